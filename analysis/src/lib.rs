@@ -1,0 +1,1 @@
+//! The questions that billhook answers about a grammar.

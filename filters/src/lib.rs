@@ -1,0 +1,1 @@
+//! The disambiguation filters of billhook.

@@ -1,0 +1,1 @@
+//! The lexer, tables and parse drivers of billhook.

@@ -1,0 +1,228 @@
+//! Resolves the labels in declarations to productions.
+
+use hashbrown::HashMap;
+
+use super::expand::MOST_EXPANSIONS;
+use super::patterns;
+use super::priorities::Priorities;
+use super::symbols::Symbols;
+use super::syntax::{Address, Declaration, File};
+use crate::{
+    DeclarationId, Edge, Forbidden, Grammar, GrammarError, Origin, Problem, ProductionId, Rivalries,
+};
+
+/// Finds the productions that an address stands for.
+pub(super) struct Labels<'a> {
+    symbols: &'a Symbols<'a>,
+    labelled: HashMap<std::sync::Arc<str>, Vec<ProductionId>>,
+}
+
+impl Labels<'_> {
+    pub fn find(
+        &self,
+        address: &Address,
+        grammar: &Grammar,
+    ) -> Result<Vec<ProductionId>, GrammarError> {
+        let Address { name, alternative, span } = address;
+        let nonterminal = self.symbols.nonterminal(name);
+        let problem = |message| Problem::at(span.clone(), message);
+        let Some(number) = *alternative else {
+            return self.labelled.get(*name).cloned().ok_or_else(|| {
+                let unknown = problem(format!("unknown label `{name}`"));
+                match nonterminal {
+                    Some(_) => unknown.help(format!(
+                        "every alternative of `{name}` has a label of its own; use that, or `{name}.1`"
+                    )),
+                    None => unknown.suggest(name, self.labelled.keys().map(|label| &**label)),
+                }
+            });
+        };
+        let Some(nonterminal) = nonterminal else {
+            let written = grammar.nonterminals.iter().filter(|n| n.origin == Origin::Written);
+            return Err(problem(format!("unknown rule `{name}`"))
+                .suggest(name, written.map(|nonterminal| nonterminal.name.as_str())));
+        };
+        let all = &grammar[nonterminal].productions;
+        let found: Vec<_> =
+            all.iter().copied().filter(|&id| grammar[id].alternative as usize == number).collect();
+        if found.is_empty() {
+            let last = all.last().map_or(0, |&id| grammar[id].alternative);
+            return Err(problem(format!("the alternatives of `{name}` are numbered 1 to {last}")));
+        }
+        Ok(found)
+    }
+
+    pub fn find_all(
+        &self,
+        addresses: &[Address],
+        grammar: &Grammar,
+    ) -> Result<Vec<ProductionId>, GrammarError> {
+        let mut all = Vec::new();
+        for address in addresses {
+            all.extend(self.find(address, grammar)?);
+        }
+        Ok(all)
+    }
+}
+
+pub(super) fn resolve(
+    file: &File,
+    symbols: &Symbols,
+    grammar: &mut Grammar,
+) -> Result<(), GrammarError> {
+    let mut labels = Labels { symbols, labelled: HashMap::new() };
+    for id in
+        grammar.production_ids().filter(|&id| grammar[grammar[id].lhs].origin == Origin::Written)
+    {
+        labels.labelled.entry(grammar[id].label.clone()).or_default().push(id);
+    }
+    let mut priorities = Priorities::default();
+    for (declaration, span) in &file.declarations {
+        let id = grammar.declarations.add(span.clone());
+        add(declaration, id, &labels, &mut priorities, grammar)?;
+        check_helpers(declaration, &labels, grammar)?;
+    }
+    check_marks(grammar)?;
+    priorities.resolve(grammar)
+}
+
+fn add(
+    declaration: &Declaration,
+    id: DeclarationId,
+    labels: &Labels,
+    priorities: &mut Priorities,
+    grammar: &mut Grammar,
+) -> Result<(), GrammarError> {
+    let find = |addresses: &[Address]| labels.find_all(addresses, grammar);
+    match declaration {
+        Declaration::Priority(levels) => {
+            let mut above = None;
+            for level in levels {
+                let members = find(&level.members)?;
+                if let Some(binding) = level.binding {
+                    priorities.relate(members.clone(), members.clone(), binding, id);
+                }
+                if let Some(higher) = above.replace(members.clone()) {
+                    priorities.order(higher, members, id);
+                }
+            }
+        }
+        Declaration::Pairs(binding, one, other) => {
+            priorities.relate(find(one)?, find(other)?, *binding, id)
+        }
+        Declaration::Forbid(steps) => {
+            let pattern = patterns::resolve(steps, labels, grammar)?;
+            grammar.declarations.forbidden.push(Forbidden {
+                pattern,
+                rewrites: Vec::new(),
+                declaration: id,
+            });
+        }
+        Declaration::Rewrite(left, right) => {
+            let pattern = patterns::resolve(left, labels, grammar)?;
+            let replacement = patterns::resolve(right, labels, grammar)?;
+            let rewrites = patterns::pair_up(pattern, replacement, id, grammar)?;
+            grammar.declarations.forbidden.push(Forbidden { pattern, rewrites, declaration: id });
+        }
+        Declaration::NoFollow(addresses, mentions) => {
+            let productions = find(addresses)?;
+            for mention in mentions {
+                let token = labels.symbols.token(mention, grammar)?;
+                grammar.declarations.nofollow.extend(productions.iter().map(|&p| (p, token, id)));
+            }
+        }
+        Declaration::Reject(addresses) => {
+            let productions = find(addresses)?;
+            grammar.declarations.rejected.extend(productions.into_iter().map(|p| (p, id)));
+        }
+        Declaration::Mark(rank, addresses) => {
+            let productions = find(addresses)?;
+            grammar.declarations.marks.extend(productions.into_iter().map(|p| (p, *rank, id)));
+        }
+        Declaration::Longest(addresses) => {
+            let productions = find(addresses)?;
+            grammar.declarations.longest.extend(productions.into_iter().map(|p| (p, id)));
+        }
+    }
+    Ok(())
+}
+
+fn check_marks(grammar: &Grammar) -> Result<(), GrammarError> {
+    let spans = &grammar.declarations.spans;
+    let mut seen = HashMap::new();
+    for &(production, rank, declaration) in &grammar.declarations.marks {
+        let (earlier_rank, earlier) = *seen.entry(production).or_insert((rank, declaration));
+        if earlier_rank != rank {
+            let message = format!("`{}` is both preferred and avoided", grammar[production].label);
+            return Err(Problem::at(spans[declaration.index()].clone(), message)
+                .related(spans[earlier.index()].clone(), "this says the opposite"));
+        }
+    }
+    Ok(())
+}
+
+/// Some declarations speak of a production's children, which helper rules regroup.
+fn check_helpers(
+    declaration: &Declaration,
+    labels: &Labels,
+    grammar: &Grammar,
+) -> Result<(), GrammarError> {
+    if !grammar.nonterminals.iter().any(|nonterminal| nonterminal.origin == Origin::Helper) {
+        return Ok(());
+    }
+    let (addresses, by_operands): (Vec<&Address>, bool) = match declaration {
+        Declaration::Priority(levels) => {
+            (levels.iter().flat_map(|level| &level.members).collect(), true)
+        }
+        Declaration::Pairs(_, one, other) => (one.iter().chain(other).collect(), true),
+        Declaration::Longest(addresses) => (addresses.iter().collect(), false),
+        _ => return Ok(()),
+    };
+    let mut rivalries = Rivalries::new(grammar);
+    for address in addresses {
+        for id in labels.find(address, grammar)? {
+            let production = &grammar[id];
+            let mut hides_operand = |at: usize| {
+                let helper = production.rhs[at];
+                let outer = |symbols: &[crate::Symbol]| grammar.nullable(symbols);
+                let (before, after) = (&production.rhs[..at], &production.rhs[at + 1..]);
+                let mut corner = |symbol, edge| rivalries.has_corner(symbol, edge, production.lhs);
+                let leads = outer(before)
+                    && grammar
+                        .leading(&production.rhs[at..])
+                        .iter()
+                        .any(|&s| corner(s, Edge::Left));
+                let trails = corner(helper, Edge::Right)
+                    || before
+                        .last()
+                        .is_some_and(|&s| corner(s, Edge::Right) && (at > 1 || outer(after)));
+                leads || trails
+            };
+            let mut helpers =
+                (0..production.rhs.len()).filter(|&at| is_helper(production.rhs[at], grammar));
+            if helpers.any(|at| !by_operands || hides_operand(at)) {
+                return Err(too_many_expansions(address, id, grammar));
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn is_helper(symbol: crate::Symbol, grammar: &Grammar) -> bool {
+    symbol.nonterminal().is_some_and(|id| grammar[id].origin == Origin::Helper)
+}
+
+pub(super) fn too_many_expansions(
+    address: &Address,
+    id: ProductionId,
+    grammar: &Grammar,
+) -> GrammarError {
+    let message = format!(
+        "`{}` has more than {MOST_EXPANSIONS} expansions, so helper rules stand for its options, and \
+         this declaration would mean something else",
+        address.name
+    );
+    Problem::at(address.span.clone(), message)
+        .related(grammar[id].span.clone(), "the alternative is here")
+        .help("move some of the options into a rule of their own")
+}

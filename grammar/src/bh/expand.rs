@@ -1,0 +1,240 @@
+//! Turns written alternatives into productions: options and groups in place, lists as helpers.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::symbols::Symbols;
+use super::syntax::{Alternative, File, Step};
+use crate::text::shortened;
+use crate::{
+    Field, Grammar, GrammarError, Limit, Limits, Nonterminal, NonterminalId, Origin, Problem,
+    Production, Span, Symbol,
+};
+
+/// An alternative with more expansions than this gets helper rules in their place.
+pub(super) const MOST_EXPANSIONS: usize = 256;
+
+type Sequence = Vec<(Symbol, Field)>;
+
+/// What the later stages need to know about how the productions were made.
+#[derive(Default)]
+pub(super) struct Expansion {
+    repeated: Vec<(Vec<Symbol>, Span)>,
+}
+
+impl Expansion {
+    /// Emptiness is known only when all productions are.
+    pub fn check_repeats(&self, grammar: &Grammar) -> Result<(), GrammarError> {
+        match self.repeated.iter().find(|(item, _)| grammar.nullable(item)) {
+            Some((_, span)) => {
+                Err(Problem::at(span.clone(), "this repeats something that can be empty").help(
+                    "every input would have endlessly many trees; repeat only what is not empty",
+                ))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+pub(super) fn expand(
+    file: &File,
+    symbols: &Symbols,
+    grammar: &mut Grammar,
+    limits: &Limits,
+) -> Result<Expansion, GrammarError> {
+    let mut written = vec![0; grammar.nonterminals.len()];
+    let mut expander = Expander {
+        grammar,
+        helpers: HashMap::new(),
+        helper_productions: Vec::new(),
+        expansion: Expansion::default(),
+        size: 0,
+    };
+    for rule in &file.rules {
+        let Some(lhs) = symbols.nonterminal(rule.name.text) else { continue };
+        for alternative in &rule.alternatives {
+            written[lhs.index()] += 1;
+            let label: Arc<str> = alternative.label.as_ref().unwrap_or(&rule.name).text.into();
+            for sequence in expander.run(alternative, symbols)? {
+                let production = expander.production(lhs, sequence, &label, &alternative.span);
+                let production = Production { alternative: written[lhs.index()], ..production };
+                expander.grammar.productions.push(production);
+            }
+            limits
+                .check(Limit::Table, expander.size)
+                .map_err(|limit| Problem::limit(alternative.span.clone(), limit))?;
+        }
+    }
+    expander.grammar.productions.append(&mut expander.helper_productions);
+    Ok(expander.expansion)
+}
+
+struct Expander<'g> {
+    grammar: &'g mut Grammar,
+    /// Lists that are written alike share a helper, which spares the table their conflicts.
+    helpers: HashMap<(u8, Vec<Sequence>, Vec<Sequence>), NonterminalId>,
+    helper_productions: Vec<Production>,
+    expansion: Expansion,
+    size: usize,
+}
+
+fn alone(nonterminal: NonterminalId) -> Vec<Sequence> {
+    vec![vec![(Symbol::Nonterminal(nonterminal), Field::Unnamed)]]
+}
+
+fn distinct(mut sequences: Vec<Sequence>) -> Vec<Sequence> {
+    if sequences.len() > 1 {
+        let mut seen = HashSet::new();
+        sequences.retain(|sequence| seen.insert(sequence.clone()));
+    }
+    sequences
+}
+
+/// Every way to take one sequence from each part, or `None` if there are too many.
+fn product(parts: &[Vec<Sequence>]) -> Option<Vec<Sequence>> {
+    let mut all = vec![Sequence::new()];
+    for part in parts {
+        if let [only] = &part[..] {
+            all.iter_mut().for_each(|sequence| sequence.extend_from_slice(only));
+            continue;
+        }
+        if part.len() > MOST_EXPANSIONS {
+            return None;
+        }
+        let longer =
+            all.iter().flat_map(|head| part.iter().map(move |tail| [&head[..], tail].concat()));
+        all = distinct(longer.collect());
+        if all.len() > MOST_EXPANSIONS {
+            return None;
+        }
+    }
+    Some(all)
+}
+
+fn with_field(mut sequences: Vec<Sequence>, name: &Field) -> Vec<Sequence> {
+    for (_, field) in sequences.iter_mut().flatten().filter(|(_, field)| *field == Field::Unnamed) {
+        *field = name.clone();
+    }
+    distinct(sequences)
+}
+
+impl Expander<'_> {
+    fn run(
+        &mut self,
+        alternative: &Alternative,
+        symbols: &Symbols,
+    ) -> Result<Vec<Sequence>, GrammarError> {
+        let mut stack: Vec<Vec<Sequence>> = Vec::new();
+        for (step, span) in &alternative.steps {
+            let taken = match step {
+                Step::Symbol(_) => 0,
+                Step::Sequence(count) | Step::Choice(count) => *count,
+                Step::List { separated: true, .. } => 2,
+                Step::List { .. } | Step::Optional | Step::Field(_) => 1,
+            };
+            let mut parts = stack.split_off(stack.len() - taken);
+            stack.push(match step {
+                Step::Symbol(mention) => {
+                    vec![vec![(symbols.symbol(mention, self.grammar)?, Field::Unnamed)]]
+                }
+                Step::Sequence(_) => self.sequence(parts, span),
+                Step::Choice(_) => distinct(parts.concat()),
+                Step::Optional => distinct([vec![Sequence::new()], parts.remove(0)].concat()),
+                Step::Field(name) => with_field(parts.remove(0), &Field::Named((*name).into())),
+                Step::List { may_be_empty, .. } => {
+                    let item = parts.remove(0);
+                    let separator = parts.pop().unwrap_or_else(|| vec![Sequence::new()]);
+                    self.list(item, with_field(separator, &Field::Separator), *may_be_empty, span)
+                }
+            });
+        }
+        Ok(stack.pop().unwrap_or_default())
+    }
+
+    fn sequence(&mut self, parts: Vec<Vec<Sequence>>, span: &Span) -> Vec<Sequence> {
+        product(&parts).unwrap_or_else(|| {
+            let single = |part: Vec<Sequence>| match part.len() {
+                1 => part,
+                _ => {
+                    let name = format!("({})", self.text(&part));
+                    let key = (Origin::Helper, part.clone(), Vec::new());
+                    alone(self.helper(key, name, span, |_, _| part))
+                }
+            };
+            vec![parts.into_iter().flat_map(single).flatten().collect()]
+        })
+    }
+
+    /// `x*` is `%empty | x+`, so that a parser need not commit to the list before its first item.
+    fn list(
+        &mut self,
+        item: Vec<Sequence>,
+        separator: Vec<Sequence>,
+        may_be_empty: bool,
+        span: &Span,
+    ) -> Vec<Sequence> {
+        for sequence in &item {
+            let symbols = sequence.iter().map(|(symbol, _)| *symbol).collect();
+            self.expansion.repeated.push((symbols, span.clone()));
+        }
+        let is_symbol = matches!(&item[..], [only] if only.len() == 1);
+        let item_text =
+            if is_symbol { self.text(&item) } else { format!("({})", self.text(&item)) };
+        let name = match &separator[..] {
+            [none] if none.is_empty() => item_text,
+            _ => format!("{{{item_text} {}}}", self.text(&separator)),
+        };
+        let key = |origin| (origin, item.clone(), separator.clone());
+        let list = self.helper(key(Origin::List), format!("{name}+"), span, |expander, list| {
+            let longer =
+                expander.sequence(vec![alone(list), separator.clone(), item.clone()], span);
+            [item.clone(), longer].concat()
+        });
+        if !may_be_empty {
+            return alone(list);
+        }
+        let either = [vec![Sequence::new()], alone(list)].concat();
+        alone(self.helper(key(Origin::OptionalList), format!("{name}*"), span, |_, _| either))
+    }
+
+    fn helper(
+        &mut self,
+        (origin, body, separator): (Origin, Vec<Sequence>, Vec<Sequence>),
+        name: String,
+        span: &Span,
+        alternatives: impl FnOnce(&mut Self, NonterminalId) -> Vec<Sequence>,
+    ) -> NonterminalId {
+        let next = NonterminalId::new(self.grammar.nonterminals.len());
+        let id = *self.helpers.entry((origin.clone() as u8, body, separator)).or_insert(next);
+        if id == next {
+            let label: Arc<str> = name.as_str().into();
+            self.grammar.nonterminals.push(Nonterminal::new(name, origin, span.clone()));
+            for sequence in alternatives(self, id) {
+                let production = self.production(id, sequence, &label, span);
+                self.helper_productions.push(production);
+            }
+        }
+        id
+    }
+
+    fn production(
+        &mut self,
+        lhs: NonterminalId,
+        sequence: Sequence,
+        label: &Arc<str>,
+        span: &Span,
+    ) -> Production {
+        self.size += size_of::<Production>() + size_of_val(&sequence[..]);
+        let (rhs, fields) = sequence.into_iter().unzip();
+        Production { lhs, rhs, fields, label: label.clone(), alternative: 1, span: span.clone() }
+    }
+
+    fn text(&self, sequences: &[Sequence]) -> String {
+        let one = |sequence: &Sequence| {
+            self.grammar
+                .symbols_text(&sequence.iter().map(|(symbol, _)| *symbol).collect::<Vec<_>>())
+        };
+        shortened(&sequences.iter().map(one).collect::<Vec<_>>().join(" | "), 60)
+    }
+}

@@ -1,0 +1,39 @@
+//! The `.bh` notation: text is scanned, read into syntax, expanded into productions, and its
+//! declarations are resolved against them. No stage recurses, so any nesting is safe.
+
+mod declare;
+mod expand;
+mod patterns;
+mod priorities;
+mod read;
+mod scan;
+mod symbols;
+mod syntax;
+
+use crate::{Grammar, GrammarError, Limits, Notation, Problem};
+
+pub use scan::is_name;
+
+/// Reads a grammar.
+pub fn read(source: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
+    let file = read::file(source, limits)?;
+    let mut grammar = Grammar::new(source, Notation::Bh);
+    let symbols = symbols::Symbols::collect(&file, &mut grammar)?;
+    if file.rules.is_empty() {
+        let end = source.trim_end().len();
+        return Err(Problem::at(end..end, "the grammar has no rules")
+            .help("a rule looks like this: sum : sum \"+\" NUM | NUM ;"));
+    }
+    let expansion = expand::expand(&file, &symbols, &mut grammar, limits)?;
+    grammar.finish()?;
+    expansion.check_repeats(&grammar)?;
+    declare::resolve(&file, &symbols, &mut grammar)?;
+    Ok(grammar)
+}
+
+/// Reads only the tokens and skips of a file, which then needs no rules.
+pub fn read_tokens(source: &str, limits: &Limits) -> Result<Vec<crate::Token>, GrammarError> {
+    let mut grammar = Grammar::new(source, Notation::Bh);
+    symbols::Symbols::collect(&read::file(source, limits)?, &mut grammar)?;
+    Ok(grammar.tokens.split_off(1))
+}

@@ -1,0 +1,136 @@
+//! Fits the patterns of `%forbid` and `%rewrite` to productions.
+
+use hashbrown::HashMap;
+
+use super::declare::{Labels, is_helper, too_many_expansions};
+use super::syntax::{Address, PatternStep};
+use crate::{
+    DeclarationId, Grammar, GrammarError, Move, Pattern, PatternId, Problem, ProductionId, Shape,
+    Symbol,
+};
+
+/// Bounds the nodes in all the shapes of one side of a `%rewrite`.
+const MOST_SHAPE_NODES: usize = 4_000_000;
+
+pub(super) fn resolve(
+    steps: &[PatternStep],
+    labels: &Labels,
+    grammar: &mut Grammar,
+) -> Result<PatternId, GrammarError> {
+    let mut stack: Vec<Option<PatternId>> = Vec::new();
+    for step in steps {
+        let Some((address, count)) = step else {
+            stack.push(None);
+            continue;
+        };
+        let arguments = stack.split_off(stack.len() - count);
+        let candidates = labels.find(address, grammar)?;
+        let has_helper =
+            |&&id: &&ProductionId| grammar[id].rhs.iter().any(|&s| is_helper(s, grammar));
+        if let Some(&id) = candidates.iter().find(has_helper) {
+            return Err(too_many_expansions(address, id, grammar));
+        }
+        let productions: Vec<_> = candidates
+            .iter()
+            .copied()
+            .filter(|&id| misfit(id, &arguments, grammar).is_none())
+            .collect();
+        if productions.is_empty() {
+            return Err(no_fit(address, &candidates, &arguments, grammar));
+        }
+        let pattern = Pattern { productions, arguments };
+        let patterns = &mut grammar.declarations.patterns;
+        let known = patterns.iter().position(|other| *other == pattern);
+        stack.push(Some(PatternId::new(known.unwrap_or(patterns.len()))));
+        patterns.extend(known.is_none().then_some(pattern));
+    }
+    Ok(stack.pop().flatten().expect("the reader puts a label at the root of a pattern"))
+}
+
+/// Why a production cannot have these arguments, if it cannot.
+fn misfit(id: ProductionId, arguments: &[Option<PatternId>], grammar: &Grammar) -> Option<String> {
+    let wanted = grammar[id].arguments().count();
+    if wanted != arguments.len() {
+        let label = &grammar[id].label;
+        return Some(match wanted {
+            0 => format!("it has no nonterminal children, so it is written bare: `{label}`"),
+            _ => format!(
+                "write one argument for each nonterminal child: `{label}({})`",
+                vec!["_"; wanted].join(", ")
+            ),
+        });
+    }
+    grammar[id].arguments().zip(arguments).enumerate().find_map(|(index, (child, argument))| {
+        let pattern = &grammar.declarations.patterns[(*argument)?.index()];
+        let (number, name) = (index + 1, &grammar[child].name);
+        if grammar[child].hidden {
+            return Some(format!(
+                "argument {number} is `{name}`, a list or hidden rule, which only `_` matches"
+            ));
+        }
+        let fits = pattern.productions.iter().any(|&production| grammar[production].lhs == child);
+        (!fits).then(|| format!("argument {number} must be a production of `{name}`"))
+    })
+}
+
+fn no_fit(
+    address: &Address,
+    candidates: &[ProductionId],
+    arguments: &[Option<PatternId>],
+    grammar: &Grammar,
+) -> GrammarError {
+    let same_count = |&&id: &&ProductionId| grammar[id].arguments().count() == arguments.len();
+    let nearest = *candidates.iter().find(same_count).unwrap_or(&candidates[0]);
+    Problem::at(
+        address.span.clone(),
+        format!("this pattern fits no production of `{}`", address.name),
+    )
+    .related(grammar[nearest].span.clone(), "the production is here")
+    .help(misfit(nearest, arguments, grammar).unwrap_or_default())
+}
+
+/// Finds for each shape of `left` one of `right` with the same root and the same symbols.
+pub(super) fn pair_up(
+    left: PatternId,
+    right: PatternId,
+    declaration: DeclarationId,
+    grammar: &Grammar,
+) -> Result<Vec<(Shape, Shape)>, GrammarError> {
+    let problem = |message: &str| {
+        Problem::at(grammar.declarations.spans[declaration.index()].clone(), message)
+    };
+    let shapes = |pattern| {
+        grammar.shapes(pattern, MOST_SHAPE_NODES).ok_or_else(|| {
+            problem("this rewrite stands for too many combinations of productions to check")
+                .help("name single alternatives, as in `e.2`, or use `%forbid`")
+        })
+    };
+    let derived = |shape: &Shape| {
+        let read = |step| if let Move::Shift(symbol) = step { Some(symbol) } else { None };
+        let symbols: Vec<Symbol> = grammar.moves(shape).into_iter().filter_map(read).collect();
+        (shape[0].map(|root| grammar[root].lhs), symbols)
+    };
+    let describe = |shape: &Shape| {
+        let (root, symbols) = derived(shape);
+        format!(
+            "{} : {}",
+            root.map_or("", |root| &grammar[root].name),
+            grammar.symbols_text(&symbols)
+        )
+    };
+    let replacements = shapes(right)?;
+    let by_symbols: HashMap<_, _> =
+        replacements.iter().rev().map(|shape| (derived(shape), shape)).collect();
+    let pair = |shape: Shape| match by_symbols.get(&derived(&shape)) {
+        Some(&replacement) => Ok((shape, replacement.clone())),
+        None => Err(problem(
+            "the two sides of a rewrite must derive the same symbols from the same nonterminal",
+        )
+        .help(format!(
+            "the left derives `{}`, the right `{}`",
+            describe(&shape),
+            describe(&replacements[0])
+        ))),
+    };
+    shapes(left)?.into_iter().map(pair).collect()
+}

@@ -1,0 +1,200 @@
+//! Splits a `.bh` file into words.
+
+use crate::text::describe_character;
+use crate::{GrammarError, Problem, Span};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Word<'s> {
+    Name(&'s str),
+    /// A name after `%`, without it.
+    Directive(&'s str),
+    Literal {
+        text: String,
+        ignore_case: bool,
+    },
+    /// What stands between the slashes.
+    Pattern(&'s str),
+    Number(&'s str),
+    Arrow,
+    FatArrow,
+    Mark(char),
+    End,
+}
+
+fn starts_name(character: char) -> bool {
+    character.is_alphabetic() || character == '_'
+}
+
+fn continues_name(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// Whether `text` can be the name of a symbol, a label or a field.
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(starts_name) && text.chars().all(continues_name)
+}
+
+pub(super) fn words(source: &str) -> Result<Vec<(Word<'_>, Span)>, GrammarError> {
+    let mut scanner = Scanner { source, at: if source.starts_with('\u{feff}') { 3 } else { 0 } };
+    let mut words: Vec<(Word, Span)> = Vec::new();
+    loop {
+        scanner.skip_blanks()?;
+        let start = scanner.at;
+        let Some(first) = scanner.bump() else {
+            let end = words.last().map_or(0, |(_, span)| span.end);
+            words.push((Word::End, end..end));
+            return Ok(words);
+        };
+        let word = scanner.word(first, start)?;
+        words.push((word, start..scanner.at));
+    }
+}
+
+struct Scanner<'s> {
+    source: &'s str,
+    at: usize,
+}
+
+impl<'s> Scanner<'s> {
+    fn rest(&self) -> &'s str {
+        &self.source[self.at..]
+    }
+
+    fn bump(&mut self) -> Option<char> {
+        self.rest().chars().next().inspect(|character| self.at += character.len_utf8())
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.rest().starts_with(text);
+        self.at += if found { text.len() } else { 0 };
+        found
+    }
+
+    /// Goes on while `wanted` holds, and returns everything since `start`.
+    fn run(&mut self, start: usize, wanted: impl Fn(char) -> bool) -> &'s str {
+        self.at += self.rest().find(|character| !wanted(character)).unwrap_or(self.rest().len());
+        &self.source[start..self.at]
+    }
+
+    fn skip_blanks(&mut self) -> Result<(), GrammarError> {
+        loop {
+            self.run(self.at, |character| character.is_ascii_whitespace());
+            if self.eat("//") {
+                self.run(self.at, |character| !matches!(character, '\n' | '\r'));
+            } else if self.eat("/*") {
+                let unclosed = || Problem::at(self.at - 2..self.at, "this comment is never closed");
+                self.at += self.rest().find("*/").ok_or_else(unclosed)? + 2;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn word(&mut self, first: char, start: usize) -> Result<Word<'s>, GrammarError> {
+        Ok(match first {
+            '"' => self.literal(start)?,
+            '/' => self.pattern(start)?,
+            '%' => Word::Directive(self.run(start + 1, continues_name)),
+            '-' if self.eat(">") => Word::Arrow,
+            '=' if self.eat(">") => Word::FatArrow,
+            '0'..='9' => Word::Number(self.run(start, |character| character.is_ascii_digit())),
+            ':' | ';' | '|' | '(' | ')' | '{' | '}' | '?' | '*' | '+' | '=' | ',' | '>' | '.' => {
+                Word::Mark(first)
+            }
+            _ if starts_name(first) => Word::Name(self.run(start, continues_name)),
+            _ => {
+                let message = format!("unexpected {}", describe_character(first));
+                let problem = Problem::at(start..self.at, message);
+                return Err(match first {
+                    '\'' | '\u{2018}'..='\u{201e}' => {
+                        problem.help("a literal is written in straight double quotes: \"text\"")
+                    }
+                    '#' => problem.help("a comment starts with //"),
+                    _ if first.is_whitespace() => problem.help("replace it with an ordinary space"),
+                    _ => problem,
+                });
+            }
+        })
+    }
+
+    fn literal(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
+        let mut text = String::new();
+        loop {
+            let at = self.at;
+            match self.bump() {
+                Some('"') => break,
+                Some('\\') => text.push(self.escape().ok_or_else(|| {
+                    Problem::at(at..self.at, "this is not an escape that a literal can have")
+                        .help(r#"literals use JSON's escapes: \" \\ \/ \b \f \n \r \t \uXXXX"#)
+                })?),
+                None | Some('\n' | '\r') => {
+                    let problem = Problem::at(start..at, "this literal is never closed");
+                    return Err(
+                        match text.chars().find(|c| matches!(c, '\u{201c}' | '\u{201d}')) {
+                            Some(curly) => problem
+                                .help(format!("a {} does not close it", describe_character(curly))),
+                            None => problem,
+                        },
+                    );
+                }
+                Some(character) => text.push(character),
+            }
+        }
+        let ignore_case =
+            self.rest().strip_prefix('i').is_some_and(|r| !r.starts_with(continues_name));
+        self.at += usize::from(ignore_case);
+        Ok(Word::Literal { text, ignore_case })
+    }
+
+    fn escape(&mut self) -> Option<char> {
+        match self.bump()? {
+            same @ ('"' | '\\' | '/') => Some(same),
+            'b' => Some('\u{8}'),
+            'f' => Some('\u{c}'),
+            'n' => Some('\n'),
+            'r' => Some('\r'),
+            't' => Some('\t'),
+            'u' => {
+                let mut units = vec![self.code_unit()?];
+                if (0xd800..0xdc00).contains(&units[0]) && self.eat("\\u") {
+                    units.push(self.code_unit()?);
+                }
+                char::decode_utf16(units).next()?.ok()
+            }
+            _ => None,
+        }
+    }
+
+    fn code_unit(&mut self) -> Option<u16> {
+        let digits = self.rest().get(..4).filter(|d| d.bytes().all(|b| b.is_ascii_hexdigit()))?;
+        self.at += 4;
+        u16::from_str_radix(digits, 16).ok()
+    }
+
+    /// A slash inside a class does not end the pattern, unless the class never closes.
+    fn pattern(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
+        let (mut classes, mut first_slash) = (0usize, None);
+        let end = loop {
+            let at = self.at;
+            match self.bump() {
+                Some('\\') if !self.rest().starts_with(['\n', '\r']) => _ = self.bump(),
+                Some('[') => {
+                    classes += 1;
+                    self.eat("^");
+                    self.eat("]");
+                }
+                Some(']') => classes = classes.saturating_sub(1),
+                Some('/') if classes == 0 => break at,
+                Some('/') => first_slash = first_slash.or(Some(at)),
+                None | Some('\n' | '\r') => {
+                    let unclosed =
+                        || Problem::at(start..at, "this pattern is never closed by a `/`");
+                    break first_slash.ok_or_else(unclosed)?;
+                }
+                Some(_) => {}
+            }
+        };
+        self.at = end + 1;
+        Ok(Word::Pattern(&self.source[start + 1..end]))
+    }
+}

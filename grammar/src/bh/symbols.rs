@@ -1,0 +1,166 @@
+//! Gives every name and literal of a file its id.
+
+use hashbrown::HashMap;
+
+use super::syntax::{File, Mention, Name, Step};
+use crate::{
+    Grammar, GrammarError, Matcher, Nonterminal, NonterminalId, Origin, Problem, Span, Symbol,
+    Token, TokenId,
+};
+
+#[derive(Default)]
+pub(super) struct Symbols<'s> {
+    names: HashMap<&'s str, Symbol>,
+    literals: HashMap<Matcher, TokenId>,
+}
+
+impl<'s> Symbols<'s> {
+    /// Adds the tokens and the written nonterminals to `grammar`, and sets its start symbol.
+    pub fn collect(file: &File<'s>, grammar: &mut Grammar) -> Result<Self, GrammarError> {
+        let mut symbols = Symbols::default();
+        symbols.add_tokens(file, grammar)?;
+        for rule in &file.rules {
+            let Name { text, span } = &rule.name;
+            let next = Symbol::Nonterminal(NonterminalId::new(grammar.nonterminals.len()));
+            match *symbols.names.entry(text).or_insert(next) {
+                Symbol::Token(token) => {
+                    return Err(Problem::at(
+                        span.clone(),
+                        format!("`{text}` is a token, and has a rule"),
+                    )
+                    .related(grammar[token].span.clone(), "the token is declared here"));
+                }
+                symbol if symbol == next => grammar.nonterminals.push(Nonterminal {
+                    hidden: text.starts_with('_'),
+                    ..Nonterminal::new(*text, Origin::Written, span.clone())
+                }),
+                _ => {}
+            }
+        }
+        if let Some(start) = &file.start {
+            let is_token = || Problem::at(start.span.clone(), "the start symbol cannot be a token");
+            grammar.start = symbols.named(start)?.nonterminal().ok_or_else(is_token)?;
+        }
+        for mention in &file.soft {
+            let token = symbols.token(mention, grammar)?;
+            grammar.tokens[token.index()].soft = true;
+        }
+        Ok(symbols)
+    }
+
+    /// Ties go to the token that is declared first, and a literal is declared where it is first used.
+    fn add_tokens(&mut self, file: &File<'s>, grammar: &mut Grammar) -> Result<(), GrammarError> {
+        let mut tokens: Vec<(Token, Option<&Name<'s>>)> = Vec::new();
+        let mut known = hashbrown::HashSet::new();
+        for line in &file.tokens {
+            let name = line.name.as_ref();
+            let written = name.map_or(&grammar.source[line.span.clone()], |name| name.text);
+            let token = Token::new(written, line.matcher.clone(), line.span.clone());
+            tokens.push((Token { skip: name.is_none(), ..token }, name));
+            known.extend(name.map(|_| &line.matcher));
+        }
+        let alternatives = file.rules.iter().flat_map(|rule| &rule.alternatives);
+        for (step, _) in alternatives.flat_map(|alternative| &alternative.steps) {
+            if let Step::Symbol(Mention::Literal(matcher @ Matcher::Literal { text, .. }, span)) =
+                step
+                && known.insert(matcher)
+            {
+                let token = Token::new(text, matcher.clone(), span.clone());
+                tokens.push((Token { anonymous: true, ..token }, None));
+            }
+        }
+        tokens.sort_by_key(|(token, _)| token.span.start);
+        for (token, name) in tokens {
+            let id =
+                self.same_literal(&token, grammar).unwrap_or(TokenId::new(grammar.tokens.len()));
+            if let Some(Name { text, span }) = name
+                && let Some(Symbol::Token(earlier)) = self.names.insert(text, Symbol::Token(id))
+            {
+                return Err(Problem::at(
+                    span.clone(),
+                    format!("the token `{text}` is declared twice"),
+                )
+                .related(grammar[earlier].span.clone(), "it is first declared here"));
+            }
+            if !token.skip && matches!(token.matcher, Matcher::Literal { .. }) {
+                self.literals.entry(token.matcher.clone()).or_insert(id);
+            }
+            if id.index() == grammar.tokens.len() {
+                grammar.tokens.push(token);
+            }
+        }
+        Ok(())
+    }
+
+    /// `"if"i` and `"IF"i` are one token: as two, the second could never win.
+    fn same_literal(&self, token: &Token, grammar: &Grammar) -> Option<TokenId> {
+        let folded = |token: &Token| match &token.matcher {
+            Matcher::Literal { text, ignore_case: true } if !token.skip => {
+                Some(text.to_lowercase())
+            }
+            _ => None,
+        };
+        let own = folded(token).filter(|_| token.anonymous)?;
+        grammar.token_ids().find(|&id| folded(&grammar[id]).is_some_and(|other| other == own))
+    }
+
+    fn named(&self, name: &Name) -> Result<Symbol, GrammarError> {
+        self.names.get(name.text).copied().ok_or_else(|| {
+            Problem::at(name.span.clone(), format!("unknown symbol `{}`", name.text))
+                .help("write a rule for it, or declare it with `%token`")
+                .suggest(name.text, self.names.keys().copied())
+        })
+    }
+
+    pub fn nonterminal(&self, name: &str) -> Option<NonterminalId> {
+        self.names.get(name)?.nonterminal()
+    }
+
+    pub fn symbol(&self, mention: &Mention, grammar: &Grammar) -> Result<Symbol, GrammarError> {
+        match mention {
+            Mention::End => Ok(Symbol::Token(TokenId::END)),
+            Mention::Name(name) => self.named(name),
+            Mention::Literal(matcher, span) => {
+                self.literal(matcher, span, grammar).map(Symbol::Token)
+            }
+        }
+    }
+
+    fn literal(
+        &self,
+        matcher: &Matcher,
+        span: &Span,
+        grammar: &Grammar,
+    ) -> Result<TokenId, GrammarError> {
+        if let Some(&token) = self.literals.get(matcher) {
+            return Ok(token);
+        }
+        // A declaration may write `"else"` for `"else"i`.
+        let folding = match matcher.clone() {
+            Matcher::Literal { text, .. } => Matcher::Literal { text, ignore_case: true },
+            other => other,
+        };
+        let token = Token { anonymous: true, ..Token::new("", folding, 0..0) };
+        self.same_literal(&token, grammar).ok_or_else(|| {
+            let written = &grammar.source[span.clone()];
+            let known: Vec<_> =
+                self.literals.values().map(|&id| grammar.symbol_text(Symbol::Token(id))).collect();
+            Problem::at(span.clone(), format!("no rule uses the literal {written}"))
+                .suggest(written, known.iter().map(String::as_str))
+        })
+    }
+
+    pub fn token(&self, mention: &Mention, grammar: &Grammar) -> Result<TokenId, GrammarError> {
+        match (self.symbol(mention, grammar)?, mention) {
+            (Symbol::Token(token), _) => Ok(token),
+            (Symbol::Nonterminal(id), _) => {
+                let span =
+                    if let Mention::Name(name) = mention { &name.span } else { &grammar[id].span };
+                Err(Problem::at(
+                    span.clone(),
+                    format!("`{}` is a rule, not a token", grammar[id].name),
+                ))
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A `.bh` file as it is written. Nested parts are flat lists in postorder.
+
+use crate::{Binding, Matcher, Span};
+
+#[derive(Default)]
+pub(super) struct File<'s> {
+    pub start: Option<Name<'s>>,
+    pub tokens: Vec<TokenLine<'s>>,
+    pub soft: Vec<Mention<'s>>,
+    pub rules: Vec<Rule<'s>>,
+    pub declarations: Vec<(Declaration<'s>, Span)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Name<'s> {
+    pub text: &'s str,
+    pub span: Span,
+}
+
+/// A `%token` or, without a name, a `%skip`.
+pub(super) struct TokenLine<'s> {
+    pub name: Option<Name<'s>>,
+    pub matcher: Matcher,
+    pub span: Span,
+}
+
+/// A use of a symbol.
+#[derive(Clone)]
+pub(super) enum Mention<'s> {
+    Name(Name<'s>),
+    Literal(Matcher, Span),
+    End,
+}
+
+pub(super) struct Rule<'s> {
+    pub name: Name<'s>,
+    pub alternatives: Vec<Alternative<'s>>,
+}
+
+pub(super) struct Alternative<'s> {
+    /// A program for a stack machine, which leaves the whole sequence on the stack.
+    pub steps: Vec<(Step<'s>, Span)>,
+    pub label: Option<Name<'s>>,
+    pub span: Span,
+}
+
+pub(super) enum Step<'s> {
+    Symbol(Mention<'s>),
+    /// This many parts, one after another.
+    Sequence(usize),
+    /// One of this many parts.
+    Choice(usize),
+    Optional,
+    /// A list of the top part or, if `separated`, of the part below with the top part between.
+    List {
+        separated: bool,
+        may_be_empty: bool,
+    },
+    Field(&'s str),
+}
+
+/// A label, or `e.2`.
+pub(super) struct Address<'s> {
+    pub name: &'s str,
+    pub alternative: Option<usize>,
+    pub span: Span,
+}
+
+pub(super) struct Level<'s> {
+    pub binding: Option<Binding>,
+    pub members: Vec<Address<'s>>,
+}
+
+/// A node of a pattern with the number of its arguments; `None` is `_`.
+pub(super) type PatternStep<'s> = Option<(Address<'s>, usize)>;
+
+pub(super) enum Declaration<'s> {
+    Priority(Vec<Level<'s>>),
+    Pairs(Binding, Vec<Address<'s>>, Vec<Address<'s>>),
+    Forbid(Vec<PatternStep<'s>>),
+    Rewrite(Vec<PatternStep<'s>>, Vec<PatternStep<'s>>),
+    NoFollow(Vec<Address<'s>>, Vec<Mention<'s>>),
+    Reject(Vec<Address<'s>>),
+    Mark(i8, Vec<Address<'s>>),
+    Longest(Vec<Address<'s>>),
+}

@@ -1,0 +1,23 @@
+//! Grammar notations, read into one model: symbols, productions, and declarations as relations.
+//!
+//! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
+//! is a stable interface; the rest is shared among its crates and may change in any release.
+
+#[doc(hidden)]
+pub mod bh;
+#[doc(hidden)]
+pub mod bits;
+mod declarations;
+mod error;
+mod facts;
+#[doc(hidden)]
+pub mod graph;
+mod ids;
+mod limits;
+mod model;
+#[doc(hidden)]
+pub mod text;
+
+pub use limits::{Limit, LimitExceeded, Limits};
+#[doc(hidden)]
+pub use {declarations::*, error::*, facts::*, ids::*, model::*};

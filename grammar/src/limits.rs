@@ -1,0 +1,174 @@
+//! The bounds on what a grammar or an input may cost.
+
+use std::fmt;
+
+/// Something that is bounded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Bytes of tokens, stacks, forest and tree in one parse.
+    Memory,
+    /// Bytes of input.
+    Input,
+    /// Depth of brackets in a grammar.
+    Nesting,
+    /// Bytes of the lexer's automaton.
+    Lexer,
+    /// Bytes of the parser's automaton and table.
+    Table,
+    /// The deadline of a parse.
+    Deadline,
+    /// The parse was cancelled.
+    Cancelled,
+}
+
+/// The bounds on what a grammar or an input may cost. The defaults lie above real use.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Limits {
+    memory: usize,
+    input: usize,
+    nesting: usize,
+    lexer: usize,
+    table: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits { memory: 2 << 30, input: 1 << 30, nesting: 1000, lexer: 64 << 20, table: 512 << 20 }
+    }
+}
+
+impl Limits {
+    /// Offsets and node numbers have 31 bits.
+    const LARGEST_INPUT: usize = i32::MAX as usize - 1;
+    const LARGEST_MEMORY: u64 = 20 << 30;
+    /// A table cell has 30 bits for the offset of a row.
+    const LARGEST_TABLE: usize = u32::MAX as usize;
+
+    /// Sets the bytes of memory for one parse. The default is 2 GiB, and the most is 20 GiB.
+    #[must_use]
+    pub fn memory(mut self, bytes: usize) -> Self {
+        self.memory = (bytes as u64).min(Self::LARGEST_MEMORY) as usize;
+        self
+    }
+
+    /// Sets the size of an input in bytes. The default is 1 GiB, and the most is just under 2 GiB.
+    #[must_use]
+    pub fn input(mut self, bytes: usize) -> Self {
+        self.input = bytes.min(Self::LARGEST_INPUT);
+        self
+    }
+
+    /// Sets how deep brackets may nest in a grammar. The default is 1,000.
+    #[must_use]
+    pub fn nesting(mut self, depth: usize) -> Self {
+        self.nesting = depth;
+        self
+    }
+
+    /// Sets the size of the lexer in bytes. The default is 64 MiB, and the most is 4 GiB.
+    #[must_use]
+    pub fn lexer(mut self, bytes: usize) -> Self {
+        self.lexer = bytes.min(Self::LARGEST_TABLE);
+        self
+    }
+
+    /// Sets the size of a parse table in bytes. The default is 512 MiB, and the most is 4 GiB.
+    #[must_use]
+    pub fn table(mut self, bytes: usize) -> Self {
+        self.table = bytes.min(Self::LARGEST_TABLE);
+        self
+    }
+
+    /// The value of a limit, if it is one that has a size.
+    pub fn get(&self, limit: Limit) -> Option<usize> {
+        match limit {
+            Limit::Memory => Some(self.memory),
+            Limit::Input => Some(self.input),
+            Limit::Nesting => Some(self.nesting),
+            Limit::Lexer => Some(self.lexer),
+            Limit::Table => Some(self.table),
+            Limit::Deadline | Limit::Cancelled => None,
+        }
+    }
+
+    /// Fails if `amount` is more than `limit` allows.
+    #[doc(hidden)]
+    #[inline]
+    pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitExceeded> {
+        match self.get(limit) {
+            Some(allowed) if amount > allowed => Err(LimitExceeded::new(limit, allowed)),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Work was given up because it passed a limit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LimitExceeded {
+    limit: Limit,
+    allowed: usize,
+    culprit: Option<Box<(String, usize)>>,
+}
+
+impl LimitExceeded {
+    #[doc(hidden)]
+    pub fn new(limit: Limit, allowed: usize) -> Self {
+        LimitExceeded { limit, allowed, culprit: None }
+    }
+
+    /// Names the production with the most readings, and the offset that the parse had reached.
+    #[doc(hidden)]
+    pub fn blame(mut self, production: String, offset: usize) -> Self {
+        self.culprit = Some(Box::new((production, offset)));
+        self
+    }
+
+    /// Which limit was passed.
+    pub fn limit(&self) -> Limit {
+        self.limit
+    }
+
+    /// For a forest that grew too large, the production with the most readings.
+    pub fn production(&self) -> Option<&str> {
+        self.culprit.as_ref().map(|culprit| culprit.0.as_str())
+    }
+
+    /// For a forest that grew too large, the byte offset that the parse had reached.
+    pub fn offset(&self) -> Option<usize> {
+        self.culprit.as_ref().map(|culprit| culprit.1)
+    }
+}
+
+impl fmt::Display for LimitExceeded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let size = Bytes(self.allowed);
+        match self.limit {
+            Limit::Memory => write!(f, "the parse needs more than {size} of memory"),
+            Limit::Input => write!(f, "the input is larger than {size}"),
+            Limit::Nesting => write!(f, "brackets nest more than {} deep", self.allowed),
+            Limit::Lexer => write!(f, "the lexer needs more than {size}"),
+            Limit::Table => write!(f, "the parse table needs more than {size}"),
+            Limit::Deadline => write!(f, "the parse passed its deadline"),
+            Limit::Cancelled => write!(f, "the parse was cancelled"),
+        }?;
+        match self.production() {
+            Some(production) => write!(f, ": most readings are of `{production}`"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for LimitExceeded {}
+
+struct Bytes(usize);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = [(30, "GiB"), (20, "MiB"), (10, "KiB")];
+        match units.iter().find(|(shift, _)| self.0 > 0 && self.0.is_multiple_of(1 << shift)) {
+            Some((shift, unit)) => write!(f, "{} {unit}", self.0 >> shift),
+            None => write!(f, "{} bytes", self.0),
+        }
+    }
+}

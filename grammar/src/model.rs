@@ -1,0 +1,313 @@
+//! The one model that every notation is read into.
+
+use std::ops::{Index, Range};
+use std::sync::Arc;
+
+use crate::text::quoted;
+use crate::{
+    DeclarationId, Declarations, Facts, GrammarError, NonterminalId, Problem, ProductionId, Symbol,
+    TokenId,
+};
+
+/// Byte offsets into a grammar's source.
+pub type Span = Range<usize>;
+
+/// The notation that a grammar was written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    /// billhook's own.
+    Bh,
+    /// Yacc and Bison: precedence works on the tables, not on trees.
+    Yacc,
+}
+
+/// A grammar with its options and lists expanded, and its declarations resolved.
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    /// The text that spans point into.
+    pub source: Arc<str>,
+    /// The notation of that text.
+    pub notation: Notation,
+    /// The end of input, then the tokens and skips in the order that settles ties.
+    pub tokens: Vec<Token>,
+    /// The nonterminals, helpers included.
+    pub nonterminals: Vec<Nonterminal>,
+    /// The productions, useless ones included. Written ones come in the order of the source.
+    pub productions: Vec<Production>,
+    /// The start symbol, unless a parser is given another.
+    pub start: NonterminalId,
+    /// Which trees are meant.
+    pub declarations: Declarations,
+    /// What the reader let pass.
+    pub warnings: Vec<Problem>,
+    /// What follows from the productions. [`Grammar::finish`] fills it in.
+    pub facts: Facts,
+}
+
+/// A kind of token.
+#[derive(Clone, Debug)]
+pub struct Token {
+    /// Its name or, for an anonymous literal, its text.
+    pub name: String,
+    /// Whether it is a literal that has no name.
+    pub anonymous: bool,
+    /// What text it matches.
+    pub matcher: Matcher,
+    /// Whether the lexer drops it.
+    pub skip: bool,
+    /// Whether the next-best reading is tried too where this one wins.
+    pub soft: bool,
+    /// Where it is declared, or first used.
+    pub span: Span,
+}
+
+/// What text a token matches.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Matcher {
+    /// None: the token comes from the user's own code, or is the end of input.
+    External,
+    /// One text.
+    Literal {
+        /// The text.
+        text: String,
+        /// Whether case is ignored.
+        ignore_case: bool,
+    },
+    /// A regular expression.
+    Pattern(String),
+    /// Balanced openers and closers.
+    Nested {
+        /// The opening text.
+        open: String,
+        /// The closing text.
+        close: String,
+    },
+    /// An opener, then everything up to a closer that may repeat parts of the opener.
+    Until {
+        /// The regular expression of the opener.
+        open: String,
+        /// The closing text.
+        close: Vec<CloserPart>,
+    },
+}
+
+/// A piece of the closer of an `until` token.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum CloserPart {
+    /// This text.
+    Text(String),
+    /// What this group of the opener matched.
+    Group(usize),
+}
+
+/// A nonterminal.
+#[derive(Clone, Debug)]
+pub struct Nonterminal {
+    /// Its name. A helper's name is its notation, such as `stmt*`.
+    pub name: String,
+    /// Whether its children stand in its parent.
+    pub hidden: bool,
+    /// Where it comes from.
+    pub origin: Origin,
+    /// Its productions, in order. [`Grammar::finish`] fills them in.
+    pub productions: Vec<ProductionId>,
+    /// Where it is first defined.
+    pub span: Span,
+}
+
+/// Where a nonterminal comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The user wrote its rules.
+    Written,
+    /// One or more items: `L : item | L separator item`, for each expansion of either.
+    List,
+    /// A list that may be empty: `%empty | L`.
+    OptionalList,
+    /// An option, a group or a mid-rule action that has a rule of its own.
+    Helper,
+}
+
+/// What a child is called in its parent.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Field {
+    /// Nothing, unless its parent is hidden and has a field to hand down.
+    #[default]
+    Unnamed,
+    /// This name.
+    Named(Arc<str>),
+    /// Nothing: a separator does not take its list's field.
+    Separator,
+}
+
+/// A production.
+#[derive(Clone, Debug)]
+pub struct Production {
+    /// Its nonterminal.
+    pub lhs: NonterminalId,
+    /// Its symbols.
+    pub rhs: Vec<Symbol>,
+    /// The field of each symbol.
+    pub fields: Vec<Field>,
+    /// Its label.
+    pub label: Arc<str>,
+    /// Which alternative of its nonterminal it was expanded from, counted from 1.
+    pub alternative: u32,
+    /// Where that alternative is written.
+    pub span: Span,
+}
+
+impl Production {
+    /// Its nonterminal children, in order: the arguments of a pattern.
+    pub fn arguments(&self) -> impl Iterator<Item = NonterminalId> + '_ {
+        self.rhs.iter().filter_map(|symbol| symbol.nonterminal())
+    }
+}
+
+impl Token {
+    /// A token that is neither skipped nor soft.
+    pub fn new(name: impl Into<String>, matcher: Matcher, span: Span) -> Self {
+        Token { name: name.into(), anonymous: false, matcher, skip: false, soft: false, span }
+    }
+}
+
+impl Nonterminal {
+    /// A nonterminal with no productions yet. Only written ones are visible.
+    pub fn new(name: impl Into<String>, origin: Origin, span: Span) -> Self {
+        let hidden = origin != Origin::Written;
+        Nonterminal { name: name.into(), hidden, origin, productions: Vec::new(), span }
+    }
+}
+
+impl Grammar {
+    /// Tokens are stored with 16 bits for their kind, and the lexer needs two kinds of its own.
+    pub const MOST_TOKENS: usize = u16::MAX as usize - 2;
+
+    /// A grammar with only the end of input, for a reader to fill and [`finish`](Self::finish).
+    pub fn new(source: &str, notation: Notation) -> Self {
+        Grammar {
+            source: source.into(),
+            notation,
+            tokens: vec![Token::new("%end", Matcher::External, 0..0)],
+            nonterminals: Vec::new(),
+            productions: Vec::new(),
+            start: NonterminalId(0),
+            declarations: Declarations::default(),
+            warnings: Vec::new(),
+            facts: Facts::default(),
+        }
+    }
+
+    /// Works out what follows from the productions. Call it after any change to them.
+    pub fn finish(&mut self) -> Result<(), GrammarError> {
+        if let Some(extra) = self.tokens.get(Self::MOST_TOKENS) {
+            let message = format!("a grammar can have at most {} tokens", Self::MOST_TOKENS - 1);
+            return Err(Problem::at(extra.span.clone(), message));
+        }
+        for nonterminal in &mut self.nonterminals {
+            nonterminal.productions.clear();
+        }
+        for (index, production) in self.productions.iter().enumerate() {
+            self.nonterminals[production.lhs.index()].productions.push(ProductionId::new(index));
+        }
+        self.facts = Facts::of(self);
+        self.check_start(self.start)
+    }
+
+    /// Fails if `start` derives no sentence.
+    pub fn check_start(&self, start: NonterminalId) -> Result<(), GrammarError> {
+        if self.facts.productive[start.index()] {
+            return Ok(());
+        }
+        let message = format!("the start symbol `{}` derives no sentence", self[start].name);
+        Err(Problem::at(self[start].span.clone(), message)
+            .help("each of its alternatives needs a rule that never ends; add one that does"))
+    }
+
+    /// Every token, the end of input and the skips included.
+    pub fn token_ids(&self) -> impl ExactSizeIterator<Item = TokenId> + use<> {
+        (0..self.tokens.len()).map(TokenId::new)
+    }
+
+    /// Every nonterminal.
+    pub fn nonterminal_ids(&self) -> impl ExactSizeIterator<Item = NonterminalId> + use<> {
+        (0..self.nonterminals.len()).map(NonterminalId::new)
+    }
+
+    /// Every production.
+    pub fn production_ids(&self) -> impl ExactSizeIterator<Item = ProductionId> + use<> {
+        (0..self.productions.len()).map(ProductionId::new)
+    }
+
+    /// The written nonterminal of this name.
+    pub fn nonterminal_named(&self, name: &str) -> Option<NonterminalId> {
+        self.nonterminal_ids()
+            .find(|&id| self[id].origin == Origin::Written && self[id].name == name)
+    }
+
+    /// A symbol as the `.bh` notation writes it: `e`, `NAME`, `"+"`, `"if"i`, `%end`.
+    pub fn symbol_text(&self, symbol: Symbol) -> String {
+        match symbol {
+            Symbol::Nonterminal(id) => self[id].name.clone(),
+            Symbol::Token(id) if !self[id].anonymous => self[id].name.clone(),
+            Symbol::Token(id) => {
+                let folds = matches!(self[id].matcher, Matcher::Literal { ignore_case: true, .. });
+                quoted(&self[id].name) + if folds { "i" } else { "" }
+            }
+        }
+    }
+
+    /// Symbols with spaces between them, or `%empty`.
+    pub fn symbols_text(&self, symbols: &[Symbol]) -> String {
+        if symbols.is_empty() {
+            return "%empty".to_owned();
+        }
+        symbols.iter().map(|&symbol| self.symbol_text(symbol)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// A production as a rule: `e : e "+" e -> add`.
+    pub fn production_text(&self, id: ProductionId) -> String {
+        let production = &self[id];
+        let name = &self[production.lhs].name;
+        let rule = format!("{name} : {}", self.symbols_text(&production.rhs));
+        if *production.label == **name { rule } else { format!("{rule} -> {}", production.label) }
+    }
+
+    /// How a declaration can name the alternative of `id` and no other: by its label if that is
+    /// its own, else as `e.2`. A helper's productions cannot be named.
+    pub fn address(&self, id: ProductionId) -> Option<String> {
+        let production = &self[id];
+        let nonterminal = &self[production.lhs];
+        let shared = self.productions.iter().any(|other| {
+            other.label == production.label
+                && (other.lhs, other.alternative) != (production.lhs, production.alternative)
+        });
+        (nonterminal.origin == Origin::Written).then(|| match shared {
+            true => format!("{}.{}", nonterminal.name, production.alternative),
+            false => production.label.to_string(),
+        })
+    }
+
+    /// A declaration as it is written, on one line.
+    pub fn declaration_text(&self, id: DeclarationId) -> String {
+        let written = &self.source[self.declarations.spans[id.index()].clone()];
+        written.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    }
+}
+
+macro_rules! indexed_by {
+    ($id:ty, $field:ident, $element:ty) => {
+        impl Index<$id> for Grammar {
+            type Output = $element;
+
+            #[inline]
+            fn index(&self, id: $id) -> &$element {
+                &self.$field[id.index()]
+            }
+        }
+    };
+}
+
+indexed_by!(TokenId, tokens, Token);
+indexed_by!(NonterminalId, nonterminals, Nonterminal);
+indexed_by!(ProductionId, productions, Production);

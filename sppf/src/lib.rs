@@ -1,0 +1,1 @@
+//! The parse forest and the tree of billhook.

@@ -1,0 +1,1 @@
+//! A general parser for ambiguous grammars.
