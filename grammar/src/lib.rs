@@ -17,6 +17,8 @@ mod limits;
 mod model;
 #[doc(hidden)]
 pub mod text;
+#[doc(hidden)]
+pub mod yacc;
 
 pub use limits::{Limit, LimitExceeded, Limits};
 #[doc(hidden)]

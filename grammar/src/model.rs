@@ -38,6 +38,8 @@ pub struct Grammar {
     pub start: NonterminalId,
     /// Which trees are meant.
     pub declarations: Declarations,
+    /// What else a Yacc file asks of its parser.
+    pub yacc: crate::yacc::Settings,
     /// What the reader let pass.
     pub warnings: Vec<Problem>,
     /// What follows from the productions. [`Grammar::finish`] fills it in.
@@ -53,6 +55,8 @@ pub struct Token {
     pub anonymous: bool,
     /// What text it matches.
     pub matcher: Matcher,
+    /// How sentences write it, if it matches a few words that mean the same, as Yacc's tokens do.
+    pub spelling: Option<String>,
     /// Whether the lexer drops it.
     pub skip: bool,
     /// Whether the next-best reading is tried too where this one wins.
@@ -167,7 +171,8 @@ impl Production {
 impl Token {
     /// A token that is neither skipped nor soft.
     pub fn new(name: impl Into<String>, matcher: Matcher, span: Span) -> Self {
-        Token { name: name.into(), anonymous: false, matcher, skip: false, soft: false, span }
+        let name = name.into();
+        Token { name, anonymous: false, matcher, spelling: None, skip: false, soft: false, span }
     }
 }
 
@@ -193,6 +198,7 @@ impl Grammar {
             productions: Vec::new(),
             start: NonterminalId(0),
             declarations: Declarations::default(),
+            yacc: crate::yacc::Settings::default(),
             warnings: Vec::new(),
             facts: Facts::default(),
         }

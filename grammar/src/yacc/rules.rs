@@ -1,0 +1,242 @@
+//! Reads words into syntax: the two sections, and the rules of the second.
+
+use super::host_code::unclosed_string;
+use super::scan::{Scanner, Word};
+use super::syntax::{Alternative, File, Mention, Part, Written};
+use crate::text::shortened;
+use crate::{GrammarError, Problem, Span};
+
+pub(super) type Read<T> = Result<T, GrammarError>;
+
+pub(super) struct Reader<'s> {
+    pub source: &'s str,
+    /// The last is [`Word::End`].
+    words: Vec<(Word<'s>, Span)>,
+    at: usize,
+    pub file: File<'s>,
+}
+
+pub(super) fn file(source: &str) -> Read<File<'_>> {
+    let mut scanner = Scanner::new(source);
+    let read = scanner.words().and_then(|words| {
+        let mut reader = Reader { source, words, at: 0, file: File::default() };
+        reader.declarations()?;
+        reader.rules()?;
+        Ok(reader.file)
+    });
+    // A string that lacks its quote turns what follows inside out, so it is the likelier cause.
+    match (read, scanner.long_string.map(unclosed_string)) {
+        (Err(_), Some(cause)) => Err(cause),
+        (Ok(mut file), Some(doubt)) => {
+            file.warnings.push(*doubt.help("it is read as going on to the next quote, as in Rust"));
+            Ok(file)
+        }
+        (read, None) => read,
+    }
+}
+
+impl<'s> Reader<'s> {
+    pub fn peek(&self) -> &Word<'s> {
+        &self.words[self.at].0
+    }
+
+    pub fn span(&self) -> Span {
+        self.words[self.at].1.clone()
+    }
+
+    pub fn advance(&mut self) -> Span {
+        let span = self.span();
+        self.at += usize::from(self.peek() != &Word::End);
+        span
+    }
+
+    pub fn eat(&mut self, word: &Word) -> bool {
+        let found = self.peek() == word;
+        self.at += usize::from(found);
+        found
+    }
+
+    /// From `start` to the end of the last word read.
+    pub fn since(&self, start: usize) -> Span {
+        start..self.words[self.at - 1].1.end.max(start)
+    }
+
+    pub fn expected(&self, what: &str) -> GrammarError {
+        let found = match self.peek() {
+            Word::Stray(problem) => return problem.clone(),
+            Word::End => "the end of the grammar".to_owned(),
+            Word::Code | Word::Predicate | Word::Prologue => "code".to_owned(),
+            _ => format!("`{}`", shortened(&self.source[self.span()], 40)),
+        };
+        Problem::at(self.span(), format!("expected {what}, found {found}"))
+    }
+
+    pub fn warn(&mut self, warning: GrammarError) {
+        self.file.warnings.push(*warning);
+    }
+
+    /// A rule needs no `;`, so only `name :` or `name[reference] :` shows where the next starts.
+    pub fn at_rule(&self) -> bool {
+        let mut ahead = self.words[self.at..].iter().map(|(word, _)| word);
+        matches!(ahead.next(), Some(Word::Symbol(Written::Name(_))))
+            && ahead.take(2).find(|word| **word != Word::Reference) == Some(&Word::Mark(':'))
+    }
+
+    /// A symbol, if one comes next and does not start a rule.
+    pub fn mention(&mut self) -> Option<Mention<'s>> {
+        match self.peek() {
+            Word::Symbol(symbol) if !self.at_rule() => {
+                Some(Mention { symbol: symbol.clone(), span: self.advance() })
+            }
+            _ => None,
+        }
+    }
+
+    pub fn number(&mut self) -> Option<u32> {
+        let Word::Number(number) = *self.peek() else { return None };
+        self.advance();
+        Some(number)
+    }
+
+    fn declarations(&mut self) -> Read<()> {
+        loop {
+            match self.peek().clone() {
+                Word::Separator => return Ok(_ = self.advance()),
+                Word::Prologue | Word::Mark(';') => _ = self.advance(),
+                Word::Directive(name) => self.directive(&name)?,
+                _ if self.at_rule() => {
+                    return Err(Problem::at(self.span(), "this rule stands before the first `%%`")
+                        .help("put a line with `%%` between the declarations and the rules"));
+                }
+                _ => return Err(self.expected("a declaration or `%%`")),
+            }
+        }
+    }
+
+    fn rules(&mut self) -> Read<()> {
+        let mut lhs = None;
+        loop {
+            match self.peek().clone() {
+                Word::End if self.file.alternatives.is_empty() => {
+                    return Err(Problem::at(self.span(), "the grammar has no rules"));
+                }
+                Word::End => return Ok(()),
+                Word::Prologue | Word::Mark(';') => _ = self.advance(),
+                Word::Directive(name) => {
+                    self.directive(&name)?;
+                    lhs = None;
+                }
+                Word::Symbol(symbol) if self.at_rule() => {
+                    let name = Mention { symbol, span: self.advance() };
+                    self.eat(&Word::Reference);
+                    self.alternative(lhs.insert(name).clone())?;
+                }
+                Word::Symbol(Written::Name(name)) => {
+                    self.advance();
+                    return Err(self.expected(&format!("`:` after `{name}`")));
+                }
+                // `a : b ; | c` goes on with `a`.
+                word => match lhs.clone().filter(|_| word == Word::Mark('|')) {
+                    Some(lhs) => self.alternative(lhs)?,
+                    None => return Err(self.expected("a rule")),
+                },
+            }
+        }
+    }
+
+    /// Reads from the `:` or `|` before an alternative to its end.
+    fn alternative(&mut self, lhs: Mention<'s>) -> Read<()> {
+        let span = self.advance();
+        let mut alternative = Alternative { lhs, parts: Vec::new(), prec: None, dprec: None, span };
+        let (mut action, mut empty, mut written) = (None, None, None::<Span>);
+        loop {
+            let span = self.span();
+            if let Some(mention) = self.mention() {
+                alternative.parts.extend(action.take().map(Part::MidRuleAction));
+                alternative.parts.push(Part::Symbol(mention));
+            } else if self.action()? {
+                alternative.parts.extend(action.replace(span).map(Part::MidRuleAction));
+                self.eat(&Word::Reference);
+                continue;
+            } else if let Word::Directive(name) = self.peek().clone() {
+                if name == "empty" {
+                    empty = Some(self.advance());
+                } else if !self.modifier(&name, &mut alternative)? {
+                    break;
+                }
+            } else {
+                break;
+            }
+            self.eat(&Word::Reference);
+            written = Some(self.since(written.map_or(span.start, |so_far| so_far.start)));
+        }
+        let may_follow = matches!(
+            self.peek(),
+            Word::Mark('|' | ';')
+                | Word::Symbol(_)
+                | Word::Directive(_)
+                | Word::Prologue
+                | Word::End
+        );
+        if !may_follow {
+            return Err(self.expected("a symbol, an action, `|` or `;`"));
+        }
+        if let Some(empty) = empty.filter(|_| !alternative.parts.is_empty()) {
+            return Err(Problem::at(empty, "`%empty` stands in an alternative that is not empty"));
+        }
+        alternative.span = written.unwrap_or(alternative.span);
+        self.file.alternatives.push(alternative);
+        Ok(())
+    }
+
+    /// Skips an action if one comes next: `{ … }`, `<type>{ … }`, `%?{ … }`, or Yacc's old `= { … }`.
+    fn action(&mut self) -> Read<bool> {
+        if self.peek() == &Word::Predicate {
+            let span = self.advance();
+            let message = "this predicate is not run, so it counts as true";
+            self.warn(Problem::at(span.start..span.start + 2, message));
+            return Ok(true);
+        }
+        let announced = self.eat(&Word::Tag) || self.eat(&Word::Mark('='));
+        match self.eat(&Word::Code) {
+            false if announced => Err(self.expected("an action")),
+            found => Ok(found),
+        }
+    }
+
+    /// Reads a directive that belongs to an alternative, or says that this one does not.
+    fn modifier(&mut self, name: &str, alternative: &mut Alternative<'s>) -> Read<bool> {
+        if !matches!(name, "expect" | "expect-rr") && super::directives::is_known(name) {
+            return Ok(false);
+        }
+        let keyword = self.advance();
+        let repeated = match name {
+            "prec" => {
+                let token = self.mention().ok_or_else(|| self.expected("a token after `%prec`"))?;
+                alternative.prec.replace(token).is_some()
+            }
+            "dprec" => {
+                let wrong = self.expected("a number above 0 after `%dprec`");
+                let rank = self.number().filter(|&rank| rank > 0).ok_or(wrong)?;
+                alternative.dprec.replace((rank, self.since(keyword.start))).is_some()
+            }
+            "merge" if !self.eat(&Word::Tag) => {
+                return Err(self.expected("`<function>` after `%merge`"));
+            }
+            "expect" | "expect-rr" if self.number().is_none() => {
+                return Err(self.expected("a number of conflicts"));
+            }
+            "merge" | "expect" | "expect-rr" => false,
+            _ => {
+                self.unknown_directive(keyword.clone());
+                while self.number().is_some() || self.eat(&Word::Tag) {}
+                false
+            }
+        };
+        if repeated {
+            let message = format!("an alternative can have only one `%{name}`");
+            return Err(Problem::at(self.since(keyword.start), message));
+        }
+        Ok(true)
+    }
+}
