@@ -60,7 +60,9 @@ impl<'s> Reader<'s> {
     pub fn unknown_directive(&mut self, keyword: Span) {
         let written = &self.source[keyword.clone()];
         let warning = Problem::at(keyword, format!("the unknown directive `{written}` is ignored"));
-        self.warn(warning.suggest(written, DECLARATIONS.split(' ').chain(MODIFIERS)));
+        self.file
+            .warnings
+            .push(*warning.suggest(written, DECLARATIONS.split(' ').chain(MODIFIERS)));
     }
 
     /// Other generators have arguments of their own, so anything goes on the directive's line.
@@ -122,8 +124,8 @@ impl<'s> Reader<'s> {
             ("lr.type", "lalr" | "canonical-lr") => {
                 self.file.settings.canonical = value == "canonical-lr";
             }
-            ("lr.type", "ielr") => self.warn(
-                Problem::at(span, "billhook has no IELR(1) tables, and builds LALR(1) ones").help(
+            ("lr.type", "ielr") => self.file.warnings.push(
+                *Problem::at(span, "billhook has no IELR(1) tables, and builds LALR(1) ones").help(
                     "`--table lr1` parses as IELR(1) does, with more states; under LALR(1) there \
                      may be more conflicts, and precedence may drop more",
                 ),

@@ -71,10 +71,6 @@ impl<'s> Reader<'s> {
         Problem::at(self.span(), format!("expected {what}, found {found}"))
     }
 
-    pub fn warn(&mut self, warning: GrammarError) {
-        self.file.warnings.push(*warning);
-    }
-
     /// A rule needs no `;`, so only `name :` or `name[reference] :` shows where the next starts.
     pub fn at_rule(&self) -> bool {
         let mut ahead = self.words[self.at..].iter().map(|(word, _)| word);
@@ -194,7 +190,7 @@ impl<'s> Reader<'s> {
         if self.peek() == &Word::Predicate {
             let span = self.advance();
             let message = "this predicate is not run, so it counts as true";
-            self.warn(Problem::at(span.start..span.start + 2, message));
+            self.file.warnings.push(*Problem::at(span.start..span.start + 2, message));
             return Ok(true);
         }
         let announced = self.eat(&Word::Tag) || self.eat(&Word::Mark('='));
