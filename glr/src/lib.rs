@@ -1,1 +1,4 @@
 //! The lexer, tables and parse drivers of billhook.
+
+#[doc(hidden)]
+pub mod predictive;

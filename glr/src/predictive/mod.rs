@@ -1,0 +1,13 @@
+//! Predictive parsing, for LL(1) grammars and for Class 2 of Aho, Johnson and Ullman (1975).
+//!
+//! Everything here works on a [`View`] of the grammar, and ignores declarations and useless rules.
+
+mod classes;
+mod obstacle;
+mod table;
+mod view;
+
+pub use classes::{Classes, classes};
+pub use obstacle::{Choice, Obstacle};
+pub use table::{Refusal, Table};
+pub use view::{Step, View, group_by_first};
