@@ -1,4 +1,26 @@
-//! The lexer, tables and parse drivers of billhook.
+//! The lexer, the LR automata and tables, the GLR driver and the deterministic drivers.
+//!
+//! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
+//! is a stable interface; the rest is shared among its crates and may change in any release.
 
 #[doc(hidden)]
+pub mod cells;
+#[doc(hidden)]
+pub mod driver;
+mod failure;
+#[doc(hidden)]
+pub mod lexer;
+#[doc(hidden)]
 pub mod predictive;
+#[doc(hidden)]
+pub mod resolved;
+mod source;
+#[doc(hidden)]
+pub mod table;
+
+pub use table::TableKind;
+#[doc(hidden)]
+pub use {
+    failure::{Failure, Stuck},
+    source::{Input, Lexeme, Source},
+};

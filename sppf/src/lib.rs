@@ -1,1 +1,23 @@
-//! The parse forest and the tree of billhook.
+//! The shared packed parse forest and the tree: building, counting, listing, walking and export.
+//!
+//! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
+//! is a stable interface; the rest is shared among its crates and may change in any release.
+
+mod budget;
+mod forest;
+#[doc(hidden)]
+pub mod layout;
+#[doc(hidden)]
+pub mod memory;
+mod tokens;
+mod tree;
+
+pub use forest::{Count, Forest, ForestNode, Reading, Readings, Rivals, Trees};
+pub use tree::{Children, Node, Step, Tree, Walk};
+#[doc(hidden)]
+pub use {
+    budget::Budget,
+    forest::{Blame, Cause, Chain, Exclusion, Refiner, Removal, Settled, Site, Size},
+    tokens::Tokens,
+    tree::TreeBuilder,
+};

@@ -1,0 +1,263 @@
+//! `%prefer`, `%avoid`, `%longest` and Bison's `%dprec`.
+//!
+//! A reading is judged against every reading that could take its place, which for a node that a pattern
+//! has split are those of its whole. All verdicts are reached on the forest as it came, then applied.
+
+use billhook_grammar::{DeclarationId, Grammar, LimitExceeded, ProductionId, Symbol};
+use billhook_sppf::layout::{NodeId, RawReading};
+use billhook_sppf::{Blame, Budget, Chain, Forest};
+use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+use crate::Filter;
+
+/// `%prefer`, `%avoid`, `%longest` and Bison's `%dprec`. They never remove the last tree.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Preferences;
+
+impl<C: ?Sized> Filter<C> for Preferences {
+    fn apply<'t>(&self, mut forest: Forest<'t>, _: &mut C) -> Result<Forest<'t>, LimitExceeded> {
+        let declared = &forest.grammar().declarations;
+        let is_silent = declared.marks.is_empty()
+            && declared.longest.is_empty()
+            && declared.dynamic_precedence.is_empty();
+        if is_silent || !forest.is_ambiguous() {
+            return Ok(forest);
+        }
+        let mut verdicts = Judge::new(&forest).verdicts()?;
+        forest.narrow(false, |forest, id| {
+            let Some(Verdict { losers, longest }) = verdicts.remove(&id) else { return Ok(None) };
+            let mut kept = forest.store().readings_of(id).to_vec();
+            kept.retain(|reading| !losers.contains_key(reading));
+            // A child may have died since the verdict, if all its trees lost to another part's.
+            let is_alive = |chain: &&Chain| {
+                chain.children.iter().filter_map(|c| c.node()).all(|c| forest.store()[c].count > 0)
+            };
+            let longest: Vec<_> = longest.iter().filter(is_alive).collect();
+            let end = forest.store()[id].end;
+            kept.extend(longest.into_iter().map(|chain| forest.binarise(chain, end)));
+            forest.replace_readings(id, &kept, |reading| Blame::Declaration(losers[&reading]));
+            Ok(losers.values().min().copied().map(Blame::Declaration))
+        })?;
+        Ok(forest)
+    }
+}
+
+/// A rank, and the mark that it comes from.
+type Rank = (i8, Option<DeclarationId>);
+
+/// Where each child but the last ends.
+type Splits = SmallVec<[u32; 4]>;
+
+#[derive(Default)]
+struct Verdict {
+    losers: HashMap<RawReading, DeclarationId>,
+    /// What stays of the losers whose tails hold winners too.
+    longest: Vec<Chain>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Said {
+    mark: Option<Rank>,
+    longest: Option<DeclarationId>,
+    dynamic: Option<(u32, DeclarationId)>,
+}
+
+struct Judge<'f> {
+    forest: &'f Forest<'f>,
+    grammar: &'f Grammar,
+    said: Vec<Said>,
+    /// The highest rank among the trees of each node, once known.
+    ranks: Vec<Option<Rank>>,
+}
+
+impl<'f> Judge<'f> {
+    fn new(forest: &'f Forest<'f>) -> Self {
+        let grammar = forest.grammar();
+        let mut said = vec![Said::default(); grammar.productions.len()];
+        for &(production, rank, declaration) in &grammar.declarations.marks {
+            said[production.index()].mark = Some((rank, Some(declaration)));
+        }
+        for &(production, declaration) in &grammar.declarations.longest {
+            said[production.index()].longest = Some(declaration);
+        }
+        for &(production, level, declaration) in &grammar.declarations.dynamic_precedence {
+            said[production.index()].dynamic = Some((level, declaration));
+        }
+        Judge { forest, grammar, said, ranks: vec![None; forest.store().nodes.len()] }
+    }
+
+    fn verdicts(mut self) -> Result<HashMap<NodeId, Verdict>, LimitExceeded> {
+        let (forest, store) = (self.forest, self.forest.store());
+        let mut verdicts = HashMap::new();
+        let (mut work, mut bytes) = (0, forest.bytes());
+        for id in forest.postorder(forest.roots()) {
+            let whole = forest.whole(id);
+            let Some(nonterminal) = store[id].nonterminal() else { continue };
+            let has_rivals =
+                forest.view(billhook_sppf::layout::Child::of_node(whole)).is_ambiguous();
+            if has_rivals
+                && !(self.grammar.facts.cyclic[nonterminal.index()] && self.lies_on_cycle(whole))
+            {
+                let verdict = self.verdict(id, whole);
+                bytes += 32 * verdict.losers.len();
+                verdicts.extend((!verdict.losers.is_empty()).then_some((id, verdict)));
+            }
+            work += store[id].readings().len();
+            if work >= Budget::INTERVAL {
+                work = 0;
+                forest.budget().check(bytes)?;
+            }
+        }
+        Ok(verdicts)
+    }
+
+    fn verdict(&mut self, id: NodeId, whole: NodeId) -> Verdict {
+        let store = self.forest.store();
+        let (rivals, end) = (store.readings_of(whole), store[id].end);
+        let best_rank = rivals.iter().map(|&rival| self.rank(rival)).max().unwrap_or_default();
+        let best_dynamic =
+            rivals.iter().filter_map(|rival| self.said[rival.production.index()].dynamic).max();
+        let mut best_splits: HashMap<ProductionId, Splits> = HashMap::new();
+        let mut verdict = Verdict::default();
+        for &reading in store.readings_of(id) {
+            let said = self.said[reading.production.index()];
+            let rank = self.rank(reading);
+            let mut lost_by = None;
+            if rank.0 < best_rank.0 {
+                lost_by = best_rank.1.or(rank.1);
+            } else if let Some(((own, _), (best, by))) = said.dynamic.zip(best_dynamic) {
+                lost_by = (own < best).then_some(by);
+            } else if let Some(declaration) = said.longest {
+                let best = best_splits
+                    .entry(reading.production)
+                    .or_insert_with(|| self.latest_splits(rivals, reading.production, end));
+                let winners = self.with_splits(reading, best, end);
+                let only = [reading];
+                if winners.is_empty() || self.forest.chains(&only).nth(winners.len()).is_some() {
+                    verdict.longest.extend(winners);
+                    lost_by = Some(declaration);
+                }
+            }
+            verdict.losers.extend(lost_by.map(|declaration| (reading, declaration)));
+        }
+        verdict
+    }
+
+    /// The rank that a production has whatever its children, if it does not just pass on its child's.
+    fn own_rank(&self, production: ProductionId) -> Option<Rank> {
+        let passes_on = matches!(self.grammar[production].rhs[..], [Symbol::Nonterminal(_)]);
+        self.said[production.index()].mark.or((!passes_on).then_some((0, None)))
+    }
+
+    /// The highest rank among the trees of a reading: the first mark down productions of one symbol.
+    fn rank(&mut self, reading: RawReading) -> Rank {
+        let (None, Some(start)) = (self.own_rank(reading.production), reading.first.node()) else {
+            return self.own_rank(reading.production).unwrap_or_default();
+        };
+        let store = self.forest.store();
+        let mut best = None;
+        let mut seen: SmallVec<[NodeId; 8]> = smallvec::smallvec![start];
+        let mut next = 0;
+        while let Some(&id) = seen.get(next) {
+            next += 1;
+            if let Some(known) = self.ranks[id.index()] {
+                best = best.max(Some(known));
+                continue;
+            }
+            if let Some(index) = store[id].plain() {
+                best = best.max(
+                    store.plain[..=index as usize]
+                        .iter()
+                        .rev()
+                        .find_map(|node| self.own_rank(node.production)),
+                );
+            }
+            for below in store.readings_of(id) {
+                match self.own_rank(below.production) {
+                    None => seen.extend(below.first.node().filter(|child| !seen.contains(child))),
+                    rank => best = best.max(rank),
+                }
+            }
+        }
+        *self.ranks[start.index()].insert(best.unwrap_or_default())
+    }
+
+    fn tail_of(&self, reading: &RawReading) -> Option<NodeId> {
+        reading.rest.node().filter(|&rest| self.forest.store()[rest].dot() > 0)
+    }
+
+    /// The splits of the reading by `production` whose first child ends latest, then its second, and so on.
+    fn latest_splits(&self, rivals: &[RawReading], production: ProductionId, end: u32) -> Splits {
+        let split = |reading: &RawReading| self.forest.start_of(reading.rest, end);
+        let mut splits = Splits::new();
+        let mut level: Vec<_> =
+            rivals.iter().filter(|rival| rival.production == production).collect();
+        while let Some(latest) = level.iter().map(|reading| split(reading)).max() {
+            splits.push(latest);
+            let mut tails: Vec<_> = level
+                .iter()
+                .filter(|r| split(r) == latest)
+                .filter_map(|r| self.tail_of(r))
+                .collect();
+            tails.sort_unstable();
+            tails.dedup();
+            level =
+                tails.into_iter().flat_map(|tail| self.forest.store().readings_of(tail)).collect();
+        }
+        splits
+    }
+
+    /// The whole readings of `reading` that have these splits.
+    fn with_splits(&self, reading: RawReading, splits: &[u32], end: u32) -> Vec<Chain> {
+        let mut found = Vec::new();
+        let mut work: SmallVec<[_; 2]> = smallvec::smallvec![(reading, SmallVec::<[_; 4]>::new())];
+        while let Some((reading, mut children)) = work.pop() {
+            if splits.get(children.len()) != Some(&self.forest.start_of(reading.rest, end)) {
+                continue;
+            }
+            children.push(reading.first);
+            match self.tail_of(&reading) {
+                Some(tail) => work.extend(
+                    self.forest
+                        .store()
+                        .readings_of(tail)
+                        .iter()
+                        .map(|&next| (next, children.clone())),
+                ),
+                None => {
+                    children.push(reading.rest);
+                    children.truncate(self.grammar[reading.production].rhs.len());
+                    found.push(Chain { production: reading.production, children });
+                }
+            }
+        }
+        found
+    }
+
+    /// Whether a node has a descendant with its own nonterminal and span.
+    fn lies_on_cycle(&self, id: NodeId) -> bool {
+        let store = self.forest.store();
+        let node = store[id];
+        let mut seen = HashSet::new();
+        let mut work = vec![id];
+        while let Some(above) = work.pop() {
+            for child in store
+                .readings_of(above)
+                .iter()
+                .flat_map(|r| [r.first, r.rest])
+                .filter_map(|c| c.node())
+            {
+                if (store[child].start, store[child].end) == (node.start, node.end)
+                    && seen.insert(child)
+                {
+                    if store[child].nonterminal() == node.nonterminal() {
+                        return true;
+                    }
+                    work.push(child);
+                }
+            }
+        }
+        false
+    }
+}

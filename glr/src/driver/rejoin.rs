@@ -1,0 +1,155 @@
+//! Back to the flat stack, when one head is left.
+//!
+//! If the other stacks simply died, the survivor's moves since the fork are made again on the flat stack,
+//! and the fork leaves no trace. If an ambiguity remains, the head becomes the base of a new flat stack.
+
+use billhook_grammar::{ProductionId, TokenId};
+use billhook_sppf::layout::{Child, PlainNode};
+
+use super::graph::NONE;
+use super::level::Shift;
+use super::{Driver, Entry};
+use crate::cells::Row;
+
+#[derive(Clone, Copy, Debug)]
+enum Move {
+    /// Shift the token with this index.
+    Shift(u32),
+    Reduce(ProductionId),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Scratch {
+    /// The survivor's moves and the states that it has pushed, both last first.
+    moves: Vec<Move>,
+    rows: Vec<Row>,
+    unvisited: Vec<Child>,
+}
+
+impl Driver<'_> {
+    pub(super) fn rejoin(&mut self) {
+        let has_branched = std::mem::take(&mut self.lattice.has_branched);
+        if let [shift] = self.arrivals[..]
+            && self.trace(shift)
+        {
+            if has_branched {
+                self.straighten_tokens();
+            }
+            return self.replay();
+        }
+        self.link_flat_stack();
+        if has_branched {
+            // The fast path reads one token at a position, so it gets this one unread again.
+            let (after, soft) = (self.tokens.end_before(self.position), self.source.lexer().soft());
+            if self.tokens.at(self.position).len() > 1 {
+                let span = self.tokens.span(self.position);
+                self.tokens.truncate(self.position);
+                self.tokens.push(soft, span);
+                self.tokens.set_branch(self.position, self.position, after);
+            }
+        }
+        let row = self.arrivals[0].row;
+        self.graph.base = self.graph.add_vertex(row, self.position);
+        for shift in &self.arrivals {
+            self.graph.add_edge(self.graph.base, shift.below, Child::of_token(shift.token));
+        }
+        self.flat.clear();
+        self.flat.push(Entry { row, start: self.position, first: self.store.plain.len() as u32 });
+    }
+
+    /// Collects the moves that led from the fork to `shift`, if there is just one way.
+    fn trace(&mut self, shift: Shift) -> bool {
+        let (mark, first_node, _, fork) = self.graph.fork;
+        let Scratch { moves, rows, unvisited } = &mut self.rejoin;
+        moves.clear();
+        rows.clear();
+        unvisited.clear();
+        moves.push(Move::Shift(shift.token));
+        rows.push(shift.row);
+        // Empty nodes are shared, so their tree can be far larger than their forest; then it stays packed.
+        let most = 4
+            * (self.store.nodes.len() - first_node + self.graph.vertices.len() - mark.vertices)
+            + 4;
+        let mut vertex = shift.below;
+        while vertex != self.graph.base {
+            let data = self.graph.vertices[vertex as usize];
+            if (vertex as usize) < mark.vertices {
+                return false;
+            }
+            if data.flat != NONE {
+                break;
+            }
+            let edge = self.graph.edges[data.edges as usize];
+            if edge.earlier != NONE {
+                return false;
+            }
+            rows.push(data.row);
+            vertex = edge.below;
+            unvisited.push(edge.label);
+            while let Some(child) = unvisited.pop() {
+                let Some(id) = child.node() else {
+                    moves.extend(
+                        child.token().filter(|&token| token >= fork.start).map(Move::Shift),
+                    );
+                    continue;
+                };
+                if id.index() < first_node || moves.len() > most {
+                    return false;
+                }
+                match self.store.readings_of(id) {
+                    [] => {}
+                    [reading] => {
+                        moves.extend(
+                            self.store[id].nonterminal().map(|_| Move::Reduce(reading.production)),
+                        );
+                        unvisited.extend([reading.first, reading.rest]);
+                    }
+                    _ => return false,
+                }
+            }
+        }
+        true
+    }
+
+    /// Keeps only the readings of the tokens that the survivor has shifted.
+    fn straighten_tokens(&mut self) {
+        let fork = self.graph.fork.3.start;
+        let shifted = |step: &Move| {
+            if let Move::Shift(token) = step {
+                Some(self.tokens.list[*token as usize])
+            } else {
+                None
+            }
+        };
+        let kept: Vec<_> = self.rejoin.moves.iter().rev().filter_map(shifted).collect();
+        debug_assert!(kept.iter().all(|token| token.id() != TokenId::END));
+        let after = self.tokens.end_before(fork);
+        self.tokens.truncate(fork);
+        if self.tokens.end_before(fork) != after {
+            self.tokens.set_branch(fork, fork, after);
+        }
+        self.tokens.list.extend(kept);
+    }
+
+    fn replay(&mut self) {
+        let (mark, nodes, readings, fork) = self.graph.fork;
+        let (flat, plain) = (&mut self.flat, &mut self.store.plain);
+        self.position = fork.start;
+        for step in self.rejoin.moves.iter().rev() {
+            let made = plain.len() as u32;
+            flat.push(Entry { row: 0, start: self.position, first: made });
+            match *step {
+                Move::Shift(_) => self.position += 1,
+                Move::Reduce(production) => {
+                    flat.truncate(flat.len() - self.grammar[production].rhs.len());
+                    let Entry { start, first, .. } = flat[flat.len() - 1];
+                    plain.push(PlainNode { production, start, descendants: made - first });
+                }
+            }
+        }
+        flat.iter_mut().rev().zip(&self.rejoin.rows).for_each(|(entry, &row)| entry.row = row);
+        self.graph.truncate(mark);
+        self.store.nodes.truncate(nodes);
+        self.store.readings.truncate(readings);
+    }
+}

@@ -1,0 +1,272 @@
+//! Drops the actions through which every tree would be excluded, and no others.
+//!
+//! Yacc looks at the two productions of a conflict, and can lose sentences. This looks at every item that
+//! could go on from an action. When in doubt it keeps the action, and the filter removes the tree.
+
+use billhook_grammar::bits::{self, BitRows};
+use billhook_grammar::graph::Graph;
+use billhook_grammar::{
+    Ban, DeclarationId, Edge, Grammar, ProductionId, Rivalries, Symbol, TokenId,
+};
+use billhook_sppf::Settled;
+use hashbrown::HashMap;
+
+use super::lookahead::add_direct;
+use super::{Action, Base, Item, Reason, StateId, Table};
+
+/// The items that ban one production, in order, and who says so.
+type Banners = Vec<(Item, DeclarationId)>;
+
+fn banner(banners: &Banners, item: Item) -> Option<DeclarationId> {
+    banners.binary_search_by_key(&item, |banner| banner.0).ok().map(|at| banners[at].1)
+}
+
+pub(super) fn prune(base: &Base, table: &mut Table) -> Settled {
+    let grammar = base.automaton.grammar();
+    let protected = used_by_rejects(grammar);
+    // For the left edge, the item stands before the child; for the right edge, after it.
+    let mut banners: [Vec<Banners>; 2] =
+        [0, 1].map(|_| vec![Vec::new(); grammar.productions.len()]);
+    let mut settled =
+        Settled { bans: [0, 1].map(|_| vec![true; grammar.productions.len()]), nofollow: true };
+    for Ban { parent, child, edge, banned, contest } in grammar.bans() {
+        // An empty node has no edges, so a ban says nothing certain about a production that can be empty.
+        if protected[banned.index()] || grammar.nullable(&grammar[banned].rhs) {
+            settled.bans[edge as usize][banned.index()] = false;
+        } else {
+            let item = Item {
+                production: Some(parent),
+                dot: child as u32 + u32::from(edge == Edge::Right),
+            };
+            banners[edge as usize][banned.index()].push((item, contest.declaration));
+        }
+    }
+    banners.iter_mut().flatten().for_each(|items| items.sort_unstable());
+    let [left, right] = &banners;
+    drop_followed(base, table, &protected, &mut settled);
+    drop_reductions(base, table, right, &mut settled.bans[Edge::Right as usize]);
+    if left.iter().any(|items| !items.is_empty()) {
+        drop_advances(base, table, left, &mut settled.bans[Edge::Left as usize]);
+        doubt_hidden_corners(grammar, left, &mut settled.bans[Edge::Left as usize]);
+    }
+    settled
+}
+
+/// `%reject` is judged on the raw forest, so whatever a rejecting production can use must stay.
+fn used_by_rejects(grammar: &Grammar) -> Vec<bool> {
+    let rejecting = grammar.declarations.rejected.iter().map(|rule| rule.0);
+    let mut used =
+        grammar.useful(rejecting.clone().flat_map(|production| grammar[production].arguments()));
+    rejecting.for_each(|production| used[production.index()] = true);
+    used
+}
+
+fn drop_followed(base: &Base, table: &mut Table, protected: &[bool], settled: &mut Settled) {
+    let mut rules: HashMap<ProductionId, Vec<(TokenId, DeclarationId)>> = HashMap::new();
+    for &(production, token, declaration) in &base.automaton.grammar.declarations.nofollow {
+        match protected[production.index()] {
+            true => settled.nofollow = false,
+            false => rules.entry(production).or_default().push((token, declaration)),
+        }
+    }
+    for state in base.automaton.states() {
+        for (_, production) in base.automaton.reductions(state) {
+            for &(token, declaration) in rules.get(&production).into_iter().flatten() {
+                table.remove(
+                    state,
+                    token,
+                    Action::Reduce(production),
+                    Reason::Declaration(declaration),
+                );
+            }
+        }
+    }
+}
+
+/// Drops a reduction before a token if every way on to that token passes an item that bans it.
+fn drop_reductions(base: &Base, table: &mut Table, banners: &[Banners], settled: &mut [bool]) {
+    let Base { automaton, first, follows, .. } = base;
+    // Productions of one level have the same banners, and share one pass.
+    let mut groups: HashMap<&Banners, Vec<(StateId, usize, ProductionId)>> = HashMap::new();
+    for state in automaton.states() {
+        for (number, production) in
+            automaton.reductions(state).filter(|r| !banners[r.1.index()].is_empty())
+        {
+            groups
+                .entry(&banners[production.index()])
+                .or_default()
+                .push((state, number, production));
+        }
+    }
+    for (banners, reductions) in groups {
+        let roots =
+            reductions.iter().flat_map(|reduction| follows.lookback.successors(reduction.1));
+        let (places, ways) = ways_on(base, banners, roots.copied());
+        for (state, number, production) in reductions {
+            let mut both = ways.empty_row();
+            for transition in follows.lookback.successors(number) {
+                bits::union(&mut both, ways.row(places[transition] as usize));
+            }
+            let (free, banned) = both.split_at(both.len() / 2);
+            for token in bits::members(banned).map(TokenId::new) {
+                if bits::contains(free, token.index()) {
+                    settled[production.index()] &=
+                        !bits::contains(table.sets.lookaheads.row(number), token.index());
+                    continue;
+                }
+                let reads = |item: Item| {
+                    first.can_begin(&automaton.grammar, automaton.remainder(item), token)
+                };
+                let by = banners.iter().find(|banner| reads(banner.0)).unwrap_or(&banners[0]).1;
+                table.remove(state, token, Action::Reduce(production), Reason::Declaration(by));
+            }
+        }
+    }
+}
+
+/// For the transitions that `roots` are included in, the tokens that can follow: in the first half of a
+/// row those reached past no banner, in the second those reached past one. The map gives their rows.
+fn ways_on(
+    base: &Base,
+    banners: &Banners,
+    roots: impl Iterator<Item = u32>,
+) -> (HashMap<u32, u32>, BitRows) {
+    let Base { automaton, first, follows, .. } = base;
+    let inclusions = |transition: u32| {
+        follows
+            .includes
+            .successors(transition as usize)
+            .iter()
+            .map(|&entry| follows.inclusions[entry as usize])
+    };
+    let mut places = HashMap::new();
+    let mut transitions = Vec::new();
+    let mut work: Vec<u32> = roots.collect();
+    while let Some(transition) = work.pop() {
+        places.entry(transition).or_insert_with(|| {
+            work.extend(
+                inclusions(transition)
+                    .filter(|way| banner(banners, way.0).is_none())
+                    .map(|way| way.1),
+            );
+            transitions.push(transition);
+            transitions.len() as u32 - 1
+        });
+    }
+    let half = automaton.grammar.tokens.len().div_ceil(64);
+    let mut ways = BitRows::new(transitions.len(), half * 128);
+    let mut edges = Vec::new();
+    for (place, &transition) in transitions.iter().enumerate() {
+        let (free, banned) = ways.row_mut(place).split_at_mut(half);
+        for &item in automaton.kernel(follows.targets[transition as usize]) {
+            add_direct(
+                automaton,
+                first,
+                item,
+                if banner(banners, item).is_some() { banned } else { free },
+            );
+        }
+        for (item, outer) in inclusions(transition) {
+            match banner(banners, item) {
+                Some(_) => _ = bits::union(banned, follows.tokens.row(outer as usize)),
+                None => edges.push((place as u32, places[&outer])),
+            }
+        }
+    }
+    ways.close_over(&Graph::new(transitions.len(), &edges));
+    (places, ways)
+}
+
+/// Drops a shift or an empty reduction if each kernel item that it could serve has read only its first
+/// symbol, and is banned from the left edge wherever it can have started.
+fn drop_advances(base: &Base, table: &mut Table, banners: &[Banners], settled: &mut [bool]) {
+    let Base { automaton, first, .. } = base;
+    let grammar = automaton.grammar();
+    let predecessors = automaton.predecessors();
+    let mut corners = Rivalries::new(grammar);
+    for state in automaton.states() {
+        let kernel = automaton.kernel(state);
+        // For each item, whether some start bans it, and the declaration if every start does.
+        let mut verdicts = vec![(false, None); kernel.len()];
+        for (item, verdict) in kernel.iter().zip(&mut verdicts).filter(|(item, _)| item.dot == 1) {
+            let Some(production) = item.production.filter(|id| !banners[id.index()].is_empty())
+            else {
+                continue;
+            };
+            let outer = predecessors
+                .successors(state.index())
+                .iter()
+                .flat_map(|&before| automaton.kernel(StateId(before)));
+            let predicts = |outer: &&Item| {
+                automaton.remainder(**outer).first().is_some_and(|&next| {
+                    corners.has_corner(next, Edge::Left, grammar[production].lhs)
+                })
+            };
+            let bans: Vec<_> = outer
+                .filter(predicts)
+                .map(|&outer| banner(&banners[production.index()], outer))
+                .collect();
+            *verdict = (bans.iter().any(Option::is_some), bans.into_iter().min().flatten());
+        }
+        if verdicts.iter().all(|verdict| !verdict.0) {
+            continue;
+        }
+        let mut advances = Vec::new();
+        table.for_each_action(state, |token, action| match action {
+            Action::Shift(_) => advances.push((token, action, None)),
+            Action::Reduce(empty) if grammar[empty].rhs.is_empty() => {
+                advances.push((token, action, Some(grammar[empty].lhs)))
+            }
+            _ => {}
+        });
+        for (token, action, empty) in advances {
+            let serves = |&(item, _): &(&Item, _)| {
+                let rest = automaton.remainder(*item);
+                let reads = first.can_begin(grammar, rest, token);
+                empty.map_or(reads, |empty| {
+                    (reads || grammar.nullable(rest))
+                        && rest
+                            .first()
+                            .is_some_and(|&next| corners.has_corner(next, Edge::Left, empty))
+                })
+            };
+            let served: Vec<_> = kernel.iter().zip(&verdicts).filter(serves).collect();
+            match served.iter().map(|(_, verdict)| verdict.1).min().flatten() {
+                Some(declaration) => {
+                    table.remove(state, token, action, Reason::Declaration(declaration))
+                }
+                None => {
+                    let doubtful = served
+                        .iter()
+                        .filter(|(_, verdict)| verdict.0)
+                        .filter_map(|(item, _)| item.production);
+                    doubtful.for_each(|production| settled[production.index()] = false);
+                }
+            }
+        }
+    }
+}
+
+/// A left edge passes over empty children, which puts the banned production in another state than the
+/// item that bans it. The table cannot see such a pair.
+fn doubt_hidden_corners(grammar: &Grammar, banners: &[Banners], settled: &mut [bool]) {
+    let parents = grammar.parents_by(|rhs| grammar.leading(rhs));
+    let mut hiding: HashMap<_, Vec<bool>> = HashMap::new();
+    let is_in =
+        |set: &[bool], symbol: &Symbol| symbol.nonterminal().is_some_and(|id| set[id.index()]);
+    for production in grammar.production_ids().filter(|id| !banners[id.index()].is_empty()) {
+        let hiding = hiding.entry(grammar[production].lhs).or_insert_with_key(|inner| {
+            let above = parents.reachable([inner.index()]);
+            let hides = |rhs: &[Symbol]| {
+                grammar.leading(rhs).iter().skip(1).any(|symbol| is_in(&above, symbol))
+            };
+            parents.reachable(
+                grammar.productions.iter().filter(|p| hides(&p.rhs)).map(|p| p.lhs.index()),
+            )
+        });
+        let mut operands = banners[production.index()]
+            .iter()
+            .filter_map(|(item, _)| grammar[item.production?].rhs.last());
+        settled[production.index()] &= !operands.any(|operand| is_in(hiding, operand));
+    }
+}

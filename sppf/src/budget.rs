@@ -1,0 +1,34 @@
+//! What one parse may spend.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use billhook_grammar::{Limit, LimitExceeded, Limits};
+
+/// The limits of one parse, with its deadline and the flag that cancels it.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    /// The sizes.
+    pub limits: Limits,
+    /// When to give up.
+    pub deadline: Option<Instant>,
+    /// Gives up once this is set.
+    pub cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Budget {
+    /// Steps of work between two calls of [`Budget::check`], which reads the clock.
+    pub const INTERVAL: usize = 1 << 14;
+
+    /// Fails if `memory` bytes are too many, or if it is time to stop.
+    pub fn check(&self, memory: usize) -> Result<(), LimitExceeded> {
+        if self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(LimitExceeded::new(Limit::Cancelled, 0));
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(LimitExceeded::new(Limit::Deadline, 0));
+        }
+        self.limits.check(Limit::Memory, memory)
+    }
+}

@@ -1,0 +1,214 @@
+//! Removes readings that are wrong wherever their node stands. That needs no splitting, so it is done
+//! in place, from the leaves up. What depends on a node's parents is for `refine`.
+
+use billhook_grammar::LimitExceeded;
+use hashbrown::HashMap;
+
+use super::traverse::{Postorder, Visit, settle_cycles};
+use super::{Blame, Cause, Chain, Forest, ForestNode, Reading, Removal};
+use crate::Budget;
+use crate::layout::{Child, NodeId, RawReading};
+
+/// The readings of one ambiguous node, to choose among in [`Forest::choose`].
+#[derive(Debug)]
+pub struct Rivals<'a> {
+    node: ForestNode<'a>,
+    readings: Vec<Reading<'a>>,
+    chains: Vec<Chain>,
+}
+
+impl<'a> Rivals<'a> {
+    /// The node that they are readings of.
+    pub fn node(&self) -> ForestNode<'a> {
+        self.node
+    }
+
+    /// The readings that are left.
+    pub fn readings(&self) -> &[Reading<'a>] {
+        &self.readings
+    }
+
+    /// Keeps only the readings for which `keep` is true. If none is left, the node's trees are all removed.
+    pub fn retain(&mut self, mut keep: impl FnMut(&Reading<'a>) -> bool) {
+        let all =
+            std::mem::take(&mut self.readings).into_iter().zip(std::mem::take(&mut self.chains));
+        (self.readings, self.chains) = all.filter(|(reading, _)| keep(reading)).unzip();
+    }
+}
+
+impl Forest<'_> {
+    /// Removes every tree that has a reading for which `wrong` is true.
+    ///
+    /// Readings come from the leaves up and from left to right, so a declaration in the text is seen
+    /// before the uses after it. The same nonterminal and span may come more than once. If no tree is
+    /// left, the error blames `name`.
+    ///
+    /// # Errors
+    /// If the limit on memory or the deadline of the parse is passed.
+    pub fn exclude(
+        mut self,
+        name: &str,
+        mut wrong: impl FnMut(&Reading<'_>) -> bool,
+    ) -> Result<Self, LimitExceeded> {
+        self.narrow_rivals(name, true, |rivals| rivals.retain(|reading| !wrong(reading)))?;
+        Ok(self)
+    }
+
+    /// Lets `choose` drop some of the readings of each node that has several.
+    ///
+    /// Nodes come in the order of [`Forest::exclude`]. If no tree is left, the error blames `name`.
+    ///
+    /// # Errors
+    /// If the limit on memory or the deadline of the parse is passed.
+    pub fn choose(
+        mut self,
+        name: &str,
+        choose: impl FnMut(&mut Rivals<'_>),
+    ) -> Result<Self, LimitExceeded> {
+        self.narrow_rivals(name, false, choose)?;
+        Ok(self)
+    }
+
+    fn narrow_rivals(
+        &mut self,
+        name: &str,
+        everywhere: bool,
+        mut choose: impl FnMut(&mut Rivals<'_>),
+    ) -> Result<(), LimitExceeded> {
+        let blame = Blame::Filter(name.into());
+        self.narrow(everywhere, |forest, id| {
+            let node = forest.view(Child::of_node(id));
+            if !everywhere && !node.is_ambiguous() {
+                return Ok(None);
+            }
+            let mut chains = Vec::new();
+            for chain in forest.chains(forest.store.readings_of(id)) {
+                chains.push(chain);
+                if chains.len() % Budget::INTERVAL == 0 {
+                    forest
+                        .budget
+                        .check(forest.bytes() + chains.len() * size_of::<(Chain, Reading)>())?;
+                }
+            }
+            let before = chains.len();
+            let readings = chains.iter().map(|chain| node.reading(chain)).collect();
+            let mut rivals = Rivals { node, readings, chains };
+            choose(&mut rivals);
+            let chains = std::mem::take(&mut rivals.chains);
+            drop(rivals);
+            if chains.len() == before {
+                return Ok(None);
+            }
+            let end = forest.store[id].end;
+            let kept: Vec<_> = chains.iter().map(|chain| forest.binarise(chain, end)).collect();
+            forest.replace_readings(id, &kept, |_| blame.clone());
+            Ok(Some(blame.clone()))
+        })
+    }
+
+    /// Gives a node fewer readings, during [`Forest::narrow`].
+    #[doc(hidden)]
+    pub fn replace_readings(
+        &mut self,
+        id: NodeId,
+        kept: &[RawReading],
+        blame: impl Fn(RawReading) -> Blame,
+    ) {
+        if self.removals.is_some() {
+            for index in self.store[id].readings() {
+                let reading = self.store.readings[index];
+                if !kept.contains(&reading) {
+                    self.record_removal(id, reading, blame(reading));
+                }
+            }
+        }
+        self.store.set_readings(id, kept);
+    }
+
+    pub(super) fn record_removal(&mut self, id: NodeId, reading: RawReading, blame: Blame) {
+        let node = self.store[id];
+        let split = self.start_of(reading.rest, node.end);
+        if let Some(removals) = &mut self.removals {
+            removals.push(Removal { production: reading.production, node, split, blame });
+        }
+    }
+
+    /// Calls `visit` on each packed node after its children, and drops the readings that have lost a
+    /// child. `visit` may call [`Forest::replace_readings`], and then says who is to blame. With
+    /// `open`, plain nodes are visited too.
+    #[doc(hidden)]
+    pub fn narrow(
+        &mut self,
+        open: bool,
+        mut visit: impl FnMut(&mut Self, NodeId) -> Result<Option<Blame>, LimitExceeded>,
+    ) -> Result<(), LimitExceeded> {
+        let Ok(root) = self.root else { return Ok(()) };
+        let mut dead: HashMap<NodeId, Cause> = HashMap::new();
+        let mut last_blame = None;
+        let mut search = Postorder::default();
+        let mut work = 0;
+        for start in self.roots() {
+            let mut next = search.start(&self.store, start).then_some(Visit::Enter(start));
+            while let Some(step) = next {
+                match step {
+                    Visit::Enter(id) if open => self.open(id),
+                    Visit::Leave(id) if self.store[id].plain().is_none() => {
+                        let mut cause =
+                            if dead.is_empty() { None } else { self.drop_orphans(id, &dead) };
+                        let node = self.store[id];
+                        work += node.count as usize;
+                        if node.count > 0
+                            && node.nonterminal().is_some()
+                            && let Some(blame) = visit(self, id)?
+                        {
+                            cause = Some(Cause {
+                                blame: Some(blame),
+                                span: self.tokens.between(node.start, node.end),
+                            });
+                            last_blame.clone_from(&cause);
+                        }
+                        dead.extend(
+                            cause.filter(|_| self.store[id].count == 0).map(|cause| (id, cause)),
+                        );
+                    }
+                    _ => {}
+                }
+                if work >= Budget::INTERVAL {
+                    work = 0;
+                    self.budget.check(self.bytes())?;
+                }
+                next = search.next(&self.store);
+            }
+        }
+        if let Some(cause) = last_blame {
+            if self.may_have_cycles() {
+                settle_cycles(&mut self.store);
+            }
+            if self.store[root].count == 0 {
+                self.root = Err(dead.remove(&root).unwrap_or(cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the readings of a node that have a dead child, and says why one of those died.
+    fn drop_orphans(&mut self, id: NodeId, dead: &HashMap<NodeId, Cause>) -> Option<Cause> {
+        let range = self.store[id].readings();
+        let (mut kept, mut cause) = (0, None);
+        for index in range.clone() {
+            let reading = self.store.readings[index];
+            let mut children = [reading.first, reading.rest].into_iter().filter_map(Child::node);
+            let Some(lost) = children.find_map(|child| dead.get(&child)) else {
+                self.store.readings[range.start + kept] = reading;
+                kept += 1;
+                continue;
+            };
+            if let Some(blame) = lost.blame.clone() {
+                self.record_removal(id, reading, blame);
+            }
+            cause = cause.or(Some(lost));
+        }
+        self.store.nodes[id.index()].count = kept as u32;
+        cause.cloned()
+    }
+}

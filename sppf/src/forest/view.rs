@@ -1,0 +1,218 @@
+//! Handles on the nodes and readings of a forest. They hide tails, and whether a node is plain.
+
+use std::fmt;
+use std::ops::Range;
+
+use billhook_grammar::{Field, ProductionId, Symbol};
+use smallvec::SmallVec;
+
+use super::chain::Chains;
+use super::{Chain, Forest};
+use crate::layout::{Child, NodeId, PlainChild, children_reversed};
+
+/// A token, or a nonterminal over a span with one or more [`Reading`]s.
+///
+/// Unlike in a tree, lists and hidden rules are nodes here: they can be ambiguous too.
+#[derive(Clone, Copy)]
+pub struct ForestNode<'a> {
+    forest: &'a Forest<'a>,
+    place: Place,
+}
+
+#[derive(Clone, Copy)]
+enum Place {
+    Packed(NodeId),
+    Plain(PlainChild),
+}
+
+impl Forest<'_> {
+    /// The node of the start symbol, unless filters have removed every tree.
+    pub fn root(&self) -> Option<ForestNode<'_>> {
+        self.root.as_ref().ok().map(|&root| self.view(Child::of_node(root)))
+    }
+
+    /// The handle on a token or a packed node that is not a tail.
+    #[doc(hidden)]
+    pub fn view(&self, child: Child) -> ForestNode<'_> {
+        let token = || Place::Plain(PlainChild::Token(child.token().unwrap_or_default()));
+        ForestNode { forest: self, place: child.node().map_or_else(token, Place::Packed) }
+    }
+}
+
+impl<'a> ForestNode<'a> {
+    /// A number that no other node of the forest has. A node that several parents share has one id.
+    ///
+    /// A node with several readings keeps its id through [`Forest::choose`] and [`Forest::exclude`].
+    pub fn id(&self) -> u64 {
+        match self.place {
+            Place::Packed(id) => u64::from(id.0) * 3,
+            Place::Plain(PlainChild::Node { index, .. }) => u64::from(index) * 3 + 1,
+            Place::Plain(PlainChild::Token(index)) => u64::from(index) * 3 + 2,
+        }
+    }
+
+    /// The name of its nonterminal or its token; for a literal, the literal as declared.
+    pub fn symbol(&self) -> &'a str {
+        match self.symbol_id() {
+            Symbol::Token(token) => &self.forest.grammar[token].name,
+            Symbol::Nonterminal(nonterminal) => &self.forest.grammar[nonterminal].name,
+        }
+    }
+
+    /// Whether it is a token, which has no readings.
+    pub fn is_token(&self) -> bool {
+        matches!(self.place, Place::Plain(PlainChild::Token(_)))
+    }
+
+    /// Whether it is a list or a hidden rule, whose children stand in its parent in a tree.
+    pub fn is_hidden(&self) -> bool {
+        self.symbol_id().nonterminal().is_some_and(|id| self.forest.grammar[id].hidden)
+    }
+
+    /// Whether it has more than one reading. Nodes below it may have, even if it has not.
+    pub fn is_ambiguous(&self) -> bool {
+        let Place::Packed(id) = self.place else { return false };
+        let store = &self.forest.store;
+        let tail = |&id: &NodeId| {
+            store.readings_of(id).first()?.rest.node().filter(|&rest| store[rest].dot() > 0)
+        };
+        std::iter::successors(Some(id), tail).any(|id| store.readings_of(id).len() > 1)
+    }
+
+    /// Its byte offsets, from its first token to its last. An empty node sits after the token before it.
+    pub fn span(&self) -> Range<usize> {
+        let Forest { tokens, store, .. } = self.forest;
+        match self.place {
+            Place::Packed(id) => tokens.between(store[id].start, store[id].end),
+            Place::Plain(PlainChild::Node { index, end }) => {
+                tokens.between(store.plain[index as usize].start, end)
+            }
+            Place::Plain(PlainChild::Token(index)) => tokens.span(index),
+        }
+    }
+
+    /// The text of its span.
+    pub fn text(&self) -> &'a str {
+        &self.forest.text[self.span()]
+    }
+
+    /// The ways to read it: each a production with a node for each of its symbols.
+    pub fn readings(&self) -> Readings<'a> {
+        let store = &self.forest.store;
+        let (plain, packed) = match self.place {
+            Place::Packed(id) => {
+                (store[id].plain().map(|index| (index, store[id].end)), store.readings_of(id))
+            }
+            Place::Plain(PlainChild::Node { index, end }) => (Some((index, end)), &[][..]),
+            Place::Plain(PlainChild::Token(_)) => (None, &[][..]),
+        };
+        Readings { node: *self, plain, chains: Chains::new(store, packed) }
+    }
+
+    #[doc(hidden)]
+    pub fn symbol_id(&self) -> Symbol {
+        let Forest { grammar, tokens, store, .. } = self.forest;
+        let of_plain = |index: u32| grammar[store.plain[index as usize].production].lhs;
+        match self.place {
+            Place::Packed(id) => {
+                Symbol::Nonterminal(store[id].nonterminal().expect("tails have no handles"))
+            }
+            Place::Plain(PlainChild::Node { index, .. }) => Symbol::Nonterminal(of_plain(index)),
+            Place::Plain(PlainChild::Token(index)) => Symbol::Token(tokens.kind(index)),
+        }
+    }
+
+    /// Its packed node, if it has one.
+    #[doc(hidden)]
+    pub fn packed(&self) -> Option<NodeId> {
+        if let Place::Packed(id) = self.place { Some(id) } else { None }
+    }
+
+    pub(super) fn reading(self, chain: &Chain) -> Reading<'a> {
+        let children = chain.children.iter().map(|&child| self.forest.view(child)).collect();
+        Reading { node: self, production: chain.production, children }
+    }
+}
+
+impl fmt::Debug for ForestNode<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{:?}", self.symbol(), self.span())
+    }
+}
+
+/// The readings of a [`ForestNode`].
+#[derive(Clone, Debug)]
+pub struct Readings<'a> {
+    node: ForestNode<'a>,
+    plain: Option<(u32, u32)>,
+    chains: Chains<'a>,
+}
+
+impl<'a> Iterator for Readings<'a> {
+    type Item = Reading<'a>;
+
+    fn next(&mut self) -> Option<Reading<'a>> {
+        let Some((index, end)) = self.plain.take() else {
+            return self.chains.next().map(|chain| self.node.reading(&chain));
+        };
+        let forest = self.node.forest;
+        let children = children_reversed(&forest.grammar, &forest.store.plain, index, end);
+        let mut children: SmallVec<_> =
+            children.map(|(_, child)| ForestNode { forest, place: Place::Plain(child) }).collect();
+        children.reverse();
+        Some(Reading {
+            node: self.node,
+            production: forest.store.plain[index as usize].production,
+            children,
+        })
+    }
+}
+
+/// One way to read a [`ForestNode`]: a production, with a node for each of its symbols.
+#[derive(Clone)]
+pub struct Reading<'a> {
+    node: ForestNode<'a>,
+    production: ProductionId,
+    children: SmallVec<[ForestNode<'a>; 4]>,
+}
+
+impl<'a> Reading<'a> {
+    /// The node that this is a reading of.
+    pub fn node(&self) -> ForestNode<'a> {
+        self.node
+    }
+
+    /// The label of its production.
+    pub fn label(&self) -> &'a str {
+        &self.node.forest.grammar[self.production].label
+    }
+
+    /// The text that it reads.
+    pub fn text(&self) -> &'a str {
+        self.node.text()
+    }
+
+    /// A node for each symbol of its production, tokens included.
+    pub fn children(&self) -> &[ForestNode<'a>] {
+        &self.children
+    }
+
+    /// The first child that the production gives this field.
+    pub fn child(&self, field: &str) -> Option<ForestNode<'a>> {
+        let fields = &self.node.forest.grammar[self.production].fields;
+        let number =
+            fields.iter().position(|own| matches!(own, Field::Named(name) if **name == *field))?;
+        Some(self.children[number])
+    }
+
+    #[doc(hidden)]
+    pub fn production(&self) -> ProductionId {
+        self.production
+    }
+}
+
+impl fmt::Debug for Reading<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{:?}", self.label(), self.children())
+    }
+}

@@ -1,0 +1,87 @@
+//! One tree: a flat array in postorder, with handles to walk it.
+
+mod builder;
+mod node;
+mod print;
+mod walk;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use billhook_grammar::Grammar;
+
+use crate::Tokens;
+use crate::layout::PlainNode;
+
+pub use builder::TreeBuilder;
+pub use node::{Children, Node};
+pub use walk::{Step, Walk};
+
+/// One parse of a text.
+///
+/// It borrows the text; [`Tree::into_owned`] copies it. `Display` gives the tree as an S-expression.
+#[derive(Clone)]
+pub struct Tree<'t> {
+    grammar: Arc<Grammar>,
+    text: Cow<'t, str>,
+    tokens: Arc<Tokens>,
+    nodes: Vec<PlainNode>,
+}
+
+impl<'t> Tree<'t> {
+    /// The tree of `nodes`, whose last is the root, over all of `tokens` but the end of input.
+    #[doc(hidden)]
+    pub fn new(
+        grammar: Arc<Grammar>,
+        text: Cow<'t, str>,
+        tokens: Arc<Tokens>,
+        nodes: Vec<PlainNode>,
+    ) -> Self {
+        Tree { grammar, text, tokens, nodes }
+    }
+
+    /// The node of the start symbol.
+    pub fn root(&self) -> Node<'_> {
+        Node::root(self)
+    }
+
+    /// The whole text that was parsed.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The same tree with a copy of its text, so that it can outlive the original.
+    pub fn into_owned(self) -> Tree<'static> {
+        let Tree { grammar, text, tokens, nodes } = self;
+        Tree { grammar, text: Cow::Owned(text.into_owned()), tokens, nodes }
+    }
+
+    /// The nodes in postorder, hidden ones included: the reductions of an LR parser, in order.
+    #[doc(hidden)]
+    pub fn nodes(&self) -> &[PlainNode] {
+        &self.nodes
+    }
+
+    /// The tokens, and the end of input.
+    #[doc(hidden)]
+    pub fn tokens(&self) -> &Tokens {
+        &self.tokens
+    }
+
+    #[doc(hidden)]
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+}
+
+/// Trees are equal if they apply the same productions to the same tokens of the same text.
+impl PartialEq for Tree<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes
+            && self.tokens.list == other.tokens.list
+            && self.text == other.text
+            && (Arc::ptr_eq(&self.grammar, &other.grammar) || self.to_string() == other.to_string())
+    }
+}
+
+impl Eq for Tree<'_> {}

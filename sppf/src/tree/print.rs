@@ -1,0 +1,98 @@
+//! A tree as an S-expression and as JSON, each on one line.
+
+use std::fmt::{self, Write};
+
+use billhook_grammar::text::push_quoted;
+
+use super::{Node, Step, Tree};
+
+/// Hands `out` the text that `write` makes of each step, in pieces of a useful size.
+fn in_pieces(
+    root: Node,
+    out: &mut impl Write,
+    mut write: impl FnMut(&mut String, Step, bool) -> fmt::Result,
+) -> fmt::Result {
+    let mut piece = String::new();
+    let mut is_first = true;
+    for step in root.walk() {
+        write(&mut piece, step, is_first)?;
+        is_first = matches!(step, Step::Enter(_));
+        if piece.len() > 1 << 15 {
+            out.write_str(&piece)?;
+            piece.clear();
+        }
+    }
+    out.write_str(&piece)
+}
+
+impl fmt::Display for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut gap = "";
+        in_pieces(*self, f, |out, step, _| {
+            match step {
+                Step::Enter(node) => out.extend([gap, "(", node.label()]),
+                Step::Token(token) => {
+                    out.push_str(gap);
+                    push_quoted(out, token.text());
+                }
+                Step::Leave(_) => out.push(')'),
+            }
+            gap = " ";
+            Ok(())
+        })
+    }
+}
+
+struct Json<'a>(Node<'a>);
+
+impl fmt::Display for Json<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        in_pieces(self.0, f, |out, step, is_first| {
+            let (Step::Enter(node) | Step::Token(node)) = step else {
+                return out.write_str("]}");
+            };
+            out.push_str(if is_first { "{" } else { ",{" });
+            let members = match node.is_token() {
+                true => [("\"token\":", node.label()), (",\"text\":", node.text())],
+                false => [("\"label\":", node.label()), (",\"symbol\":", node.symbol())],
+            };
+            for (key, value) in
+                members.into_iter().chain(node.field().map(|field| (",\"field\":", field)))
+            {
+                out.push_str(key);
+                push_quoted(out, value);
+            }
+            if node.is_literal() {
+                out.push_str(",\"literal\":true");
+            }
+            let span = node.span();
+            write!(out, ",\"span\":[{},{}]", span.start, span.end)?;
+            out.write_str(if node.is_token() { "}" } else { ",\"children\":[" })
+        })
+    }
+}
+
+impl<'a> Node<'a> {
+    /// The node as one line of JSON, in the format of `billhook parse --format json`.
+    pub fn json(&self) -> impl fmt::Display + use<'a> {
+        Json(*self)
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{:?}", self.label(), self.span())
+    }
+}
+
+impl fmt::Display for Tree<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.root().fmt(f)
+    }
+}
+
+impl fmt::Debug for Tree<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
