@@ -1,1 +1,4 @@
 //! The questions that billhook answers about a grammar.
+
+#[doc(hidden)]
+pub mod rewrite;

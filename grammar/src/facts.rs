@@ -78,6 +78,11 @@ impl Grammar {
         &symbols[..solid.map_or(symbols.len(), |at| at + 1)]
     }
 
+    /// The symbols that can supply the last token of `symbols`: from the last that cannot be empty.
+    pub fn trailing<'s>(&self, symbols: &'s [Symbol]) -> &'s [Symbol] {
+        &symbols[symbols.iter().rposition(|&symbol| !self.nullable(&[symbol])).unwrap_or(0)..]
+    }
+
     /// Which productions occur in some tree of one of `roots`.
     pub fn useful(&self, roots: impl IntoIterator<Item = NonterminalId>) -> Vec<bool> {
         let productive = self.productions.iter().filter(|p| self.productive(p));

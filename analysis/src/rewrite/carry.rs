@@ -1,0 +1,161 @@
+//! Decides which declarations still mean the same after a rewrite, and so are printed with it.
+//!
+//! A declaration is copied as it is written, so what counts is the names in its text.
+
+use std::collections::{HashMap, HashSet};
+
+use billhook_grammar::graph::Graph;
+use billhook_grammar::text::shortened;
+use billhook_grammar::{DeclarationId, Grammar, NonterminalId, Notation};
+
+use super::rules::Rules;
+use super::{listed, names};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Priority,
+    Pattern,
+    Reject,
+    /// It looks only at the productions that it names.
+    Local,
+}
+
+struct Declaration<'g> {
+    id: DeclarationId,
+    text: &'g str,
+    kind: Kind,
+    /// The nonterminals whose productions it may name.
+    named: Vec<NonterminalId>,
+}
+
+impl Declaration<'_> {
+    /// Whether it may name a production as `e.2`.
+    fn counts_alternatives(&self) -> bool {
+        self.text.split('.').skip(1).any(|rest| rest.trim_start().starts_with(char::is_numeric))
+    }
+}
+
+pub(super) struct Carrier<'g> {
+    grammar: &'g Grammar,
+    declarations: Vec<Declaration<'g>>,
+    /// What can stand on an edge of a production that has a priority.
+    on_edges: Vec<bool>,
+    named: HashSet<NonterminalId>,
+}
+
+impl<'g> Carrier<'g> {
+    pub fn new(grammar: &'g Grammar) -> Self {
+        let mut owners: HashMap<&str, Vec<NonterminalId>> = HashMap::new();
+        for production in &grammar.productions {
+            for name in [&*production.label, &grammar[production.lhs].name] {
+                owners.entry(name).or_default().push(production.lhs);
+            }
+        }
+        let read = |(index, span): (usize, &std::ops::Range<usize>)| {
+            let text = &grammar.source[span.clone()];
+            let mut words = names::words(text);
+            let kind = match words.next() {
+                Some("priority" | "left" | "right" | "nonassoc") => Kind::Priority,
+                Some("forbid" | "rewrite") => Kind::Pattern,
+                Some("reject") => Kind::Reject,
+                _ => Kind::Local,
+            };
+            let named = words.filter_map(|word| owners.get(word)).flatten().copied().collect();
+            Declaration { id: DeclarationId::new(index), text, kind, named }
+        };
+        let declarations: Vec<_> = match grammar.notation {
+            Notation::Bh => grammar.declarations.spans.iter().enumerate().map(read).collect(),
+            Notation::Yacc => Vec::new(),
+        };
+        let priorities = declarations.iter().filter(|found| found.kind == Kind::Priority);
+        let on_edges = edge_children(grammar)
+            .reachable(priorities.flat_map(|found| &found.named).map(|id| id.index()));
+        let named = declarations.iter().flat_map(|found| &found.named).copied().collect();
+        Carrier { grammar, declarations, on_edges, named }
+    }
+
+    /// Whether some declaration needs the productions of `id` to stay as they are.
+    pub fn depends_on(&self, id: NonterminalId) -> bool {
+        self.on_edges[id.index()] || self.named.contains(&id)
+    }
+
+    /// Those whose rules were left alone. Priorities are transitive, so all of them stay or none.
+    pub fn after_rewriting(&self, rules: &mut Rules) -> Vec<&'g str> {
+        let grammar = self.grammar;
+        let numbered_alike = |&id: &NonterminalId| {
+            grammar[id].productions.iter().zip(1..).all(|(&p, at)| grammar[p].alternative == at)
+        };
+        let holds = |found: &Declaration| {
+            found.named.iter().all(|&id| !rules[id].touched)
+                && (!found.counts_alternatives() || found.named.iter().all(numbered_alike))
+        };
+        let priorities_hold = (self.declarations.iter())
+            .all(|found| found.kind != Kind::Priority || holds(found))
+            && grammar.nonterminal_ids().all(|id| !self.on_edges[id.index()] || !rules[id].touched);
+        let (kept, lost): (Vec<_>, Vec<_>) = (self.declarations.iter()).partition(|found| {
+            if found.kind == Kind::Priority { priorities_hold } else { holds(found) }
+        });
+        self.report(rules, &lost);
+        kept.iter().map(|found| found.text).collect()
+    }
+
+    /// Of those that were not compiled, the ones that name by label what is still there.
+    pub fn after_stratifying(&self, rules: &mut Rules) -> Vec<&'g str> {
+        let grammar = self.grammar;
+        let all_rules = rules.definitions.iter().flat_map(|definition| &definition.rules);
+        let left: HashSet<&str> = all_rules.filter_map(|rule| rule.label.as_deref()).collect();
+        let labels: HashSet<&str> = grammar.productions.iter().map(|p| &*p.label).collect();
+        let holds = |found: &&Declaration| {
+            // A rejecting production must derive all that it did, in every copy of its nonterminal.
+            let derives_the_same = || {
+                let useful = grammar.useful(found.named.iter().copied());
+                grammar
+                    .productions
+                    .iter()
+                    .zip(useful)
+                    .all(|(p, used)| !used || !rules[p.lhs].touched)
+            };
+            !found.counts_alternatives()
+                && names::words(found.text)
+                    .all(|word| left.contains(word) || !labels.contains(word))
+                && (found.kind != Kind::Reject || derives_the_same())
+        };
+        let (kept, lost): (Vec<_>, Vec<_>) = (self.declarations.iter())
+            .filter(|found| matches!(found.kind, Kind::Reject | Kind::Local))
+            .partition(holds);
+        self.report(rules, &lost);
+        kept.iter().map(|found| found.text).collect()
+    }
+
+    fn report(&self, rules: &mut Rules, lost: &[&Declaration]) {
+        const EFFECT: &str = "so the result may have trees and sentences that they excluded";
+        let grammar = self.grammar;
+        if grammar.notation == Notation::Yacc && !grammar.declarations.spans.is_empty() {
+            rules.caveats.push(format!("Yacc's precedence declarations are left out, {EFFECT}"));
+        }
+        if lost.is_empty() {
+            return;
+        }
+        let texts: Vec<_> =
+            lost.iter().map(|found| shortened(&grammar.declaration_text(found.id), 70)).collect();
+        let mut caveat = format!(
+            "declarations about rewritten rules are left out, {EFFECT}: {}",
+            listed(texts.iter().map(String::as_str))
+        );
+        if lost.iter().any(|found| matches!(found.kind, Kind::Priority | Kind::Pattern)) {
+            caveat += "; to keep their effect, put `--stratify` first";
+        }
+        rules.caveats.push(caveat);
+    }
+}
+
+/// From each nonterminal to those that can be its first or last child that is not empty.
+fn edge_children(grammar: &Grammar) -> Graph {
+    let mut edges = Vec::new();
+    for production in &grammar.productions {
+        let rhs = &production.rhs;
+        let corners = grammar.leading(rhs).iter().chain(grammar.trailing(rhs));
+        edges.extend(corners.filter_map(|s| s.nonterminal()).map(|id| (production.lhs.0, id.0)));
+    }
+    Graph::new(grammar.nonterminals.len(), &edges)
+}

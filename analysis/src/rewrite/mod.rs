@@ -1,0 +1,149 @@
+//! Rewrites of a grammar that keep its language, printed as plain BNF.
+//!
+//! Each rewrite reads a grammar and prints one, which the next reads back: several in one call do
+//! what a pipe would. Only `stratify` looks at declarations. The others keep the language of the
+//! bare productions, and carry over the declarations whose rules they leave alone.
+
+mod carry;
+mod greibach;
+mod left_factor;
+mod left_recursion;
+mod lists;
+mod names;
+mod nonempty;
+mod print;
+mod rules;
+mod stratify;
+
+use billhook_grammar::{Grammar, Limits, Notation, bh};
+
+use carry::Carrier;
+use rules::Rules;
+
+/// A way to rewrite a grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rewrite {
+    /// Removes left recursion, indirect and hidden too, and cycles.
+    LeftRecursion,
+    /// Takes common prefixes out of alternatives.
+    LeftFactor,
+    /// Replaces the ambiguous ways to write a list.
+    Lists,
+    /// Compiles priorities and forbidden patterns into layers.
+    Stratify,
+    /// Makes every production of a Class 2 grammar empty or begin with a token.
+    Greibach,
+}
+
+/// Something to tell the user about one rewrite.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Note {
+    /// It left the grammar as it was, for this reason.
+    DoesNotApply(String),
+    /// It applied, with this reservation.
+    Caveat(String),
+}
+
+/// A rewritten grammar.
+#[derive(Clone, Debug)]
+pub struct Rewritten {
+    /// The grammar in the `.bh` notation.
+    pub text: String,
+    /// What there is to say about each rewrite, in order.
+    pub notes: Vec<(Rewrite, Note)>,
+}
+
+/// A rewrite was given up because its result would be too large.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TooLarge {
+    /// Which one.
+    pub rewrite: Rewrite,
+    /// What grew, and past what.
+    pub reason: String,
+}
+
+/// Why a rewrite has no result.
+enum Stop {
+    DoesNotApply(String),
+    TooLarge(String),
+}
+
+/// Applies `rewrites` in order.
+pub fn rewrite(
+    grammar: &Grammar,
+    rewrites: &[Rewrite],
+    limits: &Limits,
+) -> Result<Rewritten, TooLarge> {
+    let mut latest = None;
+    let mut notes = Vec::new();
+    for &rewrite in rewrites {
+        match apply(latest.as_ref().unwrap_or(grammar), rewrite, limits) {
+            Ok((result, caveats)) => {
+                notes.extend(caveats.into_iter().map(|caveat| (rewrite, Note::Caveat(caveat))));
+                latest = Some(result);
+            }
+            Err(Stop::DoesNotApply(reason)) => notes.push((rewrite, Note::DoesNotApply(reason))),
+            Err(Stop::TooLarge(reason)) => return Err(TooLarge { rewrite, reason }),
+        }
+    }
+    if let Some(result) = latest {
+        return Ok(Rewritten { text: result.source.to_string(), notes });
+    }
+    let (text, caveats) = unchanged(grammar);
+    let last = rewrites.last().into_iter().cycle();
+    notes.extend(last.zip(caveats).map(|(&rewrite, caveat)| (rewrite, Note::Caveat(caveat))));
+    Ok(Rewritten { text, notes })
+}
+
+fn apply(
+    grammar: &Grammar,
+    rewrite: Rewrite,
+    limits: &Limits,
+) -> Result<(Grammar, Vec<String>), Stop> {
+    let carrier = Carrier::new(grammar);
+    let mut rules = match rewrite {
+        Rewrite::Stratify => Rules::expanded(grammar),
+        Rewrite::Greibach => Rules::factored(grammar, |_| false),
+        _ => Rules::factored(grammar, |id| carrier.depends_on(id)),
+    };
+    match rewrite {
+        Rewrite::LeftRecursion => left_recursion::remove(&mut rules),
+        Rewrite::LeftFactor => left_factor::factor(&mut rules),
+        Rewrite::Lists => lists::straighten(&mut rules),
+        Rewrite::Stratify => stratify::stratify(&mut rules),
+        Rewrite::Greibach => greibach::normalise(&mut rules),
+    }?;
+    rules.trim();
+    let kept = match rewrite {
+        Rewrite::Stratify => carrier.after_stratifying(&mut rules),
+        _ => carrier.after_rewriting(&mut rules),
+    };
+    let text = print::print(&mut rules, &kept);
+    let result = bh::read(&text, limits).map_err(|problem| match problem.limit {
+        Some(limit) => Stop::TooLarge(limit.to_string()),
+        None => Stop::DoesNotApply(format!("the result is no grammar: {}", problem.message)),
+    })?;
+    Ok((result, rules.caveats))
+}
+
+/// The grammar as it is: in plain BNF, unless that would lose a declaration.
+fn unchanged(grammar: &Grammar) -> (String, Vec<String>) {
+    let carrier = Carrier::new(grammar);
+    let mut rules = Rules::factored(grammar, |id| carrier.depends_on(id));
+    let kept = carrier.after_rewriting(&mut rules);
+    if grammar.notation == Notation::Bh && !rules.caveats.is_empty() {
+        return (grammar.source.to_string(), Vec::new());
+    }
+    (print::print(&mut rules, &kept), rules.caveats)
+}
+
+/// Names in backquotes, the first few of them.
+fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 5;
+    let names: Vec<_> = names.into_iter().collect();
+    let shown: Vec<_> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
+    match names.len().saturating_sub(SHOWN) {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

@@ -1,0 +1,201 @@
+//! Prints rules as a `.bh` file in plain BNF, whose lexer is the source's.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::Write;
+
+use billhook_grammar::text::quoted;
+use billhook_grammar::{CloserPart, Grammar, Matcher, NonterminalId, Notation, Symbol, TokenId};
+
+use super::names::{self, Namer};
+use super::rules::{Item, Rule, Rules};
+
+/// The rules of a nonterminal share a line if they fit in this many characters.
+const LINE: usize = 60;
+
+pub(super) fn print(rules: &mut Rules, declarations: &[&str]) -> String {
+    let mut order: Vec<_> = rules.ids().filter(|&id| !rules[id].rules.is_empty()).collect();
+    order.sort_by_key(|&id| rules[id].owner);
+    let items = || order.iter().flat_map(|&id| &rules[id].rules).flat_map(|rule| &rule.items);
+    let used: HashSet<_> = items().filter_map(|item| item.symbol.token()).collect();
+    let printer = Printer::new(rules, &order, &used, declarations);
+    let mut out = printer.header();
+    let mut sections = vec![String::new(), declarations.iter().flat_map(|&d| [d, "\n"]).collect()];
+    order.iter().for_each(|&id| sections[0] += &printer.definition(id));
+    for section in sections.iter().filter(|section| !section.is_empty()) {
+        out.extend(["\n", section]);
+    }
+    if used.contains(&TokenId::END) {
+        let caveat = "a rule cannot name the end of input here, so it is left out of them";
+        rules.caveats.push(caveat.to_owned());
+    }
+    out
+}
+
+struct Printer<'r> {
+    rules: &'r Rules<'r>,
+    /// The name of each token that gets a `%token` line.
+    tokens: HashMap<TokenId, String>,
+    nonterminals: HashMap<NonterminalId, String>,
+    /// The labels that declarations name.
+    declared: HashSet<&'r str>,
+}
+
+impl<'r> Printer<'r> {
+    fn new(
+        rules: &'r Rules,
+        order: &[NonterminalId],
+        used: &HashSet<TokenId>,
+        declarations: &[&'r str],
+    ) -> Self {
+        let source = rules.source;
+        let mut namer = Namer::default();
+        let (mut tokens, mut nonterminals) = (HashMap::new(), HashMap::new());
+        let named: Vec<_> = named_tokens(source, used).collect();
+        // Those that can keep their names go first.
+        for &id in &named {
+            let name = &source[id].name;
+            if !source[id].anonymous && names::mended(name, "TOKEN") == *name && namer.take(name) {
+                tokens.insert(id, name.clone());
+            }
+        }
+        for &id in order.iter().filter(|id| id.index() < source.nonterminals.len()) {
+            if source[id].name == rules[id].stem && namer.take(&rules[id].stem) {
+                nonterminals.insert(id, rules[id].stem.clone());
+            }
+        }
+        let declared: HashSet<_> =
+            declarations.iter().flat_map(|text| names::words(text)).collect();
+        declared.iter().for_each(|word| _ = namer.take(word));
+        for &id in &named {
+            let name = &source[id].name;
+            let stem = if source[id].anonymous { name.to_uppercase() } else { name.clone() };
+            tokens.entry(id).or_insert_with(|| namer.fresh(&names::mended(&stem, "TOKEN")));
+        }
+        for &id in order {
+            nonterminals.entry(id).or_insert_with(|| namer.fresh(&rules[id].stem));
+        }
+        Printer { rules, tokens, nonterminals, declared }
+    }
+
+    fn header(&self) -> String {
+        let source = self.rules.source;
+        let mut out = format!("%start {} ;\n", self.nonterminals[&source.start]);
+        for id in source.token_ids() {
+            let matcher = || matcher_text(&source[id].matcher, source.notation);
+            _ = match self.tokens.get(&id) {
+                _ if source[id].skip => writeln!(out, "%skip {} ;", matcher()),
+                Some(name) if source[id].matcher == Matcher::External => {
+                    writeln!(out, "%token {name} ;")
+                }
+                Some(name) => writeln!(out, "%token {name} {} ;", matcher()),
+                None => Ok(()),
+            };
+        }
+        let soft: Vec<_> =
+            source.token_ids().filter(|&id| source[id].soft).map(|id| self.token(id)).collect();
+        if !soft.is_empty() {
+            _ = writeln!(out, "%soft {} ;", soft.join(", "));
+        }
+        out
+    }
+
+    fn token(&self, id: TokenId) -> String {
+        let source = self.rules.source;
+        let literal = || matcher_text(&source[id].matcher, source.notation);
+        self.tokens.get(&id).cloned().unwrap_or_else(literal)
+    }
+
+    fn definition(&self, id: NonterminalId) -> String {
+        let name = &self.nonterminals[&id];
+        let alternatives: Vec<_> =
+            self.rules[id].rules.iter().map(|rule| self.alternative(id, rule)).collect();
+        let line = format!("{name} : {} ;\n", alternatives.join(" | "));
+        if line.chars().count() <= LINE {
+            return line;
+        }
+        let between = format!("\n{} | ", " ".repeat(name.chars().count()));
+        format!("{name} : {} ;\n", alternatives.join(&between))
+    }
+
+    fn alternative(&self, id: NonterminalId, rule: &Rule) -> String {
+        let item = |item: &Item| {
+            let symbol = match item.symbol {
+                Symbol::Token(token) => self.token(token),
+                Symbol::Nonterminal(id) => self.nonterminals[&id].clone(),
+            };
+            match &item.field {
+                Some(field) => format!("{}={symbol}", names::mended(field, "field")),
+                None => symbol,
+            }
+        };
+        let written = rule.items.iter().filter(|item| item.symbol != Symbol::Token(TokenId::END));
+        let mut text = written.map(item).collect::<Vec<_>>().join(" ");
+        if text.is_empty() {
+            text += "%empty";
+        }
+        let name = self.nonterminals[&id].as_str();
+        match rule.label.as_deref().map(|label| names::mended(label, "label")) {
+            Some(label) if label != name => text + " -> " + &label,
+            // A link between layers must not fall under a declaration about its layer's name.
+            None if self.rules[id].touched && self.declared.contains(name) => {
+                format!("{text} -> {name}_link")
+            }
+            _ => text,
+        }
+    }
+}
+
+/// The tokens that need a `%token` line. A literal without one is declared where it is first used,
+/// so it needs one if no rule uses it any more, or if it ties with another and the order matters.
+fn named_tokens(source: &Grammar, used: &HashSet<TokenId>) -> impl Iterator<Item = TokenId> {
+    let mut alike: HashMap<String, Vec<(&str, bool)>> = HashMap::new();
+    for token in &source.tokens {
+        if let Matcher::Literal { text, ignore_case } = &token.matcher {
+            alike.entry(text.to_lowercase()).or_default().push((text, *ignore_case));
+        }
+    }
+    source.token_ids().skip(1).filter(move |id| match &source[*id].matcher {
+        _ if source[*id].skip => false,
+        Matcher::Literal { text, ignore_case } if source[*id].anonymous && used.contains(id) => {
+            let ties = |&&(other, folds): &&(&str, bool)| folds || *ignore_case || other == text;
+            alike[&text.to_lowercase()].iter().filter(ties).count() > 1
+        }
+        _ => true,
+    })
+}
+
+fn matcher_text(matcher: &Matcher, notation: Notation) -> String {
+    match matcher {
+        Matcher::External => String::new(),
+        Matcher::Literal { text, ignore_case } => {
+            quoted(text) + if *ignore_case { "i" } else { "" }
+        }
+        Matcher::Pattern(pattern) if notation == Notation::Bh => format!("/{pattern}/"),
+        Matcher::Pattern(pattern) => pattern_text(pattern),
+        Matcher::Nested { open, close } => format!("nested({}, {})", quoted(open), quoted(close)),
+        Matcher::Until { open, close } => {
+            let part = |part: &CloserPart| match part {
+                CloserPart::Text(text) => text.replace('$', "$$"),
+                CloserPart::Group(group) => format!("${group}"),
+            };
+            let close: String = close.iter().map(part).collect();
+            format!("until({}, {})", pattern_text(open), quoted(&close))
+        }
+    }
+}
+
+/// A pattern that was not written between slashes may have slashes and line breaks of its own.
+fn pattern_text(pattern: &str) -> String {
+    let mut out = String::from("/");
+    let mut escaped = false;
+    for character in pattern.chars() {
+        match character {
+            '/' if !escaped => out += "\\/",
+            '\n' => out += "\\n",
+            '\r' => out += "\\r",
+            _ => out.push(character),
+        }
+        escaped = character == '\\' && !escaped;
+    }
+    out + "/"
+}
