@@ -15,6 +15,7 @@ pub mod graph;
 mod ids;
 mod limits;
 mod model;
+mod sentential;
 #[doc(hidden)]
 pub mod text;
 #[doc(hidden)]
