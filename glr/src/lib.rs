@@ -4,6 +4,8 @@
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
 #[doc(hidden)]
+pub mod ascent;
+#[doc(hidden)]
 pub mod cells;
 #[doc(hidden)]
 pub mod driver;

@@ -47,7 +47,7 @@ fn known_grammars_are_in_their_classes() {
 #[test]
 fn the_table_of_g14_is_the_papers() {
     let grammar = read(OPTIONAL_END);
-    let table = Table::new(&grammar, grammar.start, &Limits::default()).unwrap();
+    let table = Table::new(grammar.clone().into(), grammar.start, &Limits::default()).unwrap();
     let row = |name| {
         ["begin", "end", "others", ";", "%end"].map(|column| {
             let token = grammar.token_ids().find(|&id| grammar[id].name == column).unwrap();

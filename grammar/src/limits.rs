@@ -16,6 +16,8 @@ pub enum Limit {
     Lexer,
     /// Bytes of the parser's automaton and table.
     Table,
+    /// Symbols on the stack of the recursive-ascent engine: 10,000, which fit a thread of 2 MB.
+    Depth,
     /// The deadline of a parse.
     Deadline,
     /// The parse was cancelled.
@@ -39,6 +41,9 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// The most symbols on the stack of the recursive-ascent engine.
+    #[doc(hidden)]
+    pub const DEPTH: usize = 10_000;
     /// Offsets and node numbers have 31 bits.
     const LARGEST_INPUT: usize = i32::MAX as usize - 1;
     const LARGEST_MEMORY: u64 = 20 << 30;
@@ -88,6 +93,7 @@ impl Limits {
             Limit::Nesting => Some(self.nesting),
             Limit::Lexer => Some(self.lexer),
             Limit::Table => Some(self.table),
+            Limit::Depth => Some(Self::DEPTH),
             Limit::Deadline | Limit::Cancelled => None,
         }
     }
@@ -108,7 +114,7 @@ impl Limits {
 pub struct LimitExceeded {
     limit: Limit,
     allowed: usize,
-    culprit: Option<Box<(String, usize)>>,
+    culprit: Option<Box<(Option<String>, usize)>>,
 }
 
 impl LimitExceeded {
@@ -120,7 +126,14 @@ impl LimitExceeded {
     /// Names the production with the most readings, and the offset that the parse had reached.
     #[doc(hidden)]
     pub fn blame(mut self, production: String, offset: usize) -> Self {
-        self.culprit = Some(Box::new((production, offset)));
+        self.culprit = Some(Box::new((Some(production), offset)));
+        self
+    }
+
+    /// Gives the offset that the parse had reached.
+    #[doc(hidden)]
+    pub fn at(mut self, offset: usize) -> Self {
+        self.culprit = Some(Box::new((None, offset)));
         self
     }
 
@@ -131,10 +144,10 @@ impl LimitExceeded {
 
     /// For a forest that grew too large, the production with the most readings.
     pub fn production(&self) -> Option<&str> {
-        self.culprit.as_ref().map(|culprit| culprit.0.as_str())
+        self.culprit.as_ref().and_then(|culprit| culprit.0.as_deref())
     }
 
-    /// For a forest that grew too large, the byte offset that the parse had reached.
+    /// For a forest that grew too large or a stack too deep, the byte offset that the parse had reached.
     pub fn offset(&self) -> Option<usize> {
         self.culprit.as_ref().map(|culprit| culprit.1)
     }
@@ -149,6 +162,9 @@ impl fmt::Display for LimitExceeded {
             Limit::Nesting => write!(f, "brackets nest more than {} deep", self.allowed),
             Limit::Lexer => write!(f, "the lexer needs more than {size}"),
             Limit::Table => write!(f, "the parse table needs more than {size}"),
+            Limit::Depth => {
+                write!(f, "recursive ascent goes more than {} calls deep", self.allowed)
+            }
             Limit::Deadline => write!(f, "the parse passed its deadline"),
             Limit::Cancelled => write!(f, "the parse was cancelled"),
         }?;

@@ -31,7 +31,7 @@ pub(super) struct Lookahead<'v> {
     view: &'v View,
     grammar: &'v Grammar,
     useful: Vec<bool>,
-    first: FirstSets,
+    pub first: FirstSets,
     pub follow: BitRows,
     /// For each nonterminal, the useful productions that have it.
     users: Graph,

@@ -3,11 +3,13 @@
 //! Everything here works on a [`View`] of the grammar, and ignores declarations and useless rules.
 
 mod classes;
+mod driver;
 mod obstacle;
 mod table;
 mod view;
 
 pub use classes::{Classes, classes};
+pub use driver::parse;
 pub use obstacle::{Choice, Obstacle};
 pub use table::{Refusal, Table};
 pub use view::{Step, View, group_by_first};

@@ -2,8 +2,10 @@
 //!
 //! Where a token can both begin and follow a nonterminal, the production that takes it wins.
 
+use std::sync::Arc;
+
 use billhook_grammar::{
-    Grammar, Limit, LimitExceeded, Limits, NonterminalId, ProductionId, TokenId, bits,
+    FirstSets, Grammar, Limit, LimitExceeded, Limits, NonterminalId, ProductionId, TokenId, bits,
 };
 
 use super::classes::Lookahead;
@@ -21,7 +23,10 @@ pub enum Refusal {
 /// The table of a predictive parser.
 #[derive(Clone, Debug)]
 pub struct Table {
+    grammar: Arc<Grammar>,
+    start: NonterminalId,
     view: View,
+    first: FirstSets,
     width: usize,
     cells: Vec<u32>,
 }
@@ -30,9 +35,14 @@ const NONE: u32 = u32::MAX;
 
 impl Table {
     /// The table for the sentences of `start`.
-    pub fn new(grammar: &Grammar, start: NonterminalId, limits: &Limits) -> Result<Table, Refusal> {
-        let view = View::of(grammar);
-        let width = grammar.tokens.len();
+    pub fn new(
+        grammar: Arc<Grammar>,
+        start: NonterminalId,
+        limits: &Limits,
+    ) -> Result<Table, Refusal> {
+        let view = View::of(&grammar);
+        // The lexer has two kinds of its own, whose columns stay empty.
+        let width = grammar.tokens.len() + 2;
         let size = view.grammar.nonterminals.len().saturating_mul(width);
         limits
             .check(Limit::Table, size.saturating_mul(size_of::<u32>()))
@@ -50,15 +60,26 @@ impl Table {
                 lookahead.starters(production).iter().for_each(|t| row[t.index()] = production.0);
             }
         }
-        Ok(Table { view, width, cells })
+        let first = lookahead.first;
+        Ok(Table { grammar, start, view, first, width, cells })
     }
 
-    /// The view whose nonterminals and productions the table speaks of.
-    pub fn view(&self) -> &View {
-        &self.view
+    /// The grammar as it is written.
+    pub(super) fn grammar(&self) -> &Arc<Grammar> {
+        &self.grammar
     }
 
-    /// The production to expand `nonterminal` by, when `token` is next.
+    pub(super) fn start(&self) -> NonterminalId {
+        self.start
+    }
+
+    /// Whether a nonterminal of the view can begin with `token`.
+    pub(super) fn can_begin(&self, nonterminal: NonterminalId, token: TokenId) -> bool {
+        self.predict(nonterminal, token).is_some()
+            && bits::contains(self.first.0.row(nonterminal.index()), token.index())
+    }
+
+    /// The production of the view to expand `nonterminal` by, when `token` is next.
     #[inline]
     pub fn predict(&self, nonterminal: NonterminalId, token: TokenId) -> Option<ProductionId> {
         let cell = self.cells[nonterminal.index() * self.width + token.index()];
@@ -67,7 +88,7 @@ impl Table {
 
     /// What a parser does for a production of the view, in order.
     #[inline]
-    pub fn steps(&self, production: ProductionId) -> &[Step] {
+    pub(super) fn steps(&self, production: ProductionId) -> &[Step] {
         &self.view.steps[production.index()]
     }
 }
