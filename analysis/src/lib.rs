@@ -2,3 +2,5 @@
 
 #[doc(hidden)]
 pub mod rewrite;
+#[doc(hidden)]
+pub mod sentences;

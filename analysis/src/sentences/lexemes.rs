@@ -1,0 +1,213 @@
+//! Makes up texts for one token. Another token may win them, so the speller checks each.
+
+use billhook_grammar::{CloserPart, Matcher, Token};
+use regex_syntax::hir::{Class, Hir, HirKind};
+
+use super::Rng;
+
+/// The characters to take from a class that has them, the most readable first.
+const READABLE: &str = "abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRSTUVWXYZ\
+                        _-+*/=<>.,:;!?#$%&@^~|()[]{}'\"`\\ éλ中😀";
+/// For a class with none of those. Sentences are printed one to a line, so line breaks come last.
+const BLANK: &str = "\t\n";
+/// A made-up text is given up at this length.
+const MOST_BYTES: usize = 1 << 16;
+
+/// How to choose among the texts of a token.
+pub(super) enum Style<'r> {
+    /// As short as can be, with the readable character of this rank from each class.
+    Plain(usize),
+    /// At random.
+    Varied(&'r mut Rng),
+}
+
+/// What the texts of one token look like.
+#[derive(Debug)]
+pub(super) enum Recipe {
+    Fixed(String),
+    AnyCase(String),
+    Pattern(Vec<Piece>),
+    Nested { open: String, close: String },
+    Until { open: Vec<Piece>, close: Vec<CloserPart> },
+}
+
+/// A node of a pattern. Its children come before it, and the root last.
+#[derive(Debug)]
+pub(super) enum Piece {
+    Text(String),
+    OneOf(Vec<char>),
+    Sequence(Vec<usize>),
+    /// The alternatives, the shortest first.
+    Choice(Vec<usize>),
+    Repeat {
+        piece: usize,
+        least: usize,
+        most: usize,
+    },
+    Group {
+        piece: usize,
+        number: usize,
+    },
+}
+
+impl Recipe {
+    /// The recipe for a token that matches some text.
+    pub fn of(token: &Token) -> Option<Recipe> {
+        let pieces = |pattern: &str| {
+            let mut pieces = Vec::new();
+            add_pieces(&regex_syntax::parse(pattern).ok()?, &mut pieces);
+            Some(pieces)
+        };
+        if let Some(spelling) = &token.spelling {
+            return Some(Recipe::Fixed(spelling.clone()));
+        }
+        Some(match &token.matcher {
+            Matcher::External => return None,
+            Matcher::Literal { text, ignore_case: false } => Recipe::Fixed(text.clone()),
+            Matcher::Literal { text, .. } => Recipe::AnyCase(text.clone()),
+            Matcher::Pattern(pattern) => Recipe::Pattern(pieces(pattern)?),
+            Matcher::Nested { open, close } => {
+                Recipe::Nested { open: open.clone(), close: close.clone() }
+            }
+            Matcher::Until { open, close } => {
+                Recipe::Until { open: pieces(open)?, close: close.clone() }
+            }
+        })
+    }
+
+    /// Whether it has only one text.
+    pub fn is_fixed(&self) -> bool {
+        matches!(self, Recipe::Fixed(_))
+    }
+
+    /// One text.
+    pub fn make(&self, mut style: Style) -> String {
+        match self {
+            Recipe::Fixed(text) => text.clone(),
+            Recipe::AnyCase(text) => match style.number(4) {
+                1 => text.to_uppercase(),
+                2 => text.to_lowercase(),
+                _ => text.clone(),
+            },
+            Recipe::Pattern(pieces) => write(pieces, &mut style).0,
+            Recipe::Nested { open, close } => {
+                let depth = 1 + style.number(2);
+                [open.repeat(depth), style.body(), close.repeat(depth)].concat()
+            }
+            Recipe::Until { open, close } => {
+                let (opener, groups) = write(open, &mut style);
+                let closer = close.iter().map(|part| match part {
+                    CloserPart::Text(text) => text.as_str(),
+                    CloserPart::Group(0) => &opener,
+                    CloserPart::Group(wanted) => (groups.iter().rev())
+                        .find(|(number, _)| number == wanted)
+                        .map_or("", |(_, span)| &opener[span.clone()]),
+                });
+                format!("{opener}{}{}", style.body(), closer.collect::<String>())
+            }
+        }
+    }
+}
+
+impl Style<'_> {
+    /// One of `count` choices.
+    fn number(&mut self, count: usize) -> usize {
+        match self {
+            Style::Plain(rank) => *rank % count,
+            Style::Varied(rng) => rng.below(count),
+        }
+    }
+
+    /// What stands between an opener and its closer.
+    fn body(&mut self) -> String {
+        ["", "a", " a ", "1", "a b"][self.number(5)].to_owned()
+    }
+}
+
+/// Adds the pieces of `hir`, and returns the index of its own. The pattern's parser bounds the depth.
+fn add_pieces(hir: &Hir, pieces: &mut Vec<Piece>) -> usize {
+    let piece = match hir.kind() {
+        HirKind::Empty | HirKind::Look(_) => Piece::Text(String::new()),
+        HirKind::Literal(bytes) => Piece::Text(String::from_utf8_lossy(&bytes.0).into_owned()),
+        HirKind::Class(class) => Piece::OneOf(characters(class)),
+        HirKind::Repetition(repeat) => Piece::Repeat {
+            piece: add_pieces(&repeat.sub, pieces),
+            least: repeat.min as usize,
+            most: repeat.max.map_or(usize::MAX, |most| most as usize),
+        },
+        HirKind::Capture(group) => {
+            Piece::Group { piece: add_pieces(&group.sub, pieces), number: group.index as usize }
+        }
+        HirKind::Concat(parts) => {
+            Piece::Sequence(parts.iter().map(|part| add_pieces(part, pieces)).collect())
+        }
+        HirKind::Alternation(parts) => {
+            let mut parts: Vec<_> = parts.iter().collect();
+            parts.sort_by_key(|part| part.properties().minimum_len().unwrap_or(usize::MAX));
+            Piece::Choice(parts.into_iter().map(|part| add_pieces(part, pieces)).collect())
+        }
+    };
+    pieces.push(piece);
+    pieces.len() - 1
+}
+
+/// Some members of a class, the most readable first.
+fn characters(class: &Class) -> Vec<char> {
+    let ranges: Vec<_> = match class {
+        Class::Unicode(class) => class.iter().map(|range| range.start()..=range.end()).collect(),
+        Class::Bytes(class) => {
+            class.iter().map(|range| char::from(range.start())..=char::from(range.end())).collect()
+        }
+    };
+    let among = |offered: &str| -> Vec<char> {
+        offered.chars().filter(|c| ranges.iter().any(|range| range.contains(c))).collect()
+    };
+    let others = || ranges.iter().flat_map(|range| range.clone().take(8)).take(64).collect();
+    [READABLE, BLANK].into_iter().map(among).find(|found| !found.is_empty()).unwrap_or_else(others)
+}
+
+type Groups = Vec<(usize, std::ops::Range<usize>)>;
+
+/// A text for a pattern, and what each group matched.
+fn write(pieces: &[Piece], style: &mut Style) -> (String, Groups) {
+    enum Task {
+        Write { piece: usize, times: usize },
+        Close { number: usize, start: usize },
+    }
+    let once = |piece| Task::Write { piece, times: 1 };
+    let (mut text, mut groups) = (String::new(), Groups::new());
+    let mut tasks = vec![once(pieces.len() - 1)];
+    for _ in 0..4 * MOST_BYTES {
+        let piece = match tasks.pop() {
+            Some(Task::Write { times: 0, .. }) => continue,
+            Some(Task::Write { piece, times }) if text.len() < MOST_BYTES => {
+                tasks.push(Task::Write { piece, times: times - 1 });
+                &pieces[piece]
+            }
+            Some(Task::Close { number, start }) => {
+                groups.push((number, start..text.len()));
+                continue;
+            }
+            _ => break,
+        };
+        match piece {
+            Piece::Text(own) => text.push_str(own),
+            Piece::OneOf(members) => text.extend(members.get(style.number(members.len().max(1)))),
+            Piece::Sequence(parts) => tasks.extend(parts.iter().rev().copied().map(once)),
+            Piece::Choice(parts) => tasks.push(once(parts[style.number(parts.len())])),
+            &Piece::Group { piece, number } => {
+                tasks.extend([Task::Close { number, start: text.len() }, once(piece)]);
+            }
+            &Piece::Repeat { piece, least, most } => {
+                let more = match style {
+                    Style::Plain(_) => 0,
+                    // Repeats inside repeats would multiply, so they stop once the text is long.
+                    Style::Varied(_) if text.len() > 24 => 0,
+                    Style::Varied(rng) => rng.below((most - least).min(4) + 1),
+                };
+                tasks.push(Task::Write { piece, times: least + more });
+            }
+        }
+    }
+    (text, groups)
+}
