@@ -7,17 +7,19 @@ mod budget;
 mod forest;
 #[doc(hidden)]
 pub mod layout;
+mod lines;
 #[doc(hidden)]
 pub mod memory;
 mod tokens;
 mod tree;
 
 pub use forest::{Count, Forest, ForestNode, Reading, Readings, Rivals, Trees};
-pub use tree::{Children, Node, Step, Tree, Walk};
+pub use lines::{LineColumn, Lines};
+pub use tree::{Children, Cursor, Node, Step, Tree, Walk};
 #[doc(hidden)]
 pub use {
     budget::Budget,
     forest::{Blame, Cause, Chain, Exclusion, Refiner, Removal, Settled, Site, Size},
     tokens::Tokens,
-    tree::TreeBuilder,
+    tree::{Slot, TreeBuilder},
 };

@@ -1,20 +1,24 @@
 //! One tree: a flat array in postorder, with handles to walk it.
 
 mod builder;
+mod cursor;
+mod fold;
 mod node;
 mod print;
 mod walk;
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use billhook_grammar::Grammar;
 
-use crate::Tokens;
 use crate::layout::PlainNode;
+use crate::lines::LineIndex;
+use crate::{LineColumn, Tokens};
 
 pub use builder::TreeBuilder;
-pub use node::{Children, Node};
+pub use cursor::Cursor;
+pub use node::{Children, Node, Slot};
 pub use walk::{Step, Walk};
 
 /// One parse of a text.
@@ -26,6 +30,7 @@ pub struct Tree<'t> {
     text: Cow<'t, str>,
     tokens: Arc<Tokens>,
     nodes: Vec<PlainNode>,
+    lines: OnceLock<LineIndex>,
 }
 
 impl<'t> Tree<'t> {
@@ -37,7 +42,7 @@ impl<'t> Tree<'t> {
         tokens: Arc<Tokens>,
         nodes: Vec<PlainNode>,
     ) -> Self {
-        Tree { grammar, text, tokens, nodes }
+        Tree { grammar, text, tokens, nodes, lines: OnceLock::new() }
     }
 
     /// The node of the start symbol.
@@ -50,10 +55,15 @@ impl<'t> Tree<'t> {
         &self.text
     }
 
+    /// The line and column of a byte offset. The first call reads the text once; the others are quick.
+    pub fn line_column(&self, offset: usize) -> LineColumn {
+        self.lines.get_or_init(|| LineIndex::new(&self.text)).find(&self.text, offset)
+    }
+
     /// The same tree with a copy of its text, so that it can outlive the original.
     pub fn into_owned(self) -> Tree<'static> {
-        let Tree { grammar, text, tokens, nodes } = self;
-        Tree { grammar, text: Cow::Owned(text.into_owned()), tokens, nodes }
+        let Tree { grammar, text, tokens, nodes, lines } = self;
+        Tree { grammar, text: Cow::Owned(text.into_owned()), tokens, nodes, lines }
     }
 
     /// The nodes in postorder, hidden ones included: the reductions of an LR parser, in order.

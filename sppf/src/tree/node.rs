@@ -6,6 +6,7 @@ use billhook_grammar::{Field, Production, ProductionId, Token};
 use smallvec::SmallVec;
 
 use super::{Tree, Walk};
+use crate::LineColumn;
 use crate::layout::{PlainChild, children_reversed};
 
 /// A node or a token of a [`Tree`]. `Display` gives it as an S-expression.
@@ -63,6 +64,16 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The line and column of its first character.
+    pub fn start(&self) -> LineColumn {
+        self.tree.line_column(self.span().start)
+    }
+
+    /// The line and column just after its last character.
+    pub fn end(&self) -> LineColumn {
+        self.tree.line_column(self.span().end)
+    }
+
     /// The text of its span.
     pub fn text(&self) -> &'a str {
         &self.tree.text[self.span()]
@@ -78,6 +89,16 @@ impl<'a> Node<'a> {
     /// Its first child with this field.
     pub fn child(&self, field: &str) -> Option<Node<'a>> {
         self.children().find(|child| child.field() == Some(field))
+    }
+
+    /// All its children with this field: the items of a list, without their separators.
+    pub fn children_in<'f>(&self, field: &'f str) -> impl Iterator<Item = Node<'a>> + use<'a, 'f> {
+        self.children().filter(move |child| child.field() == Some(field))
+    }
+
+    /// The tree that it is a part of.
+    pub fn tree(&self) -> &'a Tree<'a> {
+        self.tree
     }
 
     /// Every node and token from this one down, in the order of the text.
@@ -106,13 +127,20 @@ impl<'a> Node<'a> {
 
     /// Pushes the visible children, last first.
     pub(super) fn push_children<T: From<Node<'a>>>(&self, out: &mut impl Extend<T>) {
+        self.for_children_reversed(|child, _| out.extend([child.into()]));
+    }
+
+    /// Calls `each` with the visible children, last first.
+    #[doc(hidden)]
+    #[inline]
+    pub fn for_children_reversed(&self, mut each: impl FnMut(Node<'a>, Slot<'a>)) {
         let PlainChild::Node { index, end } = self.place else { return };
         let Tree { grammar, tokens, nodes, .. } = self.tree;
-        let frame = |index: u32, end, inherited: &'a Field| {
-            let fields = &grammar[nodes[index as usize].production].fields;
-            (children_reversed(grammar, nodes, index, end), fields, inherited)
+        let frame = |index: u32, end, inherited: &'a Field, part: Option<usize>| {
+            let production = &grammar[nodes[index as usize].production];
+            (children_reversed(grammar, nodes, index, end), production, inherited, part)
         };
-        let mut current = frame(index, end, &Field::Unnamed);
+        let mut current = frame(index, end, &Field::Unnamed, None);
         let mut outer = Vec::new();
         loop {
             let Some((number, place)) = current.0.next() else {
@@ -120,14 +148,16 @@ impl<'a> Node<'a> {
                 current = parent;
                 continue;
             };
-            let own = &current.1[number];
+            let slot = Slot { part: current.3.unwrap_or(number), production: current.1, number };
+            let own = &current.1.fields[number];
             let field = if matches!(own, Field::Unnamed) { current.2 } else { own };
             let mut anchor = 0;
             if let PlainChild::Node { index, end } = place {
                 let node = nodes[index as usize];
                 if grammar[grammar[node.production].lhs].hidden {
                     // Nothing follows a first child, so a left-recursive list needs no stack.
-                    let parent = std::mem::replace(&mut current, frame(index, end, field));
+                    let inner = frame(index, end, field, Some(slot.part));
+                    let parent = std::mem::replace(&mut current, inner);
                     outer.extend((number > 0).then_some(parent));
                     continue;
                 }
@@ -136,8 +166,35 @@ impl<'a> Node<'a> {
                     anchor = tokens.end_before(end).max(span.start).min(span.end) as u32;
                 }
             }
-            out.extend([Node { tree: self.tree, place, anchor, field }.into()]);
+            each(Node { tree: self.tree, place, anchor, field }, slot);
         }
+    }
+}
+
+/// Where a child stood before hidden rules were spliced in.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot<'a> {
+    /// Which symbol of its visible parent's production it is, or lies below.
+    pub part: usize,
+    /// The production, perhaps hidden, that has it as a symbol.
+    pub production: &'a Production,
+    /// Which symbol of that production it is.
+    pub number: usize,
+}
+
+/// Two handles are equal if they are on the same node of the same tree, so they can be keys of a map.
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.tree, other.tree) && self.place == other.place
+    }
+}
+
+impl Eq for Node<'_> {}
+
+impl std::hash::Hash for Node<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        let (PlainChild::Token(index) | PlainChild::Node { index, .. }) = self.place;
+        (index, self.is_token()).hash(state);
     }
 }
 
