@@ -171,9 +171,11 @@ impl<'s> Scanner<'s> {
         u16::from_str_radix(digits, 16).ok()
     }
 
-    /// A slash inside a class does not end the pattern, unless the class never closes.
+    /// A slash inside a class does not end the pattern, unless the class never closes. Only a pattern
+    /// that starts with `(?x)`, and so ignores white space, may take several lines.
     fn pattern(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
         let (mut classes, mut first_slash) = (0usize, None);
+        let is_verbose = self.rest().starts_with("(?x)");
         let end = loop {
             let at = self.at;
             match self.bump() {
@@ -186,6 +188,7 @@ impl<'s> Scanner<'s> {
                 Some(']') => classes = classes.saturating_sub(1),
                 Some('/') if classes == 0 => break at,
                 Some('/') => first_slash = first_slash.or(Some(at)),
+                Some('\n' | '\r') if is_verbose => {}
                 None | Some('\n' | '\r') => {
                     let unclosed =
                         || Problem::at(start..at, "this pattern is never closed by a `/`");
