@@ -25,7 +25,7 @@ impl<C: ?Sized> Filter<C> for Preferences {
             return Ok(forest);
         }
         let mut verdicts = Judge::new(&forest).verdicts()?;
-        forest.narrow(false, |forest, id| {
+        forest.narrow(|forest, id| {
             let Some(Verdict { losers, longest }) = verdicts.remove(&id) else { return Ok(None) };
             let mut kept = forest.store().readings_of(id).to_vec();
             kept.retain(|reading| !losers.contains_key(reading));

@@ -6,6 +6,7 @@ mod list;
 mod narrow;
 mod refine;
 mod traverse;
+mod verdicts;
 mod view;
 
 use std::borrow::Cow;

@@ -4,7 +4,8 @@
 use billhook_grammar::LimitExceeded;
 use hashbrown::HashMap;
 
-use super::traverse::{Postorder, Visit, settle_cycles};
+use super::traverse::{Postorder, settle_cycles};
+use super::verdicts::Verdicts;
 use super::{Blame, Cause, Chain, Forest, ForestNode, Reading, Removal};
 use crate::Budget;
 use crate::layout::{Child, NodeId, RawReading};
@@ -40,8 +41,8 @@ impl Forest<'_> {
     /// Removes every tree that has a reading for which `wrong` is true.
     ///
     /// Readings come from the leaves up and from left to right, so a declaration in the text is seen
-    /// before the uses after it. The same nonterminal and span may come more than once. If no tree is
-    /// left, the error blames `name`.
+    /// before the uses after it. The same nonterminal and span may come more than once, and so may
+    /// readings that belong to no tree in the end. If no tree is left, the error blames `name`.
     ///
     /// # Errors
     /// If the limit on memory or the deadline of the parse is passed.
@@ -50,7 +51,14 @@ impl Forest<'_> {
         name: &str,
         mut wrong: impl FnMut(&Reading<'_>) -> bool,
     ) -> Result<Self, LimitExceeded> {
-        self.narrow_rivals(name, true, |rivals| rivals.retain(|reading| !wrong(reading)))?;
+        let blame = Blame::Filter(name.into());
+        let mut verdicts = Verdicts::new(&self);
+        self.narrow_all(|forest, id| {
+            if forest.store[id].plain().is_some() {
+                return verdicts.judge(forest, id, &blame, &mut wrong);
+            }
+            forest.narrow_rivals(id, &blame, |rivals| rivals.retain(|reading| !wrong(reading)))
+        })?;
         Ok(self)
     }
 
@@ -63,47 +71,48 @@ impl Forest<'_> {
     pub fn choose(
         mut self,
         name: &str,
-        choose: impl FnMut(&mut Rivals<'_>),
+        mut choose: impl FnMut(&mut Rivals<'_>),
     ) -> Result<Self, LimitExceeded> {
-        self.narrow_rivals(name, false, choose)?;
+        let blame = Blame::Filter(name.into());
+        self.narrow_all(|forest, id| match forest.view(Child::of_node(id)).is_ambiguous() {
+            true => forest.narrow_rivals(id, &blame, &mut choose),
+            false => Ok(None),
+        })?;
         Ok(self)
     }
 
     fn narrow_rivals(
         &mut self,
-        name: &str,
-        everywhere: bool,
-        mut choose: impl FnMut(&mut Rivals<'_>),
-    ) -> Result<(), LimitExceeded> {
-        let blame = Blame::Filter(name.into());
-        self.narrow(everywhere, |forest, id| {
-            let node = forest.view(Child::of_node(id));
-            if !everywhere && !node.is_ambiguous() {
-                return Ok(None);
+        id: NodeId,
+        blame: &Blame,
+        choose: impl FnOnce(&mut Rivals<'_>),
+    ) -> Result<Option<Cause>, LimitExceeded> {
+        let node = self.view(Child::of_node(id));
+        let mut chains = Vec::new();
+        for chain in self.chains(self.store.readings_of(id)) {
+            chains.push(chain);
+            if chains.len() % Budget::INTERVAL == 0 {
+                self.budget.check(self.bytes() + chains.len() * size_of::<(Chain, Reading)>())?;
             }
-            let mut chains = Vec::new();
-            for chain in forest.chains(forest.store.readings_of(id)) {
-                chains.push(chain);
-                if chains.len() % Budget::INTERVAL == 0 {
-                    forest
-                        .budget
-                        .check(forest.bytes() + chains.len() * size_of::<(Chain, Reading)>())?;
-                }
-            }
-            let before = chains.len();
-            let readings = chains.iter().map(|chain| node.reading(chain)).collect();
-            let mut rivals = Rivals { node, readings, chains };
-            choose(&mut rivals);
-            let chains = std::mem::take(&mut rivals.chains);
-            drop(rivals);
-            if chains.len() == before {
-                return Ok(None);
-            }
-            let end = forest.store[id].end;
-            let kept: Vec<_> = chains.iter().map(|chain| forest.binarise(chain, end)).collect();
-            forest.replace_readings(id, &kept, |_| blame.clone());
-            Ok(Some(blame.clone()))
-        })
+        }
+        let before = chains.len();
+        let readings = chains.iter().map(|chain| node.reading(chain)).collect();
+        let mut rivals = Rivals { node, readings, chains };
+        choose(&mut rivals);
+        let chains = std::mem::take(&mut rivals.chains);
+        drop(rivals);
+        if chains.len() == before {
+            return Ok(None);
+        }
+        let end = self.store[id].end;
+        let kept: Vec<_> = chains.iter().map(|chain| self.binarise(chain, end)).collect();
+        self.replace_readings(id, &kept, |_| blame.clone());
+        Ok(Some(self.cause_at(id, blame.clone())))
+    }
+
+    fn cause_at(&self, id: NodeId, blame: Blame) -> Cause {
+        let node = self.store[id];
+        Cause { blame: Some(blame), span: self.tokens.between(node.start, node.end) }
     }
 
     /// Gives a node fewer readings, during [`Forest::narrow`].
@@ -134,13 +143,22 @@ impl Forest<'_> {
     }
 
     /// Calls `visit` on each packed node after its children, and drops the readings that have lost a
-    /// child. `visit` may call [`Forest::replace_readings`], and then says who is to blame. With
-    /// `open`, plain nodes are visited too.
+    /// child. `visit` may call [`Forest::replace_readings`], and then says who is to blame.
     #[doc(hidden)]
     pub fn narrow(
         &mut self,
-        open: bool,
         mut visit: impl FnMut(&mut Self, NodeId) -> Result<Option<Blame>, LimitExceeded>,
+    ) -> Result<(), LimitExceeded> {
+        self.narrow_all(|forest, id| match forest.store[id].plain() {
+            Some(_) => Ok(None),
+            None => Ok(visit(forest, id)?.map(|blame| forest.cause_at(id, blame))),
+        })
+    }
+
+    /// The same, for the nodes that stand for plain subtrees too.
+    fn narrow_all(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, NodeId) -> Result<Option<Cause>, LimitExceeded>,
     ) -> Result<(), LimitExceeded> {
         let Ok(root) = self.root else { return Ok(()) };
         let mut dead: HashMap<NodeId, Cause> = HashMap::new();
@@ -148,36 +166,26 @@ impl Forest<'_> {
         let mut search = Postorder::default();
         let mut work = 0;
         for start in self.roots() {
-            let mut next = search.start(&self.store, start).then_some(Visit::Enter(start));
-            while let Some(step) = next {
-                match step {
-                    Visit::Enter(id) if open => self.open(id),
-                    Visit::Leave(id) if self.store[id].plain().is_none() => {
-                        let mut cause =
-                            if dead.is_empty() { None } else { self.drop_orphans(id, &dead) };
-                        let node = self.store[id];
-                        work += node.count as usize;
-                        if node.count > 0
-                            && node.nonterminal().is_some()
-                            && let Some(blame) = visit(self, id)?
-                        {
-                            cause = Some(Cause {
-                                blame: Some(blame),
-                                span: self.tokens.between(node.start, node.end),
-                            });
-                            last_blame.clone_from(&cause);
-                        }
-                        dead.extend(
-                            cause.filter(|_| self.store[id].count == 0).map(|cause| (id, cause)),
-                        );
-                    }
-                    _ => {}
+            search.start(&self.store, start);
+            while let Some(id) = search.next(&self.store) {
+                let mut cause = None;
+                if !dead.is_empty() && self.store[id].plain().is_none() {
+                    cause = self.drop_orphans(id, &dead);
                 }
+                let node = self.store[id];
+                work += node.readings().len();
+                if node.count > 0
+                    && node.nonterminal().is_some()
+                    && let Some(own) = visit(self, id)?
+                {
+                    cause = Some(own);
+                    last_blame.clone_from(&cause);
+                }
+                dead.extend(cause.filter(|_| self.store[id].count == 0).map(|cause| (id, cause)));
                 if work >= Budget::INTERVAL {
                     work = 0;
                     self.budget.check(self.bytes())?;
                 }
-                next = search.next(&self.store);
             }
         }
         if let Some(cause) = last_blame {
@@ -191,10 +199,11 @@ impl Forest<'_> {
         Ok(())
     }
 
-    /// Drops the readings of a node that have a dead child, and says why one of those died.
+    /// Drops the readings of a node that have a dead child, and says why one of those died: the one that
+    /// held out furthest into the text, as with a syntax error.
     fn drop_orphans(&mut self, id: NodeId, dead: &HashMap<NodeId, Cause>) -> Option<Cause> {
         let range = self.store[id].readings();
-        let (mut kept, mut cause) = (0, None);
+        let (mut kept, mut cause) = (0, None::<&Cause>);
         for index in range.clone() {
             let reading = self.store.readings[index];
             let mut children = [reading.first, reading.rest].into_iter().filter_map(Child::node);
@@ -206,7 +215,7 @@ impl Forest<'_> {
             if let Some(blame) = lost.blame.clone() {
                 self.record_removal(id, reading, blame);
             }
-            cause = cause.or(Some(lost));
+            cause = cause.filter(|known| known.span.start >= lost.span.start).or(Some(lost));
         }
         self.store.nodes[id.index()].count = kept as u32;
         cause.cloned()

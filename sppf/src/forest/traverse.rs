@@ -24,36 +24,29 @@ pub(super) struct Postorder {
     path: Vec<(NodeId, usize)>,
 }
 
-pub(super) enum Visit {
-    Enter(NodeId),
-    Leave(NodeId),
-}
-
 impl Postorder {
     /// Adds a root, if it has not been met.
-    pub fn start(&mut self, store: &Store, node: NodeId) -> bool {
+    pub fn start(&mut self, store: &Store, node: NodeId) {
         if self.seen.len() < store.nodes.len() {
             self.seen.resize(store.nodes.len(), false);
         }
         let is_new = !std::mem::replace(&mut self.seen[node.index()], true);
         self.path.extend(is_new.then_some((node, 0)));
-        is_new
     }
 
-    pub fn next(&mut self, store: &Store) -> Option<Visit> {
-        let (node, tried) = self.path.last_mut()?;
-        let readings = store.readings_of(*node);
-        while let Some(reading) = readings.get(*tried / 2) {
+    /// The next node whose children have all been met.
+    pub fn next(&mut self, store: &Store) -> Option<NodeId> {
+        loop {
+            let (node, tried) = self.path.last_mut()?;
+            let Some(reading) = store.readings_of(*node).get(*tried / 2) else {
+                return self.path.pop().map(|(node, _)| node);
+            };
             let child = if *tried % 2 == 0 { reading.first } else { reading.rest };
             *tried += 1;
-            if let Some(child) =
-                child.node().filter(|child| self.seen.get(child.index()) != Some(&true))
-            {
+            if let Some(child) = child.node() {
                 self.start(store, child);
-                return Some(Visit::Enter(child));
             }
         }
-        self.path.pop().map(|(node, _)| Visit::Leave(node))
     }
 }
 
@@ -83,11 +76,7 @@ impl Forest<'_> {
         let mut order = Vec::new();
         for root in roots {
             search.start(&self.store, root);
-            while let Some(visit) = search.next(&self.store) {
-                if let Visit::Leave(node) = visit {
-                    order.push(node);
-                }
-            }
+            order.extend(std::iter::from_fn(|| search.next(&self.store)));
         }
         order
     }

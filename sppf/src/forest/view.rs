@@ -42,10 +42,14 @@ impl Forest<'_> {
 impl<'a> ForestNode<'a> {
     /// A number that no other node of the forest has. A node that several parents share has one id.
     ///
-    /// A node with several readings keeps its id through [`Forest::choose`] and [`Forest::exclude`].
+    /// A node keeps its id through [`Forest::choose`] and [`Forest::exclude`]. So a filter can walk the
+    /// forest in an order of its own, note ids, and then remove what it has noted.
     pub fn id(&self) -> u64 {
         match self.place {
-            Place::Packed(id) => u64::from(id.0) * 3,
+            Place::Packed(id) => match self.forest.store[id].plain() {
+                Some(index) => u64::from(index) * 3 + 1,
+                None => u64::from(id.0) * 3,
+            },
             Place::Plain(PlainChild::Node { index, .. }) => u64::from(index) * 3 + 1,
             Place::Plain(PlainChild::Token(index)) => u64::from(index) * 3 + 2,
         }
@@ -99,14 +103,18 @@ impl<'a> ForestNode<'a> {
     /// The ways to read it: each a production with a node for each of its symbols.
     pub fn readings(&self) -> Readings<'a> {
         let store = &self.forest.store;
-        let (plain, packed) = match self.place {
-            Place::Packed(id) => {
-                (store[id].plain().map(|index| (index, store[id].end)), store.readings_of(id))
-            }
-            Place::Plain(PlainChild::Node { index, end }) => (Some((index, end)), &[][..]),
-            Place::Plain(PlainChild::Token(_)) => (None, &[][..]),
-        };
-        Readings { node: *self, plain, chains: Chains::new(store, packed) }
+        let packed = self.packed().map_or(&[][..], |id| store.readings_of(id));
+        Readings { node: *self, plain: self.plain(), chains: Chains::new(store, packed) }
+    }
+
+    /// The plain node that it is or stands for, and the position where that ends.
+    pub(super) fn plain(&self) -> Option<(u32, u32)> {
+        let store = &self.forest.store;
+        match self.place {
+            Place::Packed(id) => store[id].plain().map(|index| (index, store[id].end)),
+            Place::Plain(PlainChild::Node { index, end }) => Some((index, end)),
+            Place::Plain(PlainChild::Token(_)) => None,
+        }
     }
 
     #[doc(hidden)]
