@@ -1,10 +1,19 @@
 //! Sentences of a grammar, as tokens and as text that lexes back to them.
 
+mod contexts;
+mod cover;
+mod exhaustive;
+mod fill;
+mod generator;
 mod lexemes;
+mod openings;
 mod rng;
 mod shortest;
 mod speller;
 
+pub use cover::Cover;
+pub use exhaustive::Exhaustive;
+pub use generator::Generator;
 pub use rng::Rng;
 pub use shortest::Shortest;
 pub use speller::Speller;

@@ -94,10 +94,14 @@ impl<'l> Speller<'l> {
     /// Whether sentences may have this token. Yacc's `error` is not input, and the end of input, which
     /// a Yacc rule may read, is written as nothing.
     pub fn can_spell(&self, token: TokenId) -> bool {
+        token == TokenId::END
+            || (self.word(token).is_some() && !self.grammar[token].skip && !self.is_error(token))
+    }
+
+    /// Whether it is Yacc's `error`.
+    pub fn is_error(&self, token: TokenId) -> bool {
         let own = &self.grammar[token];
-        let is_error =
-            self.grammar.notation == Notation::Yacc && !own.anonymous && own.name == "error";
-        token == TokenId::END || (self.word(token).is_some() && !own.skip && !is_error)
+        self.grammar.notation == Notation::Yacc && !own.anonymous && own.name == "error"
     }
 
     /// The plainest text of `tokens`, with one space between them if the grammar skips spaces. There is

@@ -1,0 +1,300 @@
+//! Plans for sentences that use a given production, or take a given action in a cell of the table.
+//!
+//! A *site* is a nonterminal in a state that predicts it. A *link* leads from a site, through one of
+//! its productions, to the site of a child. A path of links from the start is the spine of a tree.
+//! For a reduction the token must also follow, so each token has shortest paths of its own.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::OnceLock;
+
+use billhook_glr::table::{Action, Automaton, Item, StateId};
+use billhook_grammar::graph::Graph;
+use billhook_grammar::{NonterminalId, ProductionId, Symbol, TokenId};
+use hashbrown::HashMap;
+
+use super::fill::Slot;
+use super::openings::Openings;
+use super::{Rng, Shortest};
+
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    parent: u32,
+    child: u32,
+    production: ProductionId,
+    /// Which symbol of the production the child is.
+    at: u32,
+    /// The fewest tokens of the symbols before it, and after it.
+    before: u32,
+    after: u32,
+}
+
+/// A link on a spine. If it `passes`, nothing follows the child and the token is still to come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Rung {
+    link: u32,
+    passes: bool,
+}
+
+/// For each site, the fewest tokens around it and the rung above it. The root has no rung.
+type Paths = Vec<Option<(usize, Option<Rung>)>>;
+
+/// The ways to get to each part of an automaton.
+#[derive(Debug)]
+pub(super) struct Contexts<'a> {
+    automaton: &'a Automaton,
+    shortest: Shortest,
+    predecessors: Graph,
+    sites: HashMap<(StateId, NonterminalId), u32>,
+    sites_of: Vec<Vec<u32>>,
+    links: Vec<Link>,
+    /// For each site, the links from it and the links to it.
+    down: Graph,
+    up: Graph,
+    free: Paths,
+    followed_by: Vec<OnceLock<(Openings, Paths)>>,
+}
+
+impl<'a> Contexts<'a> {
+    pub fn new(automaton: &'a Automaton, shortest: Shortest) -> Self {
+        let grammar = automaton.grammar();
+        let mut sites = HashMap::new();
+        let mut sites_of = vec![Vec::new(); grammar.nonterminals.len()];
+        let mut listed = Vec::new();
+        for state in automaton.states() {
+            for nonterminal in automaton.transitions(state).iter().filter_map(|t| t.0.nonterminal())
+            {
+                sites.insert((state, nonterminal), listed.len() as u32);
+                sites_of[nonterminal.index()].push(listed.len() as u32);
+                listed.push((state, nonterminal));
+            }
+        }
+        let has_children = |&id: &ProductionId| grammar[id].arguments().next().is_some();
+        let mut branching = vec![Vec::new(); grammar.nonterminals.len()];
+        for id in grammar.production_ids().filter(has_children) {
+            branching[grammar[id].lhs.index()]
+                .extend(shortest.length_of(&grammar[id].rhs).map(|sum| (id, sum)));
+        }
+        let mut links = Vec::new();
+        for (parent, &(from, nonterminal)) in (0..).zip(&listed) {
+            for &(production, sum) in &branching[nonterminal.index()] {
+                let (mut state, mut before) = (from, 0u32);
+                for (at, &symbol) in (0..).zip(&grammar[production].rhs) {
+                    let through =
+                        before.saturating_add(shortest.length(symbol).unwrap_or(0) as u32);
+                    if let Some(&child) =
+                        symbol.nonterminal().and_then(|id| sites.get(&(state, id)))
+                    {
+                        links.push(Link {
+                            parent,
+                            child,
+                            production,
+                            at,
+                            before,
+                            after: sum as u32 - through,
+                        });
+                    }
+                    (state, before) = (automaton.goto(state, symbol).unwrap_or(state), through);
+                }
+            }
+        }
+        let by = |site: fn(&Link) -> u32| {
+            Graph::new(listed.len(), &links.iter().map(site).zip(0..).collect::<Vec<_>>())
+        };
+        let mut contexts = Contexts {
+            automaton,
+            shortest,
+            predecessors: automaton.predecessors(),
+            sites,
+            sites_of,
+            down: by(|link| link.parent),
+            up: by(|link| link.child),
+            links,
+            free: Vec::new(),
+            followed_by: grammar.token_ids().map(|_| OnceLock::new()).collect(),
+        };
+        contexts.free = contexts.spread(vec![(0, contexts.root(), None)], false);
+        contexts
+    }
+
+    fn root(&self) -> u32 {
+        self.sites[&(StateId(0), self.automaton.start())]
+    }
+
+    /// Dijkstra's algorithm from `seeds`; with `passes`, along the links that can have nothing after them.
+    fn spread(&self, seeds: Vec<(usize, u32, Option<Rung>)>, passes: bool) -> Paths {
+        let mut paths: Paths = vec![None; self.down.nodes()];
+        let mut offered = vec![usize::MAX; paths.len()];
+        let mut queue: BinaryHeap<_> = seeds.into_iter().map(Reverse).collect();
+        while let Some(Reverse((cost, site, rung))) = queue.pop() {
+            if paths[site as usize].is_some() {
+                continue;
+            }
+            paths[site as usize] = Some((cost, rung));
+            for &link in self.down.successors(site as usize) {
+                let Link { child, before, after, .. } = self.links[link as usize];
+                let cost = cost + before as usize + after as usize;
+                if (!passes || after == 0) && cost < offered[child as usize] {
+                    offered[child as usize] = cost;
+                    queue.push(Reverse((cost, child, Some(Rung { link, passes }))));
+                }
+            }
+        }
+        paths
+    }
+
+    fn rest(&self, link: &Link) -> &[Symbol] {
+        &self.automaton.grammar()[link.production].rhs[link.at as usize + 1..]
+    }
+
+    /// The fewest tokens around the child of `link`, if the token opens the rest of its production.
+    fn cost_of_opening(&self, link: &Link, openings: &Openings) -> Option<usize> {
+        let (after, _) = openings.of(self.rest(link), &self.shortest)?;
+        Some(self.free[link.parent as usize]?.0 + link.before as usize + after)
+    }
+
+    fn followed_by(&self, token: TokenId) -> &(Openings, Paths) {
+        self.followed_by[token.index()].get_or_init(|| {
+            let openings = Openings::new(&self.shortest, token);
+            let best = |site: usize| {
+                let costs = self.up.successors(site).iter().filter_map(|&link| {
+                    let cost = self.cost_of_opening(&self.links[link as usize], &openings)?;
+                    Some((cost, site as u32, Some(Rung { link, passes: false })))
+                });
+                costs.min()
+            };
+            let mut seeds: Vec<_> = (0..self.up.nodes()).filter_map(best).collect();
+            seeds.extend((token == TokenId::END).then(|| (0, self.root(), None)));
+            (openings, self.spread(seeds, true))
+        })
+    }
+
+    /// A plan with `production` in it: the shortest, or a random one.
+    pub fn using(&self, production: ProductionId, rng: Option<&mut Rng>) -> Option<Vec<Slot>> {
+        let lhs = self.automaton.grammar()[production].lhs;
+        self.plan(self.sites_of[lhs.index()].iter().map(|&site| (production, site)), None, rng)
+    }
+
+    /// The fewest tokens that make a sentence around `nonterminal`: those before it, and those after.
+    pub fn around(&self, nonterminal: NonterminalId) -> Option<[Vec<TokenId>; 2]> {
+        let costs = self.sites_of[nonterminal.index()].iter();
+        let (_, mut rung) = costs.filter_map(|&site| self.free[site as usize]).min()?;
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        while let Some(link) = rung.map(|rung| &self.links[rung.link as usize]) {
+            before.extend(
+                self.automaton.grammar()[link.production].rhs[..link.at as usize].iter().rev(),
+            );
+            after.extend(self.rest(link));
+            rung = self.free[link.parent as usize]?.1;
+        }
+        before.reverse();
+        Some([self.shortest.sentence(&before)?, self.shortest.sentence(&after)?])
+    }
+
+    /// A plan for a tree whose parse takes `action` in `state` before `token`.
+    pub fn through(
+        &self,
+        state: StateId,
+        token: TokenId,
+        action: Action,
+        rng: Option<&mut Rng>,
+    ) -> Option<Vec<Slot>> {
+        let grammar = self.automaton.grammar();
+        let (items, follower) = match action {
+            Action::Accept => return Some(vec![Slot::Open]),
+            Action::Reduce(id) => (vec![(id, grammar[id].rhs.len())], Some(token)),
+            Action::Shift(next) => {
+                let before_shift = |item: &Item| Some((item.production?, item.dot as usize - 1));
+                (self.automaton.kernel(next).iter().filter_map(before_shift).collect(), None)
+            }
+        };
+        let mut foots = Vec::new();
+        for (production, dot) in items {
+            let mut states = vec![state.0];
+            for _ in 0..dot {
+                states = states
+                    .iter()
+                    .flat_map(|&s| self.predecessors.successors(s as usize))
+                    .copied()
+                    .collect();
+                states.sort_unstable();
+                states.dedup();
+            }
+            let site = |&from: &u32| self.sites.get(&(StateId(from), grammar[production].lhs));
+            foots.extend(states.iter().filter_map(site).map(|&site| (production, site)));
+        }
+        self.plan(foots, follower, rng)
+    }
+
+    /// A plan whose spine ends in one of `foots`, with `follower` right after it.
+    fn plan(
+        &self,
+        foots: impl IntoIterator<Item = (ProductionId, u32)>,
+        follower: Option<TokenId>,
+        mut rng: Option<&mut Rng>,
+    ) -> Option<Vec<Slot>> {
+        let grammar = self.automaton.grammar();
+        let mut awaited = follower.map(|token| self.followed_by(token));
+        let paths = awaited.map_or(&self.free, |own| &own.1);
+        let with_cost = |(production, site): (ProductionId, u32)| {
+            let own = self.shortest.length_of(&grammar[production].rhs)?;
+            Some((paths[site as usize]?.0 + own, production, site))
+        };
+        let foots: Vec<_> = foots.into_iter().filter_map(with_cost).collect();
+        let &(_, foot, mut site) = match &mut rng {
+            // The better of two, so that long contexts do not crowd out the usual ones.
+            Some(rng) => rng.pick(&foots).min(rng.pick(&foots)),
+            None => foots.iter().min(),
+        }?;
+        let mut wander = rng.as_mut().map_or(0, |rng| rng.below(6));
+        let open = |symbols: &[Symbol], slot| {
+            vec![slot; symbols.iter().filter_map(|s| s.nonterminal()).count()]
+        };
+        // What stands before the foot is gathered backwards.
+        let (mut front, mut back) =
+            (vec![Slot::Production(foot)], open(&grammar[foot].rhs, Slot::Open));
+        loop {
+            let detour = rng
+                .as_mut()
+                .filter(|_| wander > 0)
+                .and_then(|rng| self.any_rung(site, awaited, rng));
+            wander = wander.saturating_sub(1);
+            let paths = awaited.map_or(&self.free, |own| &own.1);
+            let Some(rung) = detour.or(paths[site as usize]?.1) else { break };
+            let link = &self.links[rung.link as usize];
+            front.extend(open(&grammar[link.production].rhs[..link.at as usize], Slot::Open));
+            front.push(Slot::Production(link.production));
+            match awaited.take_if(|_| !rung.passes) {
+                Some((openings, _)) => openings.plan(self.rest(link), &self.shortest, &mut back)?,
+                None => back.extend(open(
+                    self.rest(link),
+                    if rung.passes { Slot::Empty } else { Slot::Open },
+                )),
+            }
+            site = link.parent;
+        }
+        Some(front.into_iter().rev().chain(back).collect())
+    }
+
+    /// A random rung above `site` from which the root can be reached.
+    fn any_rung(
+        &self,
+        site: u32,
+        awaited: Option<&(Openings, Paths)>,
+        rng: &mut Rng,
+    ) -> Option<Rung> {
+        let is_possible = |rung: &Rung| {
+            let link = &self.links[rung.link as usize];
+            match awaited {
+                None => !rung.passes && self.free[link.parent as usize].is_some(),
+                Some((_, paths)) if rung.passes => {
+                    link.after == 0 && paths[link.parent as usize].is_some()
+                }
+                Some((openings, _)) => self.cost_of_opening(link, openings).is_some(),
+            }
+        };
+        let links = self.up.successors(site as usize).iter();
+        let rungs = links.flat_map(|&link| [false, true].map(|passes| Rung { link, passes }));
+        rng.pick(&rungs.filter(is_possible).collect::<Vec<_>>()).copied()
+    }
+}

@@ -1,0 +1,202 @@
+//! Random sentences and near misses. Each depends only on the random numbers that it is given.
+
+use std::sync::OnceLock;
+
+use billhook_glr::lexer::Lexer;
+use billhook_glr::table::{Action, StateId, Table};
+use billhook_grammar::yacc::UNKNOWN_WORD;
+use billhook_grammar::{
+    GrammarError, NonterminalId, Notation, Problem, ProductionId, Symbol, TokenId,
+};
+
+use super::contexts::Contexts;
+use super::fill::{Filler, Slot};
+use super::{Exhaustive, Rng, Shortest, Speller};
+
+/// Makes sentences of the bare grammar: declarations are ignored.
+#[derive(Debug)]
+pub struct Generator<'a> {
+    pub(super) table: &'a Table,
+    pub(super) speller: Speller<'a>,
+    pub(super) filler: Filler,
+    /// The productions that occur in some tree.
+    pub(super) productions: Vec<ProductionId>,
+    /// The tokens that near misses are made with.
+    alphabet: Vec<TokenId>,
+    contexts: OnceLock<Contexts<'a>>,
+    conflicts: OnceLock<Vec<(StateId, TokenId)>>,
+}
+
+impl<'a> Generator<'a> {
+    /// How many candidates are tried for one sentence before it is given up.
+    pub const ATTEMPTS: usize = 200;
+
+    /// For the grammar and start symbol of `table`, whose lexer is `lexer`.
+    pub fn new(table: &'a Table, lexer: &'a Lexer) -> Self {
+        let grammar = table.grammar();
+        let speller = Speller::new(grammar, lexer);
+        let is_input = |&id: &TokenId| {
+            let is_catch_all =
+                grammar.notation == Notation::Yacc && grammar[id].name == UNKNOWN_WORD;
+            id != TokenId::END && speller.can_spell(id) && !is_catch_all
+        };
+        let useful = table.automaton().useful();
+        Generator {
+            table,
+            filler: Filler::new(Shortest::new(&speller)),
+            productions: grammar.production_ids().filter(|id| useful[id.index()]).collect(),
+            alphabet: grammar.token_ids().filter(is_input).collect(),
+            speller,
+            contexts: OnceLock::new(),
+            conflicts: OnceLock::new(),
+        }
+    }
+
+    /// What writes its tokens.
+    pub fn speller(&self) -> &Speller<'a> {
+        &self.speller
+    }
+
+    /// The shortest sentences, over the tokens that can be written.
+    pub fn shortest(&self) -> &Shortest {
+        &self.filler.shortest
+    }
+
+    pub(super) fn contexts(&self) -> &Contexts<'a> {
+        self.contexts.get_or_init(|| Contexts::new(self.table.automaton(), self.shortest().clone()))
+    }
+
+    /// The cells with several actions before any is dropped, in order.
+    pub fn conflicts(&self) -> &[(StateId, TokenId)] {
+        let of_state = |state| self.table.raw_conflicts(state).into_iter().map(move |t| (state, t));
+        self.conflicts.get_or_init(|| self.table.automaton().states().flat_map(of_state).collect())
+    }
+
+    /// The tokens that rules use and the lexer never gives, so that no sentence has them.
+    pub fn unwritable(&self) -> Vec<TokenId> {
+        let grammar = self.table.grammar();
+        let used =
+            self.productions.iter().flat_map(|&id| &grammar[id].rhs).filter_map(|s| s.token());
+        let is_missing = |&id: &TokenId| {
+            id != TokenId::END && self.speller.word(id).is_none() && !self.speller.is_error(id)
+        };
+        let mut tokens: Vec<_> = used.filter(is_missing).collect();
+        tokens.sort_unstable();
+        tokens.dedup();
+        tokens
+    }
+
+    /// Fails, with the reason, if no sentence can be written.
+    pub fn check(&self) -> Result<(), GrammarError> {
+        let (grammar, start) = (self.table.grammar(), self.table.automaton().start());
+        let at_start = |why: &str| {
+            Problem::at(
+                grammar[start].span.clone(),
+                format!("no sentence of `{}` can be written: {why}", grammar[start].name),
+            )
+        };
+        if self.shortest().length(Symbol::Nonterminal(start)).is_none() {
+            let mut problem = at_start("each needs a token that the lexer never gives");
+            for token in self.unwritable().into_iter().take(5) {
+                let name = grammar.symbol_text(Symbol::Token(token));
+                problem = problem
+                    .related(grammar[token].span.clone(), format!("no text is read as {name}"));
+            }
+            return Err(problem);
+        }
+        if self.filler.least(start, &[Slot::Open]).is_none() {
+            return Err(at_start(&format!(
+                "the shortest has over {} tokens or nodes",
+                Shortest::MOST_TOKENS
+            )));
+        }
+        Ok(())
+    }
+
+    /// Every sentence of at most `most` tokens.
+    pub fn exhaustive(&self, most: usize) -> Exhaustive<'a> {
+        Exhaustive::new(self.table.automaton(), &self.speller, most)
+    }
+
+    /// The fewest tokens that make a sentence around `nonterminal`: those before it, and those after.
+    pub fn around(&self, nonterminal: NonterminalId) -> Option<[Vec<TokenId>; 2]> {
+        self.contexts().around(nonterminal)
+    }
+
+    /// A sentence of about `size` tokens. Half of them are built around a production drawn from all,
+    /// or the corners of a large grammar would hardly ever be seen.
+    pub fn random(&self, size: usize, rng: &mut Rng) -> Option<Vec<TokenId>> {
+        let production = rng.pick(&self.productions).filter(|_| rng.one_in(2));
+        let start = self.table.automaton().start();
+        let fits = |plan: &Vec<Slot>| {
+            self.filler.least(start, plan).is_some_and(|own| own.tokens.len() <= size + size / 2)
+        };
+        let plan = production.and_then(|&id| self.contexts().using(id, Some(rng))).filter(fits);
+        let plan = plan.unwrap_or(vec![Slot::Open]);
+        let mut best = self.filler.random(start, &plan, size, rng)?.tokens;
+        for _ in 0..3 {
+            if best.len() < size - size / 4 {
+                let other = self.filler.random(start, &plan, size, rng)?.tokens;
+                best = std::cmp::max_by_key(best, other, Vec::len);
+            }
+        }
+        Some(best)
+    }
+
+    /// The shortest sentence with a tree whose parse takes `action` in `state` before `token`.
+    pub fn shortest_through(
+        &self,
+        state: StateId,
+        token: TokenId,
+        action: Action,
+    ) -> Option<Vec<TokenId>> {
+        let plan = self.contexts().through(state, token, action, None)?;
+        Some(self.filler.least(self.table.automaton().start(), &plan)?.tokens)
+    }
+
+    /// A random sentence with a tree whose parse goes through a cell, of about `size` tokens if it can.
+    pub fn random_through(
+        &self,
+        (state, token): (StateId, TokenId),
+        size: usize,
+        rng: &mut Rng,
+    ) -> Option<Vec<TokenId>> {
+        let action = *rng.pick(&self.table.raw_actions(state, token))?;
+        let plan = self.contexts().through(state, token, action, Some(rng))?;
+        Some(self.filler.random(self.table.automaton().start(), &plan, size, rng)?.tokens)
+    }
+
+    /// A sentence of at most about `size` tokens with a slip or two in it. It may still be a sentence.
+    pub fn near_miss(&self, size: usize, rng: &mut Rng) -> Option<Vec<TokenId>> {
+        // In a short sentence a slip is more often the only thing that a parser has to judge.
+        let size = if rng.one_in(2) { 1 + rng.below(size) } else { size };
+        let mut tokens = self.random(size, rng)?;
+        tokens.retain(|&token| token != TokenId::END);
+        for _ in 0..1 + usize::from(rng.one_in(5)) {
+            let (at, other) = (rng.below(tokens.len()), *rng.pick(&self.alphabet)?);
+            match rng.below(10) {
+                _ if tokens.is_empty() => tokens.push(other),
+                0 | 1 => _ = tokens.remove(at),
+                2 | 3 => tokens[at] = other,
+                4 => tokens.insert(at, tokens[at]),
+                5 if at > 0 => tokens.swap(at - 1, at),
+                6 => _ = tokens.drain(at..tokens.len().min(at + 2 + rng.below(3))),
+                _ => tokens.insert(rng.below(tokens.len() + 1), other),
+            }
+        }
+        Some(tokens)
+    }
+
+    /// The text of the first of [`Generator::ATTEMPTS`] candidates that can be written and is `wanted`.
+    pub fn write(
+        &self,
+        rng: &mut Rng,
+        mut candidate: impl FnMut(&mut Rng) -> Option<Vec<TokenId>>,
+        mut wanted: impl FnMut(&str) -> bool,
+    ) -> Option<String> {
+        (0..Self::ATTEMPTS).find_map(|_| {
+            let tokens = candidate(rng)?;
+            self.speller.spell_varied(&tokens, rng).filter(|text| wanted(text))
+        })
+    }
+}
