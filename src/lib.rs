@@ -1,1 +1,49 @@
-//! A general parser for ambiguous grammars.
+//! A fast GLR parser for ambiguous grammars.
+//!
+//! Write the natural grammar, and say separately which reading is meant:
+//!
+//! ```
+//! use billhook::{Grammar, Parser};
+//!
+//! let grammar = Grammar::new(r#"
+//!     %skip /\s+/ ;
+//!     %token NUM /[0-9]+/ ;
+//!     e : e "+" e -> add | e "*" e -> mul | NUM -> num ;
+//!     %priority left(mul) > left(add) ;
+//! "#)?;
+//! let parser = Parser::new(&grammar)?;
+//! let tree = parser.parse("1 + 2 * 3")?;
+//! assert_eq!(tree.to_string(), r#"(add (num "1") "+" (mul (num "2") "*" (num "3")))"#);
+//! # Ok::<(), billhook::Error>(())
+//! ```
+
+mod error;
+#[doc(hidden)]
+pub mod files;
+mod grammar;
+#[doc(hidden)]
+pub mod message;
+mod parser;
+mod run;
+
+pub use billhook_analysis::Engine;
+pub use billhook_glr::TableKind;
+pub use billhook_grammar::{Limit, LimitExceeded, Limits};
+pub use billhook_sppf::{
+    Children, Count, Forest, ForestNode, Node, Reading, Readings, Rivals, Step, Tree, Trees, Walk,
+};
+pub use error::{Error, ErrorKind};
+pub use grammar::{Grammar, GrammarReader};
+pub use parser::{Parser, ParserBuilder};
+pub use run::Run;
+
+/// Filters: the trait, the built-in ones, and those made from closures.
+pub mod filter {
+    pub use billhook_filters::{
+        Choose, Declared, Exclude, Exclusions, Filter, NoFollow, Patterns, Preferences, Priorities,
+        Reject,
+    };
+}
+
+#[cfg(doctest)]
+mod docs {}

@@ -1,6 +1,18 @@
-//! The questions that billhook answers about a grammar.
+//! One parse from end to end, and the questions that billhook answers about a grammar.
+//!
+//! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
+//! is a stable interface; the rest is shared among its crates and may change in any release.
 
+mod pipeline;
+mod rejection;
 #[doc(hidden)]
 pub mod rewrite;
 #[doc(hidden)]
 pub mod sentences;
+
+pub use pipeline::Engine;
+#[doc(hidden)]
+pub use {
+    pipeline::{Config, Layout, Pipeline},
+    rejection::{Rejection, SyntaxError},
+};

@@ -2,6 +2,7 @@
 
 mod automaton;
 mod build;
+mod departure;
 mod lookahead;
 mod precedence;
 mod project;

@@ -18,6 +18,14 @@ pub struct Trees<'a> {
     choices: Option<Vec<(u32, u32)>>,
 }
 
+impl Trees<'_> {
+    /// Whether another tree follows, without building it.
+    #[doc(hidden)]
+    pub fn has_more(&self) -> bool {
+        self.choices.is_some() && !self.forest.is_empty()
+    }
+}
+
 impl<'a> Iterator for Trees<'a> {
     type Item = Result<Tree<'a>, LimitExceeded>;
 

@@ -18,7 +18,7 @@ use billhook_grammar::{DeclarationId, Grammar, NonterminalId, ProductionId};
 use hashbrown::HashMap;
 
 use crate::layout::{Child, NodeId, PackedNode, Store};
-use crate::{Budget, Tokens};
+use crate::{Budget, Tokens, Tree};
 
 pub use chain::Chain;
 pub use count::Count;
@@ -122,6 +122,16 @@ impl<'t> Forest<'t> {
             removals: None,
             budget,
         }
+    }
+
+    /// The forest that holds just `tree`.
+    pub fn of_tree(tree: Tree<'t>, budget: Budget) -> Self {
+        let (grammar, text, tokens, plain) = tree.into_parts();
+        let (root, end) = (plain.len() as u32 - 1, tokens.list.len() as u32 - 1);
+        let mut store = Store { plain, ..Store::default() };
+        let root = store.add_plain(&grammar, root, end);
+        let blank = Forest::new(grammar, "", Tokens::default(), (store, root), None, budget);
+        Forest { text, tokens, ..blank }
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {

@@ -3,6 +3,7 @@
 mod builder;
 mod cursor;
 mod fold;
+mod moves;
 mod node;
 mod print;
 mod walk;
@@ -43,6 +44,10 @@ impl<'t> Tree<'t> {
         nodes: Vec<PlainNode>,
     ) -> Self {
         Tree { grammar, text, tokens, nodes, lines: OnceLock::new() }
+    }
+
+    pub(crate) fn into_parts(self) -> (Arc<Grammar>, Cow<'t, str>, Arc<Tokens>, Vec<PlainNode>) {
+        (self.grammar, self.text, self.tokens, self.nodes)
     }
 
     /// The node of the start symbol.

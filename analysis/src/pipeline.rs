@@ -1,0 +1,215 @@
+//! The lexer and the tables of one grammar, and one parse by each engine. This is where the drivers and
+//! the filters meet.
+
+use std::sync::{Arc, OnceLock};
+
+use billhook_filters::{Declared, Filter};
+use billhook_glr::cells::Cells;
+use billhook_glr::driver::{self, Options, Stats};
+use billhook_glr::lexer::Lexer;
+use billhook_glr::table::Table;
+use billhook_glr::{Failure, Input, TableKind, resolved};
+use billhook_grammar::{
+    Grammar, GrammarError, Limit, LimitExceeded, Limits, NonterminalId, Notation, Problem,
+};
+use billhook_sppf::{Budget, Forest, Tree};
+
+/// How an input is parsed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// GLR, then the filters. It finds every tree.
+    #[default]
+    Glr,
+    /// The deterministic parser that Yacc's method gives. It may lose sentences; it never hangs.
+    Lr,
+}
+
+/// What a [`Pipeline`] is built for.
+#[derive(Clone, Debug)]
+pub struct Config {
+    /// The start symbol, if not the grammar's.
+    pub start: Option<NonterminalId>,
+    /// The construction, if not the one that the grammar asks for.
+    pub table: Option<TableKind>,
+    /// Whether the declarations count.
+    pub declarations: bool,
+    /// The bounds on the lexer, the tables and each parse.
+    pub limits: Limits,
+    /// Whether GLR uses a flat stack where it can.
+    pub fast_path: bool,
+    /// Whether the lexer may use vector instructions.
+    pub vector: bool,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        let limits = Limits::default();
+        Config {
+            start: None,
+            table: None,
+            declarations: true,
+            limits,
+            fast_path: true,
+            vector: true,
+        }
+    }
+}
+
+impl Config {
+    /// The table with every action, for this start symbol and construction.
+    pub fn raw_table(&self, grammar: &Arc<Grammar>) -> Result<Table, GrammarError> {
+        let start = self.start.unwrap_or(grammar.start);
+        grammar.check_start(start)?;
+        let asked_for = if grammar.yacc.canonical { TableKind::Lr1 } else { TableKind::Lalr };
+        Table::new(grammar.clone(), start, self.table.unwrap_or(asked_for), &self.limits)
+            .map_err(|limit| Problem::limit(0..0, limit))
+    }
+}
+
+/// Which actions a table has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// All.
+    Raw,
+    /// Those that GLR needs, given the declarations.
+    Pruned,
+    /// At most one in a cell.
+    Resolved,
+    /// The pruned ones, and one in each cell that lost them all.
+    Forgiving,
+}
+
+/// The lexer and the tables of one grammar. Each table is laid out when it is first used.
+#[derive(Debug)]
+pub struct Pipeline {
+    config: Config,
+    lexer: Arc<Lexer>,
+    raw: Table,
+    cells: [OnceLock<Result<Cells, LimitExceeded>>; 4],
+}
+
+impl Pipeline {
+    /// Builds the lexer and the automaton.
+    pub fn new(grammar: Arc<Grammar>, config: Config) -> Result<Pipeline, GrammarError> {
+        let lexer = Arc::new(Lexer::new(&grammar, &config.limits, config.vector)?);
+        Pipeline::with_lexer(grammar, config, lexer)
+    }
+
+    /// Builds the automaton, given the lexer of a grammar with the same tokens.
+    pub fn with_lexer(
+        grammar: Arc<Grammar>,
+        config: Config,
+        lexer: Arc<Lexer>,
+    ) -> Result<Pipeline, GrammarError> {
+        Ok(Pipeline { raw: config.raw_table(&grammar)?, config, lexer, cells: Default::default() })
+    }
+
+    /// The grammar.
+    pub fn grammar(&self) -> &Arc<Grammar> {
+        self.raw.grammar()
+    }
+
+    /// What it was built for.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// The start symbol.
+    pub fn start(&self) -> NonterminalId {
+        self.config.start.unwrap_or(self.grammar().start)
+    }
+
+    /// The lexer.
+    pub fn lexer(&self) -> &Arc<Lexer> {
+        &self.lexer
+    }
+
+    /// The table with every action.
+    pub fn raw_table(&self) -> &Table {
+        &self.raw
+    }
+
+    /// The budget of a parse with no deadline.
+    pub fn budget(&self) -> Budget {
+        Budget { limits: self.config.limits.clone(), ..Budget::default() }
+    }
+
+    /// A table, laid out for the drivers. Where declarations do not count, the pruned one is the raw one.
+    pub fn cells(&self, layout: Layout) -> Result<&Cells, LimitExceeded> {
+        let declarations = self.config.declarations;
+        let layout = if declarations || layout == Layout::Resolved { layout } else { Layout::Raw };
+        let lay_out = || {
+            let table = match layout {
+                Layout::Raw => self.raw.clone(),
+                Layout::Pruned => self.raw.pruned(),
+                Layout::Resolved => self.raw.resolved(declarations),
+                Layout::Forgiving => self.cells(Layout::Pruned)?.table().forgiving(),
+            };
+            Cells::new(table, &self.config.limits)
+        };
+        self.cells[layout as usize].get_or_init(lay_out).as_ref().map_err(Clone::clone)
+    }
+
+    /// The table that GLR runs on. Yacc's precedence has no meaning on trees, so it is never post-hoc.
+    pub fn glr_layout(&self, post_hoc: bool) -> Layout {
+        if post_hoc && self.grammar().notation == Notation::Bh {
+            Layout::Raw
+        } else {
+            Layout::Pruned
+        }
+    }
+
+    /// Every tree that a table allows, before the filters. It gives up after `most_readings`.
+    pub fn unfiltered<'t>(
+        &self,
+        layout: Layout,
+        input: Input<'t, '_>,
+        budget: &Budget,
+        most_readings: usize,
+    ) -> Result<(Forest<'t>, Stats), Failure> {
+        budget.limits.check(Limit::Input, input.text.len())?;
+        let options = Options { fast_path: self.config.fast_path, most_readings };
+        driver::parse(self.cells(layout)?, &self.lexer, input, budget, options)
+    }
+
+    /// The trees that a table allows and the declarations, if they count, leave. There may be none.
+    pub fn forest<'t>(
+        &self,
+        layout: Layout,
+        input: Input<'t, '_>,
+        budget: &Budget,
+        most_readings: usize,
+    ) -> Result<Forest<'t>, Failure> {
+        let (forest, _) = self.unfiltered(layout, input, budget, most_readings)?;
+        Ok(if self.config.declarations { Declared.apply(forest, &mut ())? } else { forest })
+    }
+
+    /// Builds what `engine` needs, so that a grammar that does not suit it is refused before any input.
+    pub fn prepare(&self, engine: Engine, post_hoc: bool) -> Result<(), GrammarError> {
+        let layout = match engine {
+            Engine::Glr => self.glr_layout(post_hoc),
+            Engine::Lr => Layout::Resolved,
+        };
+        self.cells(layout).map(|_| ()).map_err(|limit| Problem::limit(0..0, limit))
+    }
+
+    /// The tree that a deterministic engine finds. GLR is none, and stands for LR here.
+    pub fn deterministic<'t>(
+        &self,
+        engine: Engine,
+        input: Input<'t, '_>,
+        budget: &Budget,
+    ) -> Result<Tree<'t>, Failure> {
+        budget.limits.check(Limit::Input, input.text.len())?;
+        match engine {
+            Engine::Glr | Engine::Lr => resolved::parse(
+                self.cells(Layout::Resolved)?,
+                &self.lexer,
+                input,
+                budget,
+                |_, _, _| {},
+            ),
+        }
+    }
+}

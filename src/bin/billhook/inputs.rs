@@ -1,0 +1,92 @@
+//! The inputs that a subcommand is given: files, standard input, and text on the command line.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use billhook::{Error, Limits, files};
+use clap::Args;
+use rayon::prelude::*;
+
+use crate::output::{Outcome, Status, Streams};
+
+#[derive(Args)]
+pub struct InputOptions {
+    /// Files to read; - is standard input
+    #[arg(value_name = "INPUT")]
+    files: Vec<PathBuf>,
+    /// Read this text; may be repeated
+    #[arg(short = 'e', long = "text", value_name = "TEXT", allow_hyphen_values = true)]
+    texts: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Input<'a> {
+    Text(&'a str),
+    File(&'a Path),
+    Stdin,
+}
+
+impl InputOptions {
+    /// The texts, then the files.
+    pub fn given(&self) -> Vec<Input<'_>> {
+        let files = self
+            .files
+            .iter()
+            .map(|path| if path == Path::new("-") { Input::Stdin } else { Input::File(path) });
+        self.texts.iter().map(|text| Input::Text(text)).chain(files).collect()
+    }
+
+    /// Those given or, if there are none, standard input.
+    pub fn or_stdin(&self) -> Vec<Input<'_>> {
+        Some(self.given()).filter(|given| !given.is_empty()).unwrap_or(vec![Input::Stdin])
+    }
+}
+
+impl<'a> Input<'a> {
+    /// What messages call it.
+    pub fn name(self) -> String {
+        match self {
+            Input::Text(_) => "-e".to_owned(),
+            Input::File(path) => path.display().to_string(),
+            Input::Stdin => "stdin".to_owned(),
+        }
+    }
+
+    pub fn read(self, limits: &Limits) -> Result<Cow<'a, str>, Error> {
+        Ok(match self {
+            Input::Text(text) => text.into(),
+            Input::File(path) => files::read(path, limits)?.into(),
+            Input::Stdin => files::read_from(std::io::stdin(), "stdin", 0, limits)?.into(),
+        })
+    }
+}
+
+/// Runs `work` on each input, on all cores, and prints what each wrote in order. The worst status counts.
+pub fn for_each<'a>(
+    inputs: &[Input<'a>],
+    streams: &mut Streams,
+    work: impl Fn(Input<'a>, &mut Streams) -> Outcome + Sync,
+) -> Outcome {
+    if let [only] = inputs {
+        return work(*only, streams);
+    }
+    let buffered = |&input: &Input<'a>| {
+        let (mut out, mut err) = (Vec::new(), Vec::new());
+        let mut own = Streams { out: &mut out, err: &mut err };
+        let outcome = work(input, &mut own);
+        own.conclude(outcome).map(|status| (status, out, err))
+    };
+    let mut worst = Status::Success;
+    // A few at a time, so that output starts early and little of it waits in memory.
+    for some in inputs.chunks(8 * rayon::current_num_threads()) {
+        for done in some.par_iter().map(buffered).collect::<Vec<_>>() {
+            let (status, out, err) = done?;
+            streams.out.write_all(&out)?;
+            if !err.is_empty() {
+                streams.tell(&String::from_utf8_lossy(&err));
+            }
+            worst = worst.max(status);
+        }
+    }
+    Ok(worst)
+}

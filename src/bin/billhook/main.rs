@@ -1,0 +1,65 @@
+//! The `billhook` command: one module for each subcommand.
+
+mod inputs;
+mod options;
+mod outline;
+mod output;
+mod parse;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use output::{Outcome, Status, Streams};
+
+/// A fast GLR parser for ambiguous grammars.
+#[derive(Parser)]
+#[command(
+    name = "billhook",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Example:
+  billhook parse calc.bh -e '1 + 2 * 3'
+
+Exit status:
+  0  success
+  1  the input is rejected, or a difference or a fault was found
+  2  wrong usage, a grammar error, an unreadable file, or a limit passed
+  3  the input is ambiguous"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Parse(parse::Arguments),
+    /// Print the completion script for a shell
+    #[command(
+        after_help = "Example:\n  billhook completions bash > ~/.local/share/bash-completion/completions/billhook"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn run(command: Command, streams: &mut Streams) -> Outcome {
+    match command {
+        Command::Parse(arguments) => arguments.run(streams),
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, so it writes to memory.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "billhook", &mut script);
+            streams.out.write_all(&script)?;
+            Ok(Status::Success)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let Arguments { command } = Arguments::parse();
+    output::with_standard_streams(|streams| run(command, streams)).into()
+}

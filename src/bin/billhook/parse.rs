@@ -1,0 +1,153 @@
+//! `billhook parse`.
+
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use billhook::message::{Message, escaped};
+use billhook::{Forest, Parser, Run, Tree};
+use billhook_glr::driver::Stats;
+use clap::{Args, ValueEnum};
+
+use crate::inputs::{self, Input, InputOptions};
+use crate::options::{EngineName, GrammarOptions, TableOptions};
+use crate::output::{Outcome, Status, Streams};
+
+/// Parse files, standard input or text, and print the tree
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  billhook parse calc.bh -e '1 + 2 * 3'
+  billhook parse calc.bh --no-filters --all --format sexp -e '1 + 2 * 3'
+  billhook parse json.bh --format none *.json")]
+pub struct Arguments {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    #[command(flatten)]
+    inputs: InputOptions,
+    /// How to print the result
+    #[arg(long, default_value = "tree")]
+    format: Format,
+    /// Print the exact number of trees
+    #[arg(long, conflicts_with = "all")]
+    count: bool,
+    /// Print every tree
+    #[arg(long)]
+    all: bool,
+    /// With --all, stop after this many trees
+    #[arg(long, value_name = "N", default_value = "1000")]
+    limit: usize,
+    /// Which parser to use
+    #[arg(long, default_value = "glr")]
+    engine: EngineName,
+    /// Build every tree before the filters remove any
+    #[arg(long)]
+    post_hoc: bool,
+    #[command(flatten)]
+    table: TableOptions,
+    /// Print the size of the table and the work done, on standard error
+    #[arg(long)]
+    stats: bool,
+    /// Give up on an input after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// An indented tree, for people
+    Tree,
+    /// One line a tree: (add (num "1") "+" (num "2"))
+    Sexp,
+    /// One line of JSON a tree
+    Json,
+    /// Build the tree, and print nothing
+    None,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "a time is a number of seconds, such as 2.5".to_owned())
+}
+
+impl Arguments {
+    pub fn run(&self, streams: &mut Streams) -> Outcome {
+        let grammar = self.grammar.load(streams)?;
+        let builder = self.table.builder(&grammar, &self.grammar.limits);
+        let parser = builder.engine(self.engine.into()).post_hoc(self.post_hoc).build()?;
+        let inputs = self.inputs.or_stdin();
+        let is_titled = inputs.len() > 1 && self.format == Format::Tree && !self.count;
+        inputs::for_each(&inputs, streams, |input, streams| {
+            if is_titled {
+                writeln!(streams.out, "==> {} <==", escaped(&input.name()))?;
+            }
+            self.parse(&parser, input, streams)
+        })
+    }
+
+    fn parse(&self, parser: &Parser, input: Input, streams: &mut Streams) -> Outcome {
+        let (name, text) = (input.name(), input.read(&self.grammar.limits.get())?);
+        let mut stats = Stats::default();
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let run = deadline
+            .into_iter()
+            .fold(parser.run(&text).name(&name).stats(&mut stats), Run::deadline);
+        let outcome = self.print(run, streams);
+        // Only a parse that got through the input has figures.
+        if self.stats && stats.bytes > 0 {
+            let states = parser.pipeline().raw_table().automaton().states().len();
+            let Stats { tokens, fast_tokens, shifts, reductions, forks, bytes, .. } = stats;
+            streams.tell(&format!(
+                "states: {states}\ntokens: {tokens}\ntokens on the fast path: {fast_tokens}\nshifts: {shifts}\n\
+                 reductions: {reductions}\nshifts and reductions: {}\nforks: {forks}\nbytes: {bytes}\n",
+                shifts + reductions
+            ));
+        }
+        outcome
+    }
+
+    fn print(&self, run: Run, streams: &mut Streams) -> Outcome {
+        if self.count {
+            let forest = run.forest();
+            match &forest {
+                Ok(forest) => writeln!(streams.out, "{}", forest.count())?,
+                Err(error) if Status::of(error) == Status::Rejected => writeln!(streams.out, "0")?,
+                Err(_) => {}
+            }
+            forest?;
+        } else if self.all {
+            return self.print_all(&run.forest()?, streams);
+        } else {
+            self.print_tree(&run.tree()?, streams.out)?;
+        }
+        Ok(Status::Success)
+    }
+
+    fn print_all(&self, forest: &Forest, streams: &mut Streams) -> Outcome {
+        let mut trees = forest.trees();
+        for (number, tree) in trees.by_ref().take(self.limit).enumerate() {
+            if number > 0 && self.format == Format::Tree {
+                writeln!(streams.out)?;
+            }
+            self.print_tree(&tree?, streams.out)?;
+        }
+        if trees.has_more() {
+            let noun = if self.limit == 1 { "tree" } else { "trees" };
+            let message = Message::new(
+                "note",
+                format!("stopped after {} {noun}, and there are more", self.limit),
+            );
+            streams
+                .show(&message.help("--limit N prints more, and --count says how many there are"));
+        }
+        Ok(Status::Success)
+    }
+
+    fn print_tree(&self, tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
+        match self.format {
+            Format::Tree => crate::outline::write(tree, out),
+            Format::Sexp => writeln!(out, "{tree}"),
+            Format::Json => writeln!(out, "{}", tree.root().json()),
+            Format::None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The one error type of the library.
+
+mod ambiguous;
+mod rejected;
+
+use std::fmt;
+use std::ops::Range;
+
+use billhook_grammar::{Limit, LimitExceeded, Problem};
+
+use crate::message::{Document, Message};
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The grammar is wrong, or does not suit what was asked of it.
+    Grammar,
+    /// A file could not be read.
+    File,
+    /// The input is no sentence of the grammar, or a deterministic engine lost it.
+    Syntax,
+    /// The grammar derives the input, and the filters remove every tree.
+    Filtered,
+    /// A deterministic engine would never stop.
+    Loop,
+    /// The input has several trees.
+    Ambiguous,
+    /// A limit was passed, or the parse was cancelled.
+    Limit,
+}
+
+/// What went wrong, and where.
+///
+/// `Display` gives one line. [`Error::report`] and `Debug` also show the place in its text.
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    message: Message,
+    expected: Vec<String>,
+    limit: Option<LimitExceeded>,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn new(kind: ErrorKind, message: Message) -> Self {
+        Error(Box::new(Details { kind, message, expected: Vec::new(), limit: None }))
+    }
+
+    /// What a reader found wrong with the grammar in `document`.
+    #[doc(hidden)]
+    pub fn of_problem(problem: &Problem, document: &Document) -> Self {
+        let message = Message::of_problem("error", problem, document);
+        match &problem.limit {
+            Some(limit) => Error::of_limit(limit.clone(), message),
+            None => Error::new(ErrorKind::Grammar, message),
+        }
+    }
+
+    fn of_limit(limit: LimitExceeded, mut message: Message) -> Self {
+        let name = match limit.limit() {
+            Limit::Memory => Some("memory"),
+            Limit::Input => Some("input"),
+            Limit::Nesting => Some("nesting"),
+            Limit::Lexer => Some("lexer"),
+            Limit::Table => Some("table"),
+            _ => None,
+        };
+        message.helps.extend(name.map(|name| {
+            format!("raise the limit with --max-{name}, or `Limits::{name}` in the library")
+        }));
+        let mut error = Error::new(ErrorKind::Limit, message);
+        error.0.limit = Some(limit);
+        error
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What went wrong, on one line and without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message.title
+    }
+
+    /// The byte offsets of the place: in the grammar for an error in it, else in the input.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.0.message.places.first().map(|place| place.span.clone())
+    }
+
+    /// The line and column where the place starts, both counted from 1. Columns count characters.
+    pub fn line_column(&self) -> Option<(usize, usize)> {
+        self.0.message.places.first().map(|place| (place.line, place.column))
+    }
+
+    /// For a syntax error, the tokens that could have stood there, as the grammar writes them.
+    /// The end of input is `%end`.
+    pub fn expected(&self) -> &[String] {
+        &self.0.expected
+    }
+
+    /// The limit that was passed, if that is what went wrong.
+    pub fn limit(&self) -> Option<&LimitExceeded> {
+        self.0.limit.as_ref()
+    }
+
+    /// The message for people: the place in its text, and advice. It has no colour.
+    pub fn report(&self) -> String {
+        self.0.message.render(false)
+    }
+
+    /// [`Error::report`] with a terminal's colours.
+    pub fn coloured_report(&self) -> String {
+        self.0.message.render(true)
+    }
+
+    #[doc(hidden)]
+    pub fn as_message(&self) -> &Message {
+        &self.0.message
+    }
+}
+
+impl From<LimitExceeded> for Error {
+    fn from(limit: LimitExceeded) -> Self {
+        let message = Message::error(limit.to_string());
+        Error::of_limit(limit, message)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = self.0.message.places.first() {
+            write!(f, "{}:{}:{}: ", place.name, place.line, place.column)?;
+        }
+        f.write_str(self.message())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.report().trim_end())
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,122 @@
+//! The messages for an input with no tree.
+
+use billhook_analysis::{Rejection, SyntaxError};
+use billhook_glr::lexer::Fault;
+use billhook_grammar::text::{describe_character, shortened};
+use billhook_grammar::{Symbol, TokenId};
+use billhook_sppf::{Blame, Cause};
+
+use super::{Error, ErrorKind};
+use crate::Grammar;
+use crate::message::{Document, Message};
+
+/// How many expected tokens a message names. [`Error::expected`] has all.
+const MOST_EXPECTED: usize = 16;
+
+impl Error {
+    #[doc(hidden)]
+    pub fn of_rejection(rejection: Rejection, grammar: &Grammar, input: &Document) -> Error {
+        match rejection {
+            Rejection::Syntax(error) => syntax(&error, grammar, input),
+            Rejection::Filtered(cause) => filtered(&cause, grammar, input),
+            Rejection::Loop(stuck) => {
+                let message = Message::error("the deterministic parser would never stop")
+                    .at(input.place(stuck.span).label("it reduces forever before this"))
+                    .help("`billhook diff` shows the conflict that leads there; the glr engine always stops");
+                Error::new(ErrorKind::Loop, message)
+            }
+            Rejection::Limit(limit) => {
+                let mut message = Message::error(limit.to_string());
+                message.places.extend(
+                    limit.offset().map(|at| input.place(at..at).label("it had come this far")),
+                );
+                Error::of_limit(limit, message)
+            }
+        }
+    }
+}
+
+fn syntax(error: &SyntaxError, grammar: &Grammar, input: &Document) -> Error {
+    let SyntaxError { stuck, expected, fault, is_lost } = error;
+    let (model, text) = (grammar.model(), input.text());
+    let written = |token: TokenId| model.symbol_text(Symbol::Token(token));
+    let name = |token: TokenId| {
+        if token == TokenId::END {
+            "the end of input".to_owned()
+        } else {
+            shortened(&written(token), 40)
+        }
+    };
+    let character = |at: usize| {
+        text[at..].chars().next().map_or("end of input".to_owned(), describe_character)
+    };
+    let mut names: Vec<_> = expected.iter().map(|&token| name(token)).collect();
+    names.rotate_left(usize::from(expected.first() == Some(&TokenId::END)));
+    let label = match &names[..] {
+        [] => "nothing can stand here".to_owned(),
+        [only] => format!("expected {only}"),
+        _ if names.len() > MOST_EXPECTED + 1 => {
+            format!(
+                "expected {} or one of {} more",
+                names[..MOST_EXPECTED].join(", "),
+                names.len() - MOST_EXPECTED
+            )
+        }
+        [others @ .., last] => format!("expected {} or {last}", others.join(", ")),
+    };
+    let found = format!("`{}`", shortened(&text[stuck.span.clone()], 40));
+    let here = |span| input.place(span).label(&label);
+    let mut message = match (stuck.token, fault) {
+        (Some(TokenId::END), _) => {
+            Message::error("unexpected end of input").at(here(stuck.after..stuck.after))
+        }
+        (Some(token), _)
+            if model[token].anonymous
+                || model[token].spelling.is_some()
+                || model[token].name == billhook_grammar::yacc::UNKNOWN_WORD =>
+        {
+            Message::error(format!("unexpected {found}")).at(here(stuck.span.clone()))
+        }
+        (Some(token), _) => Message::error(format!("unexpected {} {found}", name(token)))
+            .at(here(stuck.span.clone())),
+        (None, Some(Fault::Unclosed(..))) => Message::error(format!("{found} is never closed"))
+            .at(input.place(stuck.span.clone()).label("it opens here")),
+        (None, &Some(Fault::BreaksOff(token, at))) if !model[token].anonymous => {
+            let what = if model[token].skip { "skipped text".to_owned() } else { name(token) };
+            Message::error(format!("this {what} breaks off at the {}", character(at)))
+                .at(input.place(stuck.span.start..at).label("it is not a whole token"))
+        }
+        (None, _) => Message::error(format!("unexpected {}", character(stuck.span.start)))
+            .at(here(stuck.span.clone())),
+    };
+    if *is_lost {
+        message = message.help("the grammar accepts this input, and the deterministic parser lost it; `billhook diff` shows how");
+    }
+    let mut error = Error::new(ErrorKind::Syntax, message);
+    error.0.expected = expected.iter().map(|&token| written(token)).collect();
+    error
+}
+
+fn filtered(cause: &Cause, grammar: &Grammar, input: &Document) -> Error {
+    let place = input.place(cause.span.clone()).label("no reading of this is left");
+    let message = match &cause.blame {
+        Some(Blame::Declaration(id)) => {
+            let declaration =
+                grammar.document().place(grammar.model().declarations.spans[id.index()].clone());
+            Message::error(format!(
+                "every tree is removed by `{}`",
+                shortened(&grammar.model().declaration_text(*id), 120)
+            ))
+            .at(place)
+            .at(declaration.label("this declaration removes the last"))
+        }
+        Some(Blame::Filter(name)) => {
+            Message::error(format!("every tree is removed by the filter `{name}`")).at(place)
+        }
+        None => Message::error("every tree is removed by the filters").at(place),
+    };
+    Error::new(
+        ErrorKind::Filtered,
+        message.help("the input fits the grammar's rules; the filters rule it out"),
+    )
+}

@@ -1,0 +1,180 @@
+//! A grammar that has been read and checked.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use billhook_grammar::{Grammar as Model, GrammarError, Limits, Problem, Token, bh, yacc};
+
+use crate::message::{Document, Message};
+use crate::{Error, ErrorKind, files};
+
+/// A grammar with its tokens and declarations. Cloning it is cheap.
+#[derive(Clone)]
+pub struct Grammar {
+    model: Arc<Model>,
+    name: Arc<str>,
+}
+
+impl Grammar {
+    /// Reads a grammar in the `.bh` notation.
+    ///
+    /// # Errors
+    /// If the grammar is wrong.
+    pub fn new(source: &str) -> Result<Grammar, Error> {
+        Grammar::reader().read(source)
+    }
+
+    /// Reads a file: as Yacc if its name ends with `.y`, `.yy` or `.ypp`, else as `.bh`.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or the grammar is wrong.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Grammar, Error> {
+        Grammar::reader().read_file(path)
+    }
+
+    /// For reading Yacc, or with other limits.
+    pub fn reader() -> GrammarReader {
+        GrammarReader::default()
+    }
+
+    /// The text that it was read from.
+    pub fn source(&self) -> &str {
+        &self.model.source
+    }
+
+    /// What the reader let pass, such as a Yacc directive that it does not know.
+    pub fn warnings(&self) -> Vec<Error> {
+        let document = self.document();
+        let warning = |problem| {
+            Error::new(ErrorKind::Grammar, Message::of_problem("warning", problem, &document))
+        };
+        self.model.warnings.iter().map(warning).collect()
+    }
+
+    #[doc(hidden)]
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    /// A grammar of the same name, whose spans point into the source of `model`.
+    #[doc(hidden)]
+    pub fn with_model(&self, model: Arc<Model>) -> Grammar {
+        Grammar { model, name: self.name.clone() }
+    }
+
+    #[doc(hidden)]
+    pub fn document(&self) -> Document<'_> {
+        Document::new(&self.name, &self.model.source)
+    }
+
+    #[doc(hidden)]
+    pub fn error(&self, problem: &Problem) -> Error {
+        Error::of_problem(problem, &self.document())
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Grammar").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// Reads a [`Grammar`] with options.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct GrammarReader {
+    name: Option<String>,
+    limits: Limits,
+    lexer: Option<Vec<Token>>,
+}
+
+impl GrammarReader {
+    /// Sets what messages call the grammar. The default is a file's path, or `grammar`.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.name = Some(name.into());
+        self
+    }
+
+    /// Sets the limits.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Gives a Yacc grammar the `%token` and `%skip` lines of `source`, in the `.bh` notation, so that it
+    /// reads real text. Without them its input is token names.
+    ///
+    /// # Errors
+    /// If those lines are wrong.
+    pub fn lexer(self, source: &str) -> Result<Self, Error> {
+        self.named_lexer("lexer", source)
+    }
+
+    /// [`GrammarReader::lexer`] for a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or its lines are wrong.
+    pub fn lexer_file(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let source = files::read(path.as_ref(), &Limits::default())?;
+        self.named_lexer(&path.as_ref().display().to_string(), &source)
+    }
+
+    fn named_lexer(mut self, name: &str, source: &str) -> Result<Self, Error> {
+        let tokens = bh::read_tokens(source, &self.limits);
+        self.lexer = Some(
+            tokens.map_err(|problem| Error::of_problem(&problem, &Document::new(name, source)))?,
+        );
+        Ok(self)
+    }
+
+    /// Reads the `.bh` notation.
+    ///
+    /// # Errors
+    /// If the grammar is wrong, or a lexer was given: a `.bh` grammar has its own.
+    pub fn read(self, source: &str) -> Result<Grammar, Error> {
+        if self.lexer.is_some() {
+            let message = Message::error("a separate lexer is only for a Yacc grammar");
+            return Err(Error::new(
+                ErrorKind::Grammar,
+                message.help("put its lines into the grammar"),
+            ));
+        }
+        let model = bh::read(source, &self.limits);
+        self.finish(source, model)
+    }
+
+    /// Reads a Yacc or Bison grammar, skipping its host code.
+    ///
+    /// # Errors
+    /// If the grammar is wrong.
+    pub fn read_yacc(self, source: &str) -> Result<Grammar, Error> {
+        let model = yacc::read(source, self.lexer.as_deref(), &self.limits);
+        self.finish(source, model)
+    }
+
+    /// Reads a file: as Yacc if its name ends with `.y`, `.yy` or `.ypp`, else as `.bh`.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or the grammar is wrong.
+    pub fn read_file(mut self, path: impl AsRef<Path>) -> Result<Grammar, Error> {
+        let path = path.as_ref();
+        let source = files::read(path, &Limits::default())?;
+        self.name.get_or_insert_with(|| path.display().to_string());
+        let is_yacc = |ending: &std::ffi::OsStr| {
+            ["y", "yy", "ypp"].iter().any(|yacc| ending.eq_ignore_ascii_case(yacc))
+        };
+        if path.extension().is_some_and(is_yacc) {
+            self.read_yacc(&source)
+        } else {
+            self.read(&source)
+        }
+    }
+
+    fn finish(self, source: &str, model: Result<Model, GrammarError>) -> Result<Grammar, Error> {
+        let name = self.name.as_deref().unwrap_or("grammar");
+        let model =
+            model.map_err(|problem| Error::of_problem(&problem, &Document::new(name, source)))?;
+        Ok(Grammar { model: Arc::new(model), name: name.into() })
+    }
+}

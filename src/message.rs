@@ -1,0 +1,263 @@
+//! Messages that point into texts.
+//!
+//! A [`Place`] keeps a short excerpt and nothing else of its text. So a message is short and safe to
+//! print whatever the text holds, and ariadne never sees a long line, a control character or a bad span.
+
+use std::cell::Cell;
+use std::fmt::Write;
+use std::ops::Range;
+
+use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
+use billhook_grammar::text::shortened;
+
+/// Characters shown on each side of a place.
+const CONTEXT: usize = 36;
+/// Characters shown of each end of a long place.
+const ENDS: usize = 40;
+/// Characters in one line of a title, a label or a help.
+const LONGEST_LINE: usize = 400;
+
+/// A text with a name, to make places in. Asked in order, it reads the text once.
+#[derive(Debug)]
+pub struct Document<'a> {
+    name: &'a str,
+    text: &'a str,
+    /// An offset with its line and column.
+    latest: Cell<(usize, usize, usize)>,
+}
+
+impl<'a> Document<'a> {
+    /// `name` is what messages call the text.
+    pub fn new(name: &'a str, text: &'a str) -> Self {
+        Document { name, text, latest: Cell::new((0, 1, 1)) }
+    }
+
+    /// The whole text.
+    pub fn text(&self) -> &'a str {
+        self.text
+    }
+
+    /// The place of these bytes, widened to whole characters.
+    pub fn place(&self, span: Range<usize>) -> Place {
+        let text = self.text;
+        let start =
+            (0..=span.start.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let end = (span.end.max(start)..text.len())
+            .find(|&at| text.is_char_boundary(at))
+            .unwrap_or(text.len());
+        let (line, column) = self.line_and_column(start);
+        let (before, marked) = (end_of_line(&text[..start], CONTEXT), &text[start..end]);
+        let is_short = marked.len() <= 8 * ENDS && marked.chars().count() <= 2 * ENDS + 3;
+        let marked = match marked.trim_end_matches(is_break) {
+            "" => String::new(),
+            marked if is_short && !marked.contains(is_break) => escaped(marked),
+            marked => {
+                let (first, last) = (start_of_line(marked, ENDS), end_of_line(marked, ENDS));
+                format!(
+                    "{} … {}",
+                    first.trim_end_matches('…').trim_end(),
+                    last.trim_start_matches('…').trim_start()
+                )
+            }
+        };
+        let after = if text[start..end].ends_with(is_break) {
+            String::new()
+        } else {
+            start_of_line(&text[end..], CONTEXT)
+        };
+        let range = before.len()..before.len() + marked.len();
+        let excerpt = before + &marked + &after;
+        Place {
+            name: escaped(self.name),
+            span: start..end,
+            line,
+            column,
+            excerpt,
+            marked: range,
+            labels: Vec::new(),
+        }
+    }
+
+    fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let (from, mut line, mut column) =
+            Some(self.latest.get()).filter(|at| at.0 <= offset).unwrap_or((0, 1, 1));
+        let bytes = self.text.as_bytes();
+        for at in from..offset {
+            match bytes[at] {
+                b'\r' if bytes.get(at + 1) == Some(&b'\n') => {}
+                b'\r' | b'\n' => (line, column) = (line + 1, 1),
+                0x80..0xC0 => {}
+                _ => column += 1,
+            }
+        }
+        self.latest.set((offset, line, column));
+        (line, column)
+    }
+}
+
+fn is_break(character: char) -> bool {
+    matches!(character, '\n' | '\r')
+}
+
+/// The first line of `text`, cut after `most` characters.
+fn start_of_line(text: &str, most: usize) -> String {
+    let mut line = text.chars().take_while(|&character| !is_break(character));
+    let shown: String = line.by_ref().take(most).collect();
+    escaped(&shown) + if line.next().is_some() { "…" } else { "" }
+}
+
+/// The last line of `text`, cut to its last `most` characters.
+fn end_of_line(text: &str, most: usize) -> String {
+    let mut line = text.chars().rev().take_while(|&character| !is_break(character));
+    let length: usize = line.by_ref().take(most).map(char::len_utf8).sum();
+    String::from(if line.next().is_some() { "…" } else { "" })
+        + &escaped(&text[text.len() - length..])
+}
+
+/// `text` with everything escaped that could move the cursor, break the line or reorder it. Tabs stay.
+pub fn escaped(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\t' => out.push('\t'),
+            '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' => {
+                out.extend(character.escape_unicode())
+            }
+            _ if character.is_control() => out.extend(character.escape_default()),
+            _ => out.push(character),
+        }
+    }
+    out
+}
+
+/// Some bytes of a text, with what there is to say about them.
+#[derive(Clone, Debug)]
+pub struct Place {
+    /// The name of the text.
+    pub name: String,
+    /// The bytes.
+    pub span: Range<usize>,
+    /// Where they start, counted from 1.
+    pub line: usize,
+    /// Where they start in that line, counted in characters from 1.
+    pub column: usize,
+    excerpt: String,
+    marked: Range<usize>,
+    labels: Vec<String>,
+}
+
+impl Place {
+    /// Adds a line under the place.
+    pub fn label(mut self, label: impl AsRef<str>) -> Self {
+        self.labels.push(one_line(label.as_ref()));
+        self
+    }
+
+    fn render(&self, out: &mut String, colour: Option<Color>) {
+        // An empty place marks the character after it, so there must be one.
+        let excerpt = format!("{} ", self.excerpt);
+        let next = excerpt[self.marked.start..].chars().next().map_or(0, char::len_utf8);
+        let marked = self.marked.start..self.marked.end.max(self.marked.start + next);
+        let label = Label::new(marked.clone()).with_message("\0");
+        let config = Config::new().with_index_type(IndexType::Byte).with_color(colour.is_some());
+        let report = Report::build(ReportKind::Error, marked)
+            .with_config(config)
+            .with_label(colour.map_or(label.clone(), |colour| label.with_color(colour)));
+        let mut drawn = Vec::new();
+        report.finish().write(Source::from(excerpt), &mut drawn).expect("writing to memory cannot fail");
+        // It knows only the excerpt, so its title is dropped, and its header, margin and label are mended.
+        let number = self.line.to_string();
+        let (blank, grey) = (" ".repeat(number.len() - 1), colour.and(Some(Color::Fixed(246))));
+        let (last, others) = self.labels.split_last().map_or(("here", &[][..]), |(last, others)| (&**last, others));
+        for (index, line) in String::from_utf8_lossy(&drawn).lines().map(str::trim_end).enumerate() {
+            let before = |mark| line.split_once(mark).map_or(line, |(before, _)| before);
+            let _ = match index {
+                0 => Ok(()),
+                1 => writeln!(out, "{blank}{}{}:{number}:{} {}", before("<unknown>"), self.name, self.column, "]".fg(grey)),
+                3 => writeln!(out, "{}", line.replacen(" 1 ", &format!(" {number} "), 1)),
+                _ if line.contains('\0') => {
+                    let arrow = before("\0");
+                    others.iter().for_each(|label| _ = writeln!(out, "{blank}{}{label}", arrow.replace('╰', "├")));
+                    writeln!(out, "{blank}{arrow}{last}")
+                }
+                _ if line.contains('╯') => writeln!(out, "{}{line}", blank.replace(' ', "─").fg(grey)),
+                _ => writeln!(out, "{blank}{line}"),
+            };
+        }
+    }
+}
+
+fn one_line(text: &str) -> String {
+    escaped(&shortened(text, LONGEST_LINE))
+}
+
+/// An error, a warning or a finding: a title, the places that it is about, and advice.
+#[derive(Clone, Debug)]
+pub struct Message {
+    /// `error`, `warning`, or another word that stands before the title.
+    pub severity: &'static str,
+    /// What is the matter, on one line.
+    pub title: String,
+    /// Where; the first is the main place.
+    pub places: Vec<Place>,
+    /// What to do, each shown after `help:`. The lines of one stand under each other.
+    pub helps: Vec<String>,
+}
+
+impl Message {
+    /// A message with no place yet.
+    pub fn new(severity: &'static str, title: impl AsRef<str>) -> Self {
+        Message { severity, title: one_line(title.as_ref()), places: Vec::new(), helps: Vec::new() }
+    }
+
+    /// An error with no place yet.
+    pub fn error(title: impl AsRef<str>) -> Self {
+        Message::new("error", title)
+    }
+
+    /// What a reader found wrong with the grammar in `document`.
+    pub fn of_problem(
+        severity: &'static str,
+        problem: &billhook_grammar::Problem,
+        document: &Document,
+    ) -> Self {
+        let mut message = Message::new(severity, &problem.message);
+        if problem.limit.is_none() || problem.span != (0..0) {
+            message.places.push(document.place(problem.span.clone()));
+        }
+        message.places.extend(
+            problem.related.iter().map(|(span, note)| document.place(span.clone()).label(note)),
+        );
+        problem.help.iter().fold(message, |message, help| message.help(one_line(help)))
+    }
+
+    /// Adds a place.
+    pub fn at(mut self, place: Place) -> Self {
+        self.places.push(place);
+        self
+    }
+
+    /// Adds advice. It is never cut, since it may be a line to paste.
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.helps.push(help.into());
+        self
+    }
+
+    /// The whole message, ending with a newline.
+    pub fn render(&self, colour: bool) -> String {
+        let colour =
+            colour.then_some(if self.severity == "error" { Color::Red } else { Color::Yellow });
+        let mut out = format!("{} {}\n", format!("{}:", self.severity).fg(colour), self.title);
+        self.places.iter().for_each(|place| place.render(&mut out, colour));
+        for help in &self.helps {
+            let lines: Vec<_> = help.lines().map(escaped).collect();
+            let _ = writeln!(
+                out,
+                "  {} {}",
+                "help:".fg(colour.and(Some(Color::Green))),
+                lines.join("\n        ")
+            );
+        }
+        out
+    }
+}

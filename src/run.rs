@@ -1,0 +1,197 @@
+//! One parse, with its options.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use billhook_analysis::{Engine, Layout, Rejection};
+use billhook_filters::{Exclusions, Filter, Preferences};
+use billhook_glr::driver::Stats;
+use billhook_glr::{Failure, Input};
+use billhook_grammar::LimitExceeded;
+use billhook_sppf::{Budget, Forest, Tree};
+
+use crate::message::Document;
+use crate::{Error, Parser};
+
+type BoundFilter<'p, 't> = Box<dyn FnOnce(Forest<'t>) -> Result<Forest<'t>, LimitExceeded> + 'p>;
+
+/// One parse that has not started yet. [`Parser::run`] makes it; [`Run::tree`] or [`Run::forest`] runs it.
+#[must_use]
+pub struct Run<'p, 't> {
+    parser: &'p Parser,
+    text: &'t str,
+    name: &'p str,
+    budget: Budget,
+    filters: Vec<BoundFilter<'p, 't>>,
+    stats: Option<&'p mut Stats>,
+}
+
+impl<'p, 't> Run<'p, 't> {
+    pub(crate) fn new(parser: &'p Parser, text: &'t str) -> Self {
+        Run {
+            parser,
+            text,
+            name: "input",
+            budget: parser.pipeline.budget(),
+            filters: Vec::new(),
+            stats: None,
+        }
+    }
+
+    /// Sets what messages call the input. The default is `input`.
+    pub fn name(mut self, name: &'p str) -> Self {
+        self.name = name;
+        self
+    }
+
+    /// Gives up with an error once `deadline` has passed.
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.budget.deadline = Some(deadline);
+        self
+    }
+
+    /// Gives up with an error once `flag` is set, as another thread may do.
+    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.budget.cancel = Some(flag);
+        self
+    }
+
+    /// Adds a filter with its context. Added filters run in order, after the grammar's exclusions and
+    /// before its preferences.
+    ///
+    /// To run after the preferences, add `(Preferences, yours)`. To run before the exclusions, build the
+    /// parser with [`declarations(false)`](crate::ParserBuilder::declarations) and add `(yours, Declared)`.
+    pub fn filter<C: ?Sized>(mut self, filter: impl Filter<C> + 'p, context: &'p mut C) -> Self {
+        self.filters.push(Box::new(move |forest| filter.apply(forest, context)));
+        self
+    }
+
+    /// Records what the parse takes, if it gets through the input.
+    #[doc(hidden)]
+    pub fn stats(mut self, stats: &'p mut Stats) -> Self {
+        self.stats = Some(stats);
+        self
+    }
+
+    /// The one tree.
+    ///
+    /// # Errors
+    /// If there is no tree or several, or a limit is passed.
+    pub fn tree(mut self) -> Result<Tree<'t>, Error> {
+        let forest = self.filtered().map_err(|rejection| self.error(rejection))?;
+        if forest.is_ambiguous() {
+            return Err(Error::ambiguous(&forest, &self.document()));
+        }
+        Ok(forest.into_first_tree().expect("an empty forest is a rejection")?)
+    }
+
+    /// Every tree that the filters leave.
+    ///
+    /// # Errors
+    /// If there is none, or a limit is passed.
+    pub fn forest(mut self) -> Result<Forest<'t>, Error> {
+        self.filtered().map_err(|rejection| self.error(rejection))
+    }
+
+    fn input(&self) -> Input<'t, 'p> {
+        self.text.into()
+    }
+
+    fn document(&self) -> Document<'_> {
+        Document::new(self.name, self.text)
+    }
+
+    fn error(&self, rejection: Rejection) -> Error {
+        Error::of_rejection(rejection, &self.parser.grammar, &self.document())
+    }
+
+    fn filtered(&mut self) -> Result<Forest<'t>, Rejection> {
+        let is_general = self.parser.engine == Engine::Glr;
+        let (mut forest, stats) = if is_general { self.general()? } else { self.deterministic()? };
+        if let Some(wanted) = &mut self.stats {
+            **wanted = stats;
+        }
+        for filter in self.filters.drain(..) {
+            forest = filter(forest)?;
+        }
+        if is_general && self.parser.pipeline.config().declarations {
+            forest = Preferences.apply(forest, &mut ())?;
+        }
+        match forest.root_id() {
+            Ok(_) => Ok(forest),
+            Err(cause) => Err(Rejection::Filtered(cause.clone())),
+        }
+    }
+
+    /// The forest that GLR builds, after the grammar's exclusions.
+    fn general(&self) -> Result<(Forest<'t>, Stats), Rejection> {
+        let (pipeline, input, budget) = (&self.parser.pipeline, self.input(), &self.budget);
+        let layout = pipeline.glr_layout(self.parser.post_hoc);
+        let (forest, stats) = match pipeline.unfiltered(layout, input, budget, usize::MAX) {
+            Ok(parsed) => parsed,
+            Err(Failure::Syntax(stuck)) => {
+                let pruned = (layout == Layout::Pruned).then(|| Failure::Syntax(stuck.clone()));
+                let Some(rejection) = pipeline.rejection(input, budget, pruned)? else {
+                    return Err(Rejection::Syntax(
+                        pipeline.syntax_error(layout, input, budget, stuck)?,
+                    ));
+                };
+                return Err(rejection);
+            }
+            Err(failure) => return Err(other(failure)),
+        };
+        let forest = if pipeline.config().declarations {
+            Exclusions.apply(forest, &mut ())?
+        } else {
+            forest
+        };
+        if let Err(cause) = forest.root_id() {
+            // Post-hoc and pruned parses may blame different places; the pruned one speaks for both.
+            let pruned =
+                if layout == Layout::Raw { pipeline.rejection(input, budget, None)? } else { None };
+            let pruned = pruned.filter(|rejection| matches!(rejection, Rejection::Filtered(_)));
+            return Err(pruned.unwrap_or_else(|| Rejection::Filtered(cause.clone())));
+        }
+        Ok((forest, stats))
+    }
+
+    fn deterministic(&self) -> Result<(Forest<'t>, Stats), Rejection> {
+        let (pipeline, input, budget) = (&self.parser.pipeline, self.input(), &self.budget);
+        let tree = match pipeline.deterministic(self.parser.engine, input, budget) {
+            Ok(tree) => tree,
+            Err(Failure::Syntax(stuck)) => {
+                return Err(pipeline.resolved_rejection(input, budget, stuck)?);
+            }
+            Err(failure) => return Err(other(failure)),
+        };
+        let forest = Forest::of_tree(tree, budget.clone());
+        let (tokens, reductions) = (forest.tokens().list.len() - 1, forest.size().nodes);
+        let stats = Stats {
+            tokens,
+            fast_tokens: tokens,
+            shifts: tokens,
+            reductions,
+            bytes: forest.bytes(),
+            ..Stats::default()
+        };
+        Ok((forest, stats))
+    }
+}
+
+fn other(failure: Failure) -> Rejection {
+    match failure {
+        Failure::Loop(stuck) => Rejection::Loop(stuck),
+        Failure::Limit(limit) => Rejection::Limit(limit),
+        Failure::Syntax(_) | Failure::OutOfSteps => {
+            unreachable!("syntax errors are explained, and no steps are counted")
+        }
+    }
+}
+
+impl fmt::Debug for Run<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run").field("name", &self.name).finish_non_exhaustive()
+    }
+}
