@@ -164,23 +164,39 @@ impl Place {
             .with_config(config)
             .with_label(colour.map_or(label.clone(), |colour| label.with_color(colour)));
         let mut drawn = Vec::new();
-        report.finish().write(Source::from(excerpt), &mut drawn).expect("writing to memory cannot fail");
+        report
+            .finish()
+            .write(Source::from(excerpt), &mut drawn)
+            .expect("writing to memory cannot fail");
         // It knows only the excerpt, so its title is dropped, and its header, margin and label are mended.
         let number = self.line.to_string();
         let (blank, grey) = (" ".repeat(number.len() - 1), colour.and(Some(Color::Fixed(246))));
-        let (last, others) = self.labels.split_last().map_or(("here", &[][..]), |(last, others)| (&**last, others));
-        for (index, line) in String::from_utf8_lossy(&drawn).lines().map(str::trim_end).enumerate() {
+        let (last, others) =
+            self.labels.split_last().map_or(("here", &[][..]), |(last, others)| (&**last, others));
+        for (index, line) in String::from_utf8_lossy(&drawn).lines().map(str::trim_end).enumerate()
+        {
             let before = |mark| line.split_once(mark).map_or(line, |(before, _)| before);
             let _ = match index {
                 0 => Ok(()),
-                1 => writeln!(out, "{blank}{}{}:{number}:{} {}", before("<unknown>"), self.name, self.column, "]".fg(grey)),
+                1 => writeln!(
+                    out,
+                    "{blank}{}{}:{number}:{} {}",
+                    before("<unknown>"),
+                    self.name,
+                    self.column,
+                    "]".fg(grey)
+                ),
                 3 => writeln!(out, "{}", line.replacen(" 1 ", &format!(" {number} "), 1)),
                 _ if line.contains('\0') => {
                     let arrow = before("\0");
-                    others.iter().for_each(|label| _ = writeln!(out, "{blank}{}{label}", arrow.replace('╰', "├")));
+                    others.iter().for_each(|label| {
+                        _ = writeln!(out, "{blank}{}{label}", arrow.replace('╰', "├"))
+                    });
                     writeln!(out, "{blank}{arrow}{last}")
                 }
-                _ if line.contains('╯') => writeln!(out, "{}{line}", blank.replace(' ', "─").fg(grey)),
+                _ if line.contains('╯') => {
+                    writeln!(out, "{}{line}", blank.replace(' ', "─").fg(grey))
+                }
                 _ => writeln!(out, "{blank}{line}"),
             };
         }

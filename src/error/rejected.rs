@@ -47,9 +47,8 @@ fn syntax(error: &SyntaxError, grammar: &Grammar, input: &Document) -> Error {
             shortened(&written(token), 40)
         }
     };
-    let character = |at: usize| {
-        text[at..].chars().next().map_or("end of input".to_owned(), describe_character)
-    };
+    let character =
+        |at: usize| text[at..].chars().next().map_or("end of input".to_owned(), describe_character);
     let mut names: Vec<_> = expected.iter().map(|&token| name(token)).collect();
     names.rotate_left(usize::from(expected.first() == Some(&TokenId::END)));
     let label = match &names[..] {
