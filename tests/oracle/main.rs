@@ -1,0 +1,173 @@
+//! Holds the product to a brute-force parser, on seeded random grammars, in every configuration.
+
+mod brute;
+mod declared;
+mod judge;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::rc::Rc;
+
+use billhook::{Engine, ErrorKind, Forest, ForestNode, Grammar, Parser, TableKind};
+
+use brute::{Chart, Tree};
+use declared::Declared;
+use judge::Judge;
+use support::random::Rules;
+use support::{Rng, seeds};
+
+const INPUTS: usize = 4;
+const LONGEST_INPUT: usize = 8;
+const MOST_TREES: usize = 150;
+
+/// Each table, pruned and post-hoc, with the fast path on and off.
+fn parsers(source: &str) -> Vec<(String, Parser)> {
+    let grammar = Grammar::new(source).unwrap_or_else(|error| panic!("{source}\n{error:?}"));
+    let mut parsers = Vec::new();
+    for table in [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1] {
+        for (post_hoc, fast_path) in [(false, true), (true, true), (false, false), (true, false)] {
+            if fast_path || table == TableKind::Lalr {
+                let builder = Parser::builder(&grammar)
+                    .table(table)
+                    .post_hoc(post_hoc)
+                    .fast_path(fast_path)
+                    .vector(fast_path);
+                parsers.push((
+                    format!("{table:?}, post-hoc {post_hoc}, fast path {fast_path}"),
+                    builder.build().unwrap(),
+                ));
+            }
+        }
+    }
+    parsers
+}
+
+fn listed(forest: &Forest, most: usize) -> Vec<String> {
+    let mut trees: Vec<_> =
+        forest.trees().take(most).map(|tree| tree.unwrap().to_string()).collect();
+    trees.sort();
+    trees
+}
+
+fn holds(node: ForestNode, tree: &Tree) -> bool {
+    let Some(rule) = tree.rule else {
+        return node.is_token() && node.span() == (tree.start..tree.end);
+    };
+    node.span() == (tree.start..tree.end)
+        && node.readings().any(|reading| {
+            reading.label() == format!("p{rule}")
+                && reading
+                    .children()
+                    .iter()
+                    .zip(&tree.children)
+                    .all(|(node, tree)| holds(*node, tree))
+        })
+}
+
+/// How many inputs of each sort were tried, so that a test cannot pass by trying none.
+#[derive(Debug, Default)]
+struct Tally {
+    rejected: usize,
+    ambiguous: usize,
+    narrowed: usize,
+    endless: usize,
+}
+
+fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tally) {
+    let mut rng = Rng(seed);
+    let grammar = Rules::random(&mut rng);
+    let mut declared = declare(&grammar, &mut rng);
+    let source = grammar.text() + &declared.lines.join("\n");
+    let mut parsers = parsers(&source);
+    rng.shuffle(&mut declared.lines);
+    let shuffled = Grammar::new(&(declared.lines.join("\n") + "\n" + &grammar.text())).unwrap();
+    parsers.push(("shuffled".to_owned(), Parser::new(&shuffled).unwrap()));
+    let resolved = Parser::builder(&shuffled).engine(Engine::Lr).build().unwrap();
+    for _ in 0..INPUTS {
+        let input = &grammar.input(&mut rng, LONGEST_INPUT);
+        let chart = Chart::new(&grammar, input);
+        let judge = Judge { grammar: &grammar, declared: &declared, chart: &chart, input };
+        let count = chart.count();
+        // Of endlessly many trees, the lowest ones stand for all.
+        let all = match count {
+            Some(_) => chart.trees(usize::MAX, MOST_TREES),
+            None => (1..8).map_while(|height| chart.trees(height, MOST_TREES)).last(),
+        };
+        let survivors: Vec<Rc<Tree>> =
+            all.iter().flatten().filter(|tree| !judge.excludes(tree)).cloned().collect();
+        let mut wanted: Vec<_> =
+            judge.preferred(&survivors).iter().map(|tree| tree.sexp(input)).collect();
+        wanted.sort();
+        tally.rejected += usize::from(count == Some(0));
+        tally.endless += usize::from(count.is_none());
+        tally.ambiguous += usize::from(count > Some(1));
+        tally.narrowed +=
+            usize::from(count.and(all.as_ref()).is_some_and(|all| wanted.len() < all.len()));
+        if let (Ok(tree), Some(all)) = (resolved.parse(input), count.and(all.as_ref())) {
+            assert!(
+                all.iter().any(|known| known.sexp(input) == tree.to_string()),
+                "{source}\n{input:?}: lr made up {tree}"
+            );
+        }
+        let mut first_answer = None;
+        for (name, parser) in &parsers {
+            let place = format!("seed {seed}, {name}, on {input:?}:\n{source}\n");
+            let outcome = parser.forest(input);
+            let found =
+                outcome.as_ref().map_or("0".to_owned(), |forest| forest.count().to_string());
+            assert_eq!(&found, first_answer.get_or_insert(found.clone()), "{place}");
+            if declared.lines.is_empty() {
+                assert_eq!(
+                    found,
+                    count.map_or("infinite".to_owned(), |count| count.to_string()),
+                    "{place}"
+                );
+            }
+            let forest = match outcome {
+                Ok(forest) => forest,
+                Err(error) => {
+                    let kind =
+                        if count == Some(0) { ErrorKind::Syntax } else { ErrorKind::Filtered };
+                    assert_eq!((error.kind(), survivors.len()), (kind, 0), "{place}{error:?}");
+                    continue;
+                }
+            };
+            if count.is_some() && all.is_some() && (!wanted.is_empty() || survivors.is_empty()) {
+                assert_eq!(listed(&forest, MOST_TREES + 1), wanted, "{place}");
+                assert_eq!(found, wanted.len().to_string(), "{place}");
+            } else if declared.marks.is_empty() && declared.longest.is_empty() {
+                for tree in all.iter().flatten() {
+                    assert_eq!(
+                        holds(forest.root().unwrap(), tree),
+                        survivors.contains(tree),
+                        "{place}{}",
+                        tree.sexp(input)
+                    );
+                }
+            }
+        }
+    }
+}
+
+fn run(grammars: u64, salt: u64, declare: fn(&Rules, &mut Rng) -> Declared) -> Tally {
+    let mut tally = Tally::default();
+    seeds(grammars).for_each(|seed| compare(seed * 3 + salt, declare, &mut tally));
+    println!("{tally:?}");
+    assert!(tally.rejected > 100 && tally.ambiguous > 100 && tally.endless > 100, "{tally:?}");
+    tally
+}
+
+#[test]
+fn counts_and_trees_agree_without_declarations() {
+    assert_eq!(run(1000, 0, |_, _| Declared::default()).narrowed, 0);
+}
+
+#[test]
+fn priorities_leave_the_same_trees() {
+    assert!(run(1500, 1, Declared::priorities).narrowed > 200);
+}
+
+#[test]
+fn mixes_of_all_declarations_leave_the_same_trees() {
+    assert!(run(1500, 2, Declared::mix).narrowed > 200);
+}
