@@ -1,0 +1,222 @@
+//! The filter that settles C's typedef ambiguity, for the forests of `c11.bh`.
+//!
+//! It walks the forest from left to right, noting declarations, and follows each reading only as far as
+//! the first identifier that it takes for the wrong kind of thing. Up to there the reading agrees with
+//! the right one, so a wrong reading never gets to declare anything: `a * b;` does not declare `b`.
+
+use std::collections::{HashMap, HashSet};
+
+use billhook::filter::Filter;
+use billhook::{Forest, ForestNode, LimitExceeded, Reading, Readings};
+
+use crate::scopes::Scopes;
+
+/// The typedef names that GCC declares itself.
+const BUILT_IN: [&str; 5] = [
+    "__builtin_va_list",
+    "__builtin_ms_va_list",
+    "__builtin_sysv_va_list",
+    "__int128_t",
+    "__uint128_t",
+];
+
+/// Keeps the trees in which an identifier is a `typedef_name` just where a typedef is in scope.
+pub struct Typedefs;
+
+impl Filter for Typedefs {
+    fn apply<'t>(&self, forest: Forest<'t>, _: &mut ()) -> Result<Forest<'t>, LimitExceeded> {
+        let wrong = forest.root().map(wrong_nodes).unwrap_or_default();
+        forest.exclude("typedef names", |reading| wrong.contains(&reading.node().id()))
+    }
+}
+
+/// What a node's ancestors say about the names that it declares. The numbers are byte offsets.
+#[derive(Clone, Copy)]
+struct Place {
+    /// Where the innermost scope ends.
+    scope_end: usize,
+    /// In the head of a function's definition, where the rest starts and ends: the parameters' scope
+    /// goes on there.
+    body: (usize, usize),
+    /// Whether this is inside those very parameters.
+    reaches_body: bool,
+    /// Where the innermost declaration starts.
+    declaration: usize,
+    /// Where the innermost declarator ends: its name is in scope from there on.
+    declarator_end: usize,
+    declares: Declares,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Declares {
+    /// A member, or the function being defined. Neither can hide a typedef name.
+    Nothing,
+    Ordinary,
+    Parameter,
+    /// A parameter whose name, if it comes next, comes straight after a `(`.
+    BracketedParameter,
+}
+
+/// A node that is being walked.
+struct Frame<'a> {
+    place: Place,
+    reading: Reading<'a>,
+    /// How many of the reading's children have been entered.
+    entered: usize,
+    /// For an ambiguous node, the other readings.
+    others: Option<Box<Readings<'a>>>,
+    /// Whether an earlier reading was right.
+    is_right: bool,
+}
+
+#[derive(Default)]
+struct Walk<'a> {
+    scopes: Scopes<'a>,
+    /// Where the declarations start that say `typedef`.
+    typedefs: HashSet<usize>,
+    wrong: HashSet<u64>,
+}
+
+/// The nodes that take an identifier for what it is not. Every wrong tree has one.
+fn wrong_nodes(root: ForestNode) -> HashSet<u64> {
+    let mut walk = Walk::default();
+    for name in BUILT_IN {
+        walk.scopes.declare(name, 0..usize::MAX, true);
+    }
+    let file = Place {
+        scope_end: usize::MAX,
+        body: (0, 0),
+        reaches_body: false,
+        declaration: 0,
+        declarator_end: 0,
+        declares: Declares::Nothing,
+    };
+    // Rival readings share nodes. Without a memory of them the walk would take exponential time.
+    let mut verdicts: HashMap<u64, bool> = HashMap::new();
+    let mut ambiguous_ancestors = 0;
+    let mut path: Vec<Frame> = Vec::new();
+    let mut next = Some((root, file));
+    // Whether the reading on top of the path is right so far.
+    let mut holds = true;
+    loop {
+        if let Some((node, place)) = next.take() {
+            let mut readings = node.readings();
+            if let Some(&verdict) = verdicts.get(&node.id()) {
+                holds = verdict;
+            } else if let Some(reading) = readings.next() {
+                holds = walk.visit(&reading, place);
+                let others = node.is_ambiguous().then(|| Box::new(readings));
+                ambiguous_ancestors += usize::from(others.is_some());
+                path.push(Frame { place, reading, entered: 0, others, is_right: false });
+            }
+        }
+        let Some(frame) = path.last_mut() else { return walk.wrong };
+        if holds && let Some(&child) = frame.reading.children().get(frame.entered) {
+            frame.entered += 1;
+            next =
+                (!child.is_token()).then(|| (child, place_of(child, &frame.reading, frame.place)));
+            continue;
+        }
+        frame.is_right |= holds;
+        if let Some(reading) = frame.others.as_mut().and_then(Iterator::next) {
+            holds = walk.visit(&reading, frame.place);
+            (frame.reading, frame.entered) = (reading, 0);
+            continue;
+        }
+        holds = frame.is_right;
+        ambiguous_ancestors -= usize::from(frame.others.is_some());
+        if ambiguous_ancestors > 0 {
+            verdicts.insert(frame.reading.node().id(), holds);
+        } else if !verdicts.is_empty() {
+            verdicts = HashMap::new();
+        }
+        path.pop();
+    }
+}
+
+impl<'a> Walk<'a> {
+    /// Notes what a reading declares, and says whether it is right, its children aside.
+    fn visit(&mut self, reading: &Reading<'a>, place: Place) -> bool {
+        let node = reading.node();
+        let is_type = || self.scopes.is_type(node.text(), node.span().start);
+        let is_right = match reading.label() {
+            "typedef_name" => is_type(),
+            "variable" | "identifier" => !is_type(),
+            // In `int f(int (T))`, a `T` that can be a type is one (6.7.6.3).
+            "name" if place.declares == Declares::BracketedParameter && is_type() => false,
+            "name" if place.declares != Declares::Nothing => {
+                let is_typedef = self.typedefs.contains(&place.declaration);
+                self.declare(node.text(), place.declarator_end, place, is_typedef);
+                true
+            }
+            "enumerator" => {
+                self.declare(reading.children()[0].text(), node.span().end, place, false);
+                true
+            }
+            "typedef" => {
+                self.typedefs.insert(place.declaration);
+                true
+            }
+            _ => true,
+        };
+        if !is_right {
+            self.wrong.insert(node.id());
+        }
+        is_right
+    }
+
+    fn declare(&mut self, name: &'a str, from: usize, place: Place, is_type: bool) {
+        self.scopes.declare(name, from..place.scope_end, is_type);
+        if place.reaches_body {
+            self.scopes.declare(name, place.body.0..place.body.1, is_type);
+        }
+    }
+}
+
+/// The place of a child of `parent`, which itself stands at `place`.
+fn place_of(child: ForestNode, parent: &Reading, place: Place) -> Place {
+    let span = || parent.node().span();
+    let scope = |scope_end| Place { scope_end, body: (0, 0), reaches_body: false, ..place };
+    let declarator = |declares| Place { declares, declarator_end: child.span().end, ..place };
+    match parent.label() {
+        "block" => scope(span().end),
+        // Each of these is a scope, and so is each statement in it (6.8.4 and 6.8.5).
+        "if" | "switch" | "while" | "do" | "for" => match child.symbol() {
+            "statement" => scope(child.span().end),
+            _ => scope(span().end),
+        },
+        "function_definition" => match child.symbol() {
+            "specifiers" => Place { declaration: span().start, ..place },
+            "declarator" => {
+                Place { body: (child.span().end, span().end), ..declarator(Declares::Nothing) }
+            }
+            _ => scope(span().end),
+        },
+        "function" if child.symbol() == "parameters" => {
+            let is_own = !place.reaches_body && parent.child("inner").is_some_and(is_bare_name);
+            let body = if is_own { place.body } else { (0, 0) };
+            Place { body, reaches_body: is_own, ..scope(span().end) }
+        }
+        "declaration" => Place { declaration: span().start, ..place },
+        "init_declarator" => declarator(Declares::Ordinary),
+        "parameter" => Place { declaration: span().start, ..declarator(Declares::Parameter) },
+        "member_declarator" => declarator(Declares::Nothing),
+        "bracketed" if place.declares == Declares::Parameter => {
+            Place { declares: Declares::BracketedParameter, ..place }
+        }
+        "pointer" if place.declares == Declares::BracketedParameter => {
+            Place { declares: Declares::Parameter, ..place }
+        }
+        _ => place,
+    }
+}
+
+/// Whether a declarator is `f` or `(f)`, so that the parameters after it are those of `f` itself.
+fn is_bare_name(declarator: ForestNode) -> bool {
+    let inside = |outer: &Reading<'_>| outer.label() == "bracketed";
+    let mut reading = declarator.readings().next();
+    while let Some(outer) = reading.take_if(|reading| inside(reading)) {
+        reading = outer.child("inner").and_then(|inner| inner.readings().next());
+    }
+    reading.is_some_and(|reading| reading.label() == "name")
+}
