@@ -6,6 +6,10 @@
 mod pipeline;
 mod rejection;
 #[doc(hidden)]
+pub mod convert;
+#[doc(hidden)]
+pub mod listing;
+#[doc(hidden)]
 pub mod rewrite;
 #[doc(hidden)]
 pub mod sentences;

@@ -87,13 +87,22 @@ fn skips_what_shapes_only_the_generated_code() {
         %% a : 'x'"#,
     );
     assert_eq!(warnings(&grammar), [""; 0]);
-    let expected = yacc::Settings {
-        canonical: true,
-        keep_unreachable_states: true,
-        expected_shift_reduce: Some(2),
-        expected_reduce_reduce: Some(16),
-    };
-    assert_eq!(grammar.yacc, expected);
+    assert!(grammar.yacc.canonical && grammar.yacc.keep_unreachable_states);
+    assert_eq!(grammar.yacc.expected_reduce_reduce.map(|expected| expected.0), Some(16));
+}
+
+#[test]
+fn either_expectation_speaks_for_both_kinds_of_conflict() {
+    for (declared, expected) in [
+        ("", ""),
+        ("%expect 2", "reduce/reduce conflicts: 0 expected, 1 found"),
+        ("%expect 2 %expect-rr 1", "reduce/reduce conflicts: 0 expected, 1 found"),
+        ("%glr-parser %expect-rr 1", "shift/reduce conflicts: 0 expected, 2 found"),
+        ("%glr-parser %expect 2 %expect-rr 1", ""),
+    ] {
+        let problems = read(&format!("{declared} %% a : ;")).yacc.unexpected(2, 1);
+        assert_eq!(problems.into_iter().map(|p| p.message).collect::<String>(), expected);
+    }
 }
 
 #[test]

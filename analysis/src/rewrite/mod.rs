@@ -11,7 +11,7 @@ mod left_recursion;
 mod lists;
 mod names;
 mod nonempty;
-mod print;
+pub(crate) mod print;
 mod rules;
 mod stratify;
 

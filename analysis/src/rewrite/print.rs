@@ -164,7 +164,7 @@ fn named_tokens(source: &Grammar, used: &HashSet<TokenId>) -> impl Iterator<Item
     })
 }
 
-fn matcher_text(matcher: &Matcher, notation: Notation) -> String {
+pub(crate) fn matcher_text(matcher: &Matcher, notation: Notation) -> String {
     match matcher {
         Matcher::External => String::new(),
         Matcher::Literal { text, ignore_case } => {

@@ -12,7 +12,6 @@ mod settle;
 use std::sync::Arc;
 
 use billhook_grammar::bits::{self, BitRows};
-use billhook_grammar::graph::Graph;
 use billhook_grammar::{
     DeclarationId, FirstSets, Grammar, LimitExceeded, Limits, NonterminalId, Notation,
     ProductionId, Symbol, TokenId,
@@ -48,6 +47,13 @@ pub enum Action {
     Reduce(ProductionId),
 }
 
+impl Action {
+    /// The production that it completes, if it is a reduction.
+    pub fn reduction(self) -> Option<ProductionId> {
+        if let Action::Reduce(production) = self { Some(production) } else { None }
+    }
+}
+
 /// The actions of one cell: a shift or accept first, then reductions in the order of their productions.
 pub type Actions = SmallVec<[Action; 2]>;
 
@@ -60,6 +66,13 @@ pub enum Reason {
     ShiftByDefault,
     /// Nothing settled the conflict, so the earlier production won.
     EarlierProduction,
+}
+
+impl Reason {
+    /// The declaration, unless it is a default.
+    pub fn declaration(self) -> Option<DeclarationId> {
+        if let Reason::Declaration(declaration) = self { Some(declaration) } else { None }
+    }
 }
 
 /// An action that was taken out of a table.
@@ -251,28 +264,15 @@ impl Table {
         self.base.raw.conflicts(self.automaton(), state)
     }
 
-    /// Which states can still be reached, without the dropped shifts.
-    pub fn reachable(&self) -> Vec<bool> {
-        let automaton = self.automaton();
-        if !self.dropped.iter().any(|dropped| matches!(dropped.action, Action::Shift(_))) {
-            return vec![true; automaton.states().len()];
-        }
-        let mut edges = Vec::new();
-        for state in automaton.states() {
-            let is_kept = |symbol: Symbol| {
-                symbol
-                    .token()
-                    .is_none_or(|t| bits::contains(self.sets.shifts.row(state.index()), t.index()))
-            };
-            edges.extend(
-                automaton
-                    .transitions(state)
-                    .iter()
-                    .filter(|t| is_kept(t.0))
-                    .map(|t| (state.0, t.1.0)),
-            );
-        }
-        Graph::new(automaton.states().len(), &edges).reachable([0])
+    /// The gotos of a state, and the shifts that were not dropped. Accepting leads nowhere.
+    pub fn kept_transitions(&self, state: StateId) -> impl Iterator<Item = (Symbol, StateId)> + '_ {
+        let (shifts, accepts) =
+            (self.sets.shifts.row(state.index()), self.automaton().accepts(state));
+        let shifts = move |token: TokenId| {
+            bits::contains(shifts, token.index()) && !(accepts && token == TokenId::END)
+        };
+        let transitions = self.automaton().transitions(state).iter().copied();
+        transitions.filter(move |(symbol, _)| symbol.token().is_none_or(shifts))
     }
 
     /// The shift/reduce and reduce/reduce conflicts of these states, counted as Bison counts them.

@@ -41,8 +41,11 @@ impl<'s> Reader<'s> {
             }
             "default-prec" => self.file.only_explicit_precedence = false,
             "no-default-prec" => self.file.only_explicit_precedence = true,
-            "expect" => self.file.settings.expected_shift_reduce = Some(self.conflicts()?),
-            "expect-rr" => self.file.settings.expected_reduce_reduce = Some(self.conflicts()?),
+            "expect" => self.file.settings.expected_shift_reduce = Some(self.conflicts(keyword)?),
+            "expect-rr" => {
+                self.file.settings.expected_reduce_reduce = Some(self.conflicts(keyword)?)
+            }
+            "glr-parser" => self.file.settings.glr = true,
             "define" => self.define(keyword)?,
             _ if is_known(name) => self.skip_arguments(keyword),
             _ if MODIFIERS.iter().any(|modifier| modifier[1..] == *name) => {
@@ -79,8 +82,9 @@ impl<'s> Reader<'s> {
         }
     }
 
-    fn conflicts(&mut self) -> Read<u32> {
-        self.number().ok_or_else(|| self.expected("a number of conflicts"))
+    fn conflicts(&mut self, keyword: Span) -> Read<(usize, Span)> {
+        let count = self.number().ok_or_else(|| self.expected("a number of conflicts"))?;
+        Ok((count as usize, self.since(keyword.start)))
     }
 
     /// Symbols with tags among them. Only in `%token` is a string the alias of the name before it.
@@ -120,10 +124,13 @@ impl<'s> Reader<'s> {
         };
         let bare = |span: Span| self.source[span].trim_matches(['"', '{', '}', ' ']);
         let (span, value) = (self.since(keyword.start), value.map_or("", bare));
-        match (bare(variable.span).replace('_', "-").as_str(), value) {
-            ("lr.type", "lalr" | "canonical-lr") => {
-                self.file.settings.canonical = value == "canonical-lr";
-            }
+        let variable = bare(variable.span).replace('_', "-");
+        if variable == "lr.type" {
+            self.file.settings.canonical = value == "canonical-lr";
+            self.file.settings.ielr = value == "ielr";
+        }
+        match (variable.as_str(), value) {
+            ("lr.type", "lalr" | "canonical-lr") => {}
             ("lr.type", "ielr") => self.file.warnings.push(
                 *Problem::at(span, "billhook has no IELR(1) tables, and builds LALR(1) ones").help(
                     "`--table lr1` parses as IELR(1) does, with more states; under LALR(1) there \

@@ -10,7 +10,7 @@ mod spell;
 mod symbols;
 mod syntax;
 
-use crate::{Grammar, GrammarError, Limit, Limits, Problem, Token};
+use crate::{Grammar, GrammarError, Limit, Limits, Problem, Span, Token};
 
 /// Without a lexer, the token that matches every word that is no token of the file.
 pub const UNKNOWN_WORD: &str = "UNKNOWN_WORD";
@@ -22,10 +22,31 @@ pub struct Settings {
     pub canonical: bool,
     /// `%define lr.keep-unreachable-state`.
     pub keep_unreachable_states: bool,
-    /// `%expect`: the shift/reduce conflicts that the author knows of.
-    pub expected_shift_reduce: Option<u32>,
+    /// `%define lr.type ielr`, for which LALR(1) stands in.
+    pub ielr: bool,
+    /// `%glr-parser`.
+    pub glr: bool,
+    /// `%expect`: the shift/reduce conflicts that the author knows of, and where that is said.
+    pub expected_shift_reduce: Option<(usize, Span)>,
     /// `%expect-rr`.
-    pub expected_reduce_reduce: Option<u32>,
+    pub expected_reduce_reduce: Option<(usize, Span)>,
+}
+
+impl Settings {
+    /// What Bison would say of a table with these conflicts. Either declaration makes 0 the number
+    /// for the other kind, and `%expect-rr` counts only in a GLR parser.
+    pub fn unexpected(&self, shift_reduce: usize, reduce_reduce: usize) -> Vec<Problem> {
+        let of_shifts = self.expected_shift_reduce.as_ref();
+        let of_reductions = self.expected_reduce_reduce.as_ref().filter(|_| self.glr);
+        let Some((_, either)) = of_shifts.or(of_reductions) else { return Vec::new() };
+        let kinds = [("shift", shift_reduce, of_shifts), ("reduce", reduce_reduce, of_reductions)];
+        let compare = |(kind, found, declared): (&str, usize, Option<&(usize, Span)>)| {
+            let (expected, span) = declared.cloned().unwrap_or((0, either.clone()));
+            let message = format!("{kind}/reduce conflicts: {expected} expected, {found} found");
+            (found != expected).then(|| *Problem::at(span, message))
+        };
+        kinds.into_iter().filter_map(compare).collect()
+    }
 }
 
 /// Reads a grammar. Its input is text made of the tokens of `lexer` or, without one, token names,

@@ -1,0 +1,200 @@
+//! Restates a Yacc grammar in the `.bh` notation.
+//!
+//! Yacc's precedence takes actions out of a table; declarations exclude trees. Priorities restate
+//! most of those actions, `%nofollow` and `%forbid` some more, and each of the rest gets a warning.
+//! No declaration excludes the tree that Bison's parser builds, and without a warning the
+//! conversion has exactly the trees that the file has.
+
+mod dprec;
+mod names;
+mod order;
+mod outcomes;
+mod print;
+mod shifts;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use billhook_glr::TableKind;
+use billhook_glr::table::{Action, StateId, Table};
+use billhook_grammar::text::shortened;
+use billhook_grammar::{
+    Binding, Contest, Grammar, LimitExceeded, Limits, Notation, Problem, ProductionId, Symbol,
+    TokenId,
+};
+
+use crate::listing::Listing;
+use order::{Order, Outcome};
+
+/// A grammar in the `.bh` notation, and where it differs from the file that it came from.
+#[derive(Clone, Debug)]
+pub struct Converted {
+    /// The grammar.
+    pub text: String,
+    /// They point into the Yacc file.
+    pub warnings: Vec<Problem>,
+}
+
+/// A production to forbid: everywhere, or only with a certain production at one of its places.
+type Forbidden = (ProductionId, Option<(usize, ProductionId)>);
+
+/// The declarations of a conversion.
+#[derive(Default)]
+struct Restatement {
+    order: Order,
+    nofollow: BTreeMap<ProductionId, BTreeSet<TokenId>>,
+    forbidden: BTreeSet<Forbidden>,
+    preferred: Vec<ProductionId>,
+    avoided: Vec<ProductionId>,
+    /// The productions whose reduction is in a conflict that remains.
+    in_conflict: BTreeSet<ProductionId>,
+}
+
+/// An action that precedence takes away.
+#[derive(Clone, Copy)]
+struct Loss {
+    state: StateId,
+    token: TokenId,
+    action: Action,
+}
+
+/// Converts a grammar that was read from a Yacc file.
+pub fn convert(grammar: &Arc<Grammar>, limits: &Limits) -> Result<Converted, LimitExceeded> {
+    let kind = if grammar.yacc.canonical { TableKind::Lr1 } else { TableKind::Lalr };
+    let listing = Listing::of(Table::new(grammar.clone(), grammar.start, kind, limits)?.pruned());
+    let rivals = outcomes::Rivals::of(&listing);
+    let order = Order::find(&rivals.outcomes, &rivals.levels(grammar));
+
+    // The same automaton, pruned by the priorities: what it drops too is restated exactly.
+    let mut trial = Grammar { notation: Notation::Bh, ..Grammar::clone(grammar) };
+    trial.declarations.contests = rivals.contests(&order);
+    let trial = Table::new(Arc::new(trial), grammar.start, kind, limits)?.pruned();
+    let (reductions, advances): (Vec<_>, Vec<_>) =
+        losses(&listing, &trial).partition(|loss| matches!(loss.action, Action::Reduce(_)));
+
+    let mut restatement = Restatement { order, ..Restatement::default() };
+    let mut warnings = Vec::new();
+    let left = restate_reductions(&listing, reductions, &mut restatement);
+    warnings.extend(unrestated(&listing, left, "being completed before"));
+    let left = shifts::restate(&listing, trial.grammar(), advances, &mut restatement);
+    warnings.extend(unrestated(&listing, left, "reading"));
+    let contests = &trial.grammar().declarations.contests;
+    warnings.extend(settled_besides(grammar, contests, &rivals));
+    warnings.extend(remaining_conflicts(&listing, &mut restatement));
+    let doubts = dprec::restate(grammar, &mut restatement);
+    warnings.extend(doubts.into_iter().filter(|_| !restatement.in_conflict.is_empty()));
+    warnings.sort_by_key(|warning| warning.span.start);
+    Ok(Converted { text: print::grammar(grammar, &restatement), warnings })
+}
+
+/// What precedence takes away and the priorities leave.
+fn losses<'t>(listing: &'t Listing, trial: &'t Table) -> impl Iterator<Item = Loss> + 't {
+    let table = listing.table();
+    listing.states().flat_map(move |state| {
+        table.raw_conflicts(state).into_iter().flat_map(move |token| {
+            let kept = table.actions(state, token);
+            let lost = trial.actions(state, token).into_iter().filter(move |a| !kept.contains(a));
+            lost.map(move |action| Loss { state, token, action })
+        })
+    })
+}
+
+/// A reduction that no state makes before a token is a `%nofollow`. Returns the others.
+fn restate_reductions(
+    listing: &Listing,
+    losses: Vec<Loss>,
+    restatement: &mut Restatement,
+) -> Vec<(ProductionId, Loss)> {
+    let table = listing.table();
+    let mut complete_in = BTreeMap::<_, Vec<_>>::new();
+    for state in listing.states() {
+        for (_, production) in table.automaton().reductions(state) {
+            complete_in.entry(production).or_default().push(state);
+        }
+    }
+    let mut left = Vec::new();
+    for loss in losses {
+        let Action::Reduce(production) = loss.action else { continue };
+        let keeps = |&state: &StateId| table.actions(state, loss.token).contains(&loss.action);
+        if complete_in[&production].iter().any(keeps) {
+            left.push((production, loss));
+        } else {
+            restatement.nofollow.entry(production).or_default().insert(loss.token);
+        }
+    }
+    left
+}
+
+fn rule(grammar: &Grammar, production: ProductionId) -> String {
+    shortened(&grammar.production_text(production), 80)
+}
+
+/// One warning for each production, with the nearest of its places as an example.
+fn unrestated(listing: &Listing, losses: Vec<(ProductionId, Loss)>, what: &str) -> Vec<Problem> {
+    let (table, grammar) = (listing.table(), listing.table().grammar());
+    let mut by_production = BTreeMap::<_, (Loss, BTreeSet<_>)>::new();
+    for (production, loss) in losses {
+        by_production.entry(production).or_insert((loss, BTreeSet::new())).1.insert(loss.token);
+    }
+    let warn = |(production, (loss, tokens)): (ProductionId, (Loss, BTreeSet<TokenId>))| {
+        let tokens: Vec<_> =
+            tokens.iter().map(|&t| grammar.symbol_text(Symbol::Token(t))).collect();
+        let message = format!(
+            "in some places precedence keeps `{}` from {what} {}, and no declaration says that",
+            rule(grammar, production),
+            shortened(&tokens.join(", "), 80),
+        );
+        let help = format!(
+            "one such place is `{}`; there the conversion may find trees that Bison does not",
+            listing.way_text(loss.state, &[loss.token]),
+        );
+        let mut warning = Problem::at(grammar[production].span.clone(), message).help(help);
+        let declared = table.dropped_at(loss.state, loss.token).iter();
+        if let Some(by) = declared.filter_map(|dropped| dropped.reason.declaration()).next() {
+            let span = grammar.declarations.spans[by.index()].clone();
+            warning = warning.related(span, "this is the precedence");
+        }
+        *warning
+    };
+    by_production.into_iter().map(warn).collect()
+}
+
+/// A declaration speaks for both orders of a pair, even where the file settles only one.
+fn settled_besides(
+    grammar: &Grammar,
+    contests: &[Contest],
+    rivals: &outcomes::Rivals,
+) -> Vec<Problem> {
+    let is_open = |contest: &&Contest| {
+        contest.binding == Binding::Second
+            && rivals.outcomes[&(contest.first, contest.second)] == Outcome::Open
+    };
+    let mut open: Vec<_> = contests.iter().filter(is_open).collect();
+    open.dedup_by_key(|contest| contest.first);
+    let warn = |contest: &Contest| {
+        let (first, second) = (rule(grammar, contest.first), rule(grammar, contest.second));
+        let message = format!("the conversion settles a conflict of `{first}` with `{second}`");
+        let help = "the file leaves it open, and Bison's parser shifts there; so do the priorities";
+        *Problem::at(grammar[contest.first].span.clone(), message).help(help)
+    };
+    open.into_iter().map(warn).collect()
+}
+
+fn remaining_conflicts(listing: &Listing, restatement: &mut Restatement) -> Option<Problem> {
+    let (table, grammar) = (listing.table(), listing.table().grammar());
+    for state in listing.states() {
+        for token in table.conflicts(state) {
+            let reductions = table.actions(state, token).into_iter().filter_map(Action::reduction);
+            restatement.in_conflict.extend(reductions);
+        }
+    }
+    let first = *restatement.in_conflict.first()?;
+    let (shift_reduce, reduce_reduce) = table.count_conflicts(listing.states());
+    let message = format!(
+        "precedence leaves conflicts in the file: {shift_reduce} shift/reduce, \
+         {reduce_reduce} reduce/reduce"
+    );
+    let help = "GLR follows every action there, so an input may be ambiguous; `--engine lr` takes \
+                Bison's defaults, and `billhook table --conflicts` shows them";
+    Some(*Problem::at(grammar[first].span.clone(), message).help(help))
+}

@@ -1,0 +1,142 @@
+//! A table as people see it: the states that can be reached, numbered without gaps, each with a
+//! shortest way to it, and the conflicts with what became of them.
+
+use billhook_glr::table::{Action, Actions, Item, Reason, StateId, Table};
+use billhook_grammar::{Symbol, TokenId};
+use hashbrown::HashMap;
+
+/// The states of a table that its dropped shifts do not cut off.
+#[derive(Debug)]
+pub struct Listing {
+    table: Table,
+    states: Vec<StateId>,
+    /// For each state that can be reached but the first, the last step of a shortest way to it.
+    reached_by: Vec<Option<(StateId, Symbol)>>,
+}
+
+/// The tokens before which a state had the same actions, with the same outcome.
+#[derive(Clone, Debug)]
+pub struct Conflict {
+    /// The state.
+    pub state: StateId,
+    /// The tokens, in order.
+    pub tokens: Vec<TokenId>,
+    /// Each action before the first of the tokens, and why it was dropped if it was.
+    pub actions: Vec<(Action, Option<Reason>)>,
+}
+
+impl Conflict {
+    /// Whether the declarations leave several actions.
+    pub fn is_open(&self) -> bool {
+        let undeclared =
+            self.actions.iter().filter(|a| a.1.and_then(Reason::declaration).is_none());
+        undeclared.count() > 1
+    }
+}
+
+impl Listing {
+    /// Searches the table from its first state.
+    pub fn of(table: Table) -> Listing {
+        let mut reached_by = vec![None; table.automaton().states().len()];
+        let mut states = vec![StateId(0)];
+        let mut next = 0;
+        while let Some(&state) = states.get(next) {
+            next += 1;
+            for (symbol, to) in table.kept_transitions(state) {
+                if reached_by[to.index()].is_none() {
+                    reached_by[to.index()] = Some((state, symbol));
+                    states.push(to);
+                }
+            }
+        }
+        states.sort_unstable();
+        Listing { table, states, reached_by }
+    }
+
+    /// Lists the states that are cut off too.
+    pub fn with_unreachable(self) -> Listing {
+        Listing { states: self.table.automaton().states().collect(), ..self }
+    }
+
+    /// The table.
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// The listed states, in order.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + '_ {
+        self.states.iter().copied()
+    }
+
+    /// The place of a state among the listed ones.
+    pub fn number(&self, state: StateId) -> Option<usize> {
+        self.states.binary_search(&state).ok()
+    }
+
+    /// The fewest symbols that lead to a state, unless it is cut off.
+    pub fn way(&self, mut state: StateId) -> Option<Vec<Symbol>> {
+        let mut symbols = Vec::new();
+        while let Some((before, symbol)) = self.reached_by[state.index()] {
+            symbols.push(symbol);
+            state = before;
+        }
+        symbols.reverse();
+        (state == StateId(0)).then_some(symbols)
+    }
+
+    /// The way to a state, a dot, and the tokens that may come next: `e "+" e • "*"`.
+    pub fn way_text(&self, state: StateId, tokens: &[TokenId]) -> String {
+        let grammar = self.table.grammar();
+        let Some(way) = self.way(state) else { return "no way is left".to_owned() };
+        let mut words: Vec<_> = way.into_iter().map(|symbol| grammar.symbol_text(symbol)).collect();
+        words.push("•".to_owned());
+        words.extend(tokens.iter().map(|&token| grammar.symbol_text(Symbol::Token(token))));
+        words.join(" ")
+    }
+
+    /// The conflicts that a state had before any action was dropped, by their first token.
+    pub fn conflicts(&self, state: StateId) -> Vec<Conflict> {
+        let mut conflicts: Vec<Conflict> = Vec::new();
+        let mut known = HashMap::new();
+        for token in self.table.raw_conflicts(state) {
+            let actions = self.fates(state, token);
+            let kinds: Vec<_> =
+                actions.iter().map(|(a, reason)| (a.reduction(), *reason)).collect();
+            let place = *known.entry(kinds).or_insert(conflicts.len());
+            if place == conflicts.len() {
+                conflicts.push(Conflict { state, tokens: Vec::new(), actions });
+            }
+            conflicts[place].tokens.push(token);
+        }
+        conflicts
+    }
+
+    fn fates(&self, state: StateId, token: TokenId) -> Vec<(Action, Option<Reason>)> {
+        let (kept, dropped): (Actions, _) =
+            (self.table.actions(state, token), self.table.dropped_at(state, token));
+        let reason = |action: Action| {
+            let own = dropped.iter().find(|dropped| dropped.action == action);
+            // Yacc's `%nonassoc` empties the whole cell, and it is what dropped the shift.
+            let own = own.filter(|own| !kept.is_empty() || own.reason.declaration().is_some());
+            own.or(dropped.first().filter(|_| !kept.contains(&action))).map(|found| found.reason)
+        };
+        self.table.raw_actions(state, token).into_iter().map(|a| (a, reason(a))).collect()
+    }
+
+    /// The items that an action of a state serves, before any of `tokens`.
+    pub fn items(&self, state: StateId, tokens: &[TokenId], action: Action) -> Vec<Item> {
+        let (automaton, grammar) = (self.table.automaton(), self.table.grammar());
+        if let Action::Reduce(production) = action {
+            let dot = grammar[production].rhs.len() as u32;
+            return vec![Item { production: Some(production), dot }];
+        }
+        let reads = |item: &Item| {
+            let rest = automaton.remainder(*item);
+            tokens.iter().any(|&token| {
+                self.table.first().can_begin(grammar, rest, token)
+                    || item.production.is_none() && rest.is_empty() && token == TokenId::END
+            })
+        };
+        automaton.kernel(state).iter().copied().filter(reads).collect()
+    }
+}
