@@ -17,6 +17,7 @@
 //! # Ok::<(), billhook::Error>(())
 //! ```
 
+mod convert;
 mod error;
 #[doc(hidden)]
 pub mod files;
@@ -32,6 +33,7 @@ pub use billhook_grammar::{Limit, LimitExceeded, Limits};
 pub use billhook_sppf::{
     Children, Count, Forest, ForestNode, Node, Reading, Readings, Rivals, Step, Tree, Trees, Walk,
 };
+pub use convert::Conversion;
 pub use error::{Error, ErrorKind};
 pub use grammar::{Grammar, GrammarReader};
 pub use parser::{Parser, ParserBuilder};

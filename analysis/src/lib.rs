@@ -3,12 +3,12 @@
 //! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
-mod pipeline;
-mod rejection;
 #[doc(hidden)]
 pub mod convert;
 #[doc(hidden)]
 pub mod listing;
+mod pipeline;
+mod rejection;
 #[doc(hidden)]
 pub mod rewrite;
 #[doc(hidden)]

@@ -14,6 +14,19 @@ pub struct Listing {
     reached_by: Vec<Option<(StateId, Symbol)>>,
 }
 
+/// What Bison counts, apart from its start rule and its state after the end of input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Figures {
+    /// The useful productions.
+    pub rules: usize,
+    /// The listed states.
+    pub states: usize,
+    /// The cells with a shift and a reduction.
+    pub shift_reduce: usize,
+    /// The reductions after the first of each cell.
+    pub reduce_reduce: usize,
+}
+
 /// The tokens before which a state had the same actions, with the same outcome.
 #[derive(Clone, Debug)]
 pub struct Conflict {
@@ -53,9 +66,20 @@ impl Listing {
         Listing { table, states, reached_by }
     }
 
-    /// Lists the states that are cut off too.
-    pub fn with_unreachable(self) -> Listing {
-        Listing { states: self.table.automaton().states().collect(), ..self }
+    /// The same, but with the states that are cut off if a Yacc file asks to keep them.
+    pub fn as_asked(table: Table) -> Listing {
+        let mut listing = Listing::of(table);
+        if listing.table.grammar().yacc.keep_unreachable_states {
+            listing.states = listing.table.automaton().states().collect();
+        }
+        listing
+    }
+
+    /// Its size, and the conflicts that no declaration settles.
+    pub fn figures(&self) -> Figures {
+        let rules = self.table.automaton().useful().iter().filter(|&&useful| useful).count();
+        let (shift_reduce, reduce_reduce) = self.table.count_conflicts(self.states());
+        Figures { rules, states: self.states.len(), shift_reduce, reduce_reduce }
     }
 
     /// The table.

@@ -15,14 +15,14 @@ mod shifts;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use billhook_glr::TableKind;
 use billhook_glr::table::{Action, StateId, Table};
 use billhook_grammar::text::shortened;
 use billhook_grammar::{
-    Binding, Contest, Grammar, LimitExceeded, Limits, Notation, Problem, ProductionId, Symbol,
+    Binding, Contest, Grammar, GrammarError, Limits, Notation, Problem, ProductionId, Symbol,
     TokenId,
 };
 
+use crate::Config;
 use crate::listing::Listing;
 use order::{Order, Outcome};
 
@@ -59,16 +59,16 @@ struct Loss {
 }
 
 /// Converts a grammar that was read from a Yacc file.
-pub fn convert(grammar: &Arc<Grammar>, limits: &Limits) -> Result<Converted, LimitExceeded> {
-    let kind = if grammar.yacc.canonical { TableKind::Lr1 } else { TableKind::Lalr };
-    let listing = Listing::of(Table::new(grammar.clone(), grammar.start, kind, limits)?.pruned());
+pub fn convert(grammar: &Arc<Grammar>, limits: &Limits) -> Result<Converted, GrammarError> {
+    let config = Config { limits: limits.clone(), ..Config::default() };
+    let listing = Listing::of(config.raw_table(grammar)?.pruned());
     let rivals = outcomes::Rivals::of(&listing);
     let order = Order::find(&rivals.outcomes, &rivals.levels(grammar));
 
     // The same automaton, pruned by the priorities: what it drops too is restated exactly.
     let mut trial = Grammar { notation: Notation::Bh, ..Grammar::clone(grammar) };
     trial.declarations.contests = rivals.contests(&order);
-    let trial = Table::new(Arc::new(trial), grammar.start, kind, limits)?.pruned();
+    let trial = config.raw_table(&Arc::new(trial))?.pruned();
     let (reductions, advances): (Vec<_>, Vec<_>) =
         losses(&listing, &trial).partition(|loss| matches!(loss.action, Action::Reduce(_)));
 

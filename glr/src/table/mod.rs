@@ -275,14 +275,17 @@ impl Table {
         transitions.filter(move |(symbol, _)| symbol.token().is_none_or(shifts))
     }
 
-    /// The shift/reduce and reduce/reduce conflicts of these states, counted as Bison counts them.
+    /// The shift/reduce and reduce/reduce conflicts of these states, counted as Bison counts them:
+    /// one that only a default settles is still a conflict.
     pub fn count_conflicts(&self, states: impl IntoIterator<Item = StateId>) -> (usize, usize) {
         let (mut shift_reduce, mut reduce_reduce) = (0, 0);
         for state in states {
-            for token in self.conflicts(state) {
-                let actions = self.sets.actions(self.automaton(), state, token);
-                let reductions =
-                    actions.iter().filter(|action| matches!(action, Action::Reduce(_))).count();
+            for token in self.raw_conflicts(state) {
+                let dropped = self.dropped_at(state, token).iter();
+                let mut actions = self.sets.actions(self.automaton(), state, token);
+                actions
+                    .extend(dropped.filter(|d| d.reason.declaration().is_none()).map(|d| d.action));
+                let reductions = actions.iter().filter_map(|action| action.reduction()).count();
                 shift_reduce += usize::from(reductions > 0 && reductions < actions.len());
                 reduce_reduce += reductions.saturating_sub(1);
             }

@@ -1,10 +1,12 @@
 //! The `billhook` command: one module for each subcommand.
 
+mod convert;
 mod inputs;
 mod options;
 mod outline;
 mod output;
 mod parse;
+mod table;
 
 use std::process::ExitCode;
 
@@ -36,6 +38,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Parse(parse::Arguments),
+    Table(table::Arguments),
+    Convert(convert::Arguments),
     /// Print the completion script for a shell
     #[command(
         after_help = "Example:\n  billhook completions bash > ~/.local/share/bash-completion/completions/billhook"
@@ -49,6 +53,8 @@ enum Command {
 fn run(command: Command, streams: &mut Streams) -> Outcome {
     match command {
         Command::Parse(arguments) => arguments.run(streams),
+        Command::Table(arguments) => arguments.run(streams),
+        Command::Convert(arguments) => arguments.run(streams),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();

@@ -1,0 +1,102 @@
+//! `billhook table` and `billhook convert`, as users run them.
+
+use crate::support::command::{Ran, Scratch, billhook};
+
+const SUM: &str = "%left '+'\n%%\ne : e '+' e | e '*' e | 'a' ;\n";
+
+fn table(name: &str, grammar: &str, flags: &[&str]) -> Ran {
+    Scratch::new().write(name, grammar).run(&[&["table", name], flags].concat())
+}
+
+/// The rules, states, shift/reduce and reduce/reduce conflicts of `table --json`.
+fn figures(ran: Ran) -> [u64; 4] {
+    assert_eq!(ran.status, 0, "{ran:?}");
+    let json: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
+    ["rules", "states", "shift_reduce", "reduce_reduce"].map(|key| json[key].as_u64().unwrap())
+}
+
+#[test]
+fn has_the_figures_of_aho_johnson_and_ullman() {
+    let of =
+        |path, flags: &[&str]| figures(billhook(&[&["table", path, "--json"], flags].concat()));
+    assert_eq!(of("tests/cases/layered.bh", &[]), [6, 12, 0, 0]);
+    assert_eq!(of("tests/cases/sum-usual.bh", &[]), [4, 10, 0, 0]);
+    assert_eq!(of("tests/cases/sum-usual.bh", &["--no-filters"]), [4, 10, 4, 0]);
+    assert_eq!(of("tests/cases/layered.bh", &["--table", "lr0"]), [6, 12, 2, 0]);
+    assert_eq!(of("tests/cases/layered.bh", &["--table", "lr1"]), [6, 22, 0, 0]);
+}
+
+#[test]
+fn a_conflict_that_only_a_default_settles_is_counted_under_either_engine() {
+    assert_eq!(figures(table("g.y", SUM, &["--json"])), [3, 7, 3, 0]);
+    assert_eq!(figures(table("g.y", SUM, &["--json", "--engine", "lr"])), [3, 7, 3, 0]);
+    assert_eq!(figures(table("g.y", SUM, &["--json", "--no-filters"])), [3, 7, 4, 0]);
+}
+
+#[test]
+fn states_that_precedence_cuts_off_are_removed_unless_the_file_keeps_them() {
+    let rules = "%left 'a' %% s : x 'a' | 'a' 'a' 'b' ; x : 'a' ;";
+    assert_eq!(figures(table("g.y", rules, &["--json"])), [3, 5, 0, 0]);
+    assert!(table("g.y", rules, &[]).out.contains("state 4\n"));
+    assert!(!table("g.y", rules, &[]).out.contains("state 5\n"));
+    let keeping = format!("%define lr.keep-unreachable-state {rules}");
+    assert_eq!(figures(table("g.y", &keeping, &["--json"])), [3, 7, 0, 0]);
+}
+
+#[test]
+fn lr_type_picks_the_table() {
+    let rules = "%% s : 'a' x 'a' | 'b' x 'b' | 'a' y 'b' | 'b' y 'a' ; x : 'c' ; y : 'c' ;";
+    let with = |kind: &str| format!("%define lr.type {kind} %expect 0 {rules}");
+    assert_eq!(figures(table("g.y", rules, &["--json"])), [6, 13, 0, 2]);
+    assert_eq!(figures(table("g.y", &with("canonical-lr"), &["--json"])), [6, 14, 0, 0]);
+    let ielr = table("g.y", &with("ielr"), &["--json"]);
+    assert!(ielr.err.starts_with("warning: billhook has no IELR(1) tables"), "{ielr:?}");
+    assert_eq!(figures(ielr), [6, 13, 0, 2]);
+}
+
+#[test]
+fn other_conflicts_than_the_file_expects_are_a_fault() {
+    assert_eq!(table("g.y", &format!("%expect 3 {SUM}"), &["--json"]).status, 0);
+    let wrong = format!("%expect 1 {SUM}");
+    let ran = table("g.y", &wrong, &["--json"]);
+    assert_eq!(ran.status, 1);
+    assert!(ran.out.contains(r#""shift_reduce":3"#), "{ran:?}");
+    assert!(ran.err.starts_with("error: shift/reduce conflicts: 1 expected, 3 found"), "{ran:?}");
+    assert_eq!(table("g.y", &wrong, &["--json", "--no-filters"]).status, 0);
+}
+
+#[test]
+fn a_conflict_has_its_items_its_way_and_what_settled_it() {
+    let out = table("g.y", "%nonassoc '<'\n%% e : e '<' e | 'a' ;", &["--conflicts"]).out;
+    let expected = r#"LALR(1) table: 2 rules, 5 states
+open conflicts: 0 shift/reduce, 0 reduce/reduce
+
+settled conflict in state 4, before "<"
+  reached by  e "<" e • "<"
+  shift       e : e • "<" e
+                dropped by line 1: %nonassoc '<'
+  reduce      e : e "<" e •
+                dropped by line 1: %nonassoc '<'
+  so it is a syntax error
+"#;
+    assert_eq!(out, expected);
+}
+
+#[test]
+fn a_literal_stays_text_in_every_format() {
+    let grammar = r#"s : "\"];" "\\l" "&lt;" "\u001b\u009b" ;"#;
+    let dot = table("g.bh", grammar, &["--format", "dot"]).out;
+    for label in [r#"\"\\\"];\""#, r#"\"\\\\l\""#, r#"\"&amp;lt;\""#] {
+        assert!(dot.contains(&format!("[label=\"{label}\"];")), "{label} in\n{dot}");
+    }
+    for out in [dot, table("g.bh", grammar, &[]).out] {
+        assert!(!out.contains(|c: char| c.is_control() && c != '\n'), "{out:?}");
+    }
+}
+
+#[test]
+fn only_a_yacc_file_is_converted() {
+    let ran = billhook(&["convert", "examples/calc.bh"]);
+    assert_eq!((ran.status, &*ran.out), (2, ""));
+    assert!(ran.err.starts_with("error: only a Yacc grammar can be converted"), "{ran:?}");
+}
