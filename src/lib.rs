@@ -27,7 +27,7 @@ pub mod message;
 mod parser;
 mod run;
 
-pub use billhook_analysis::Engine;
+pub use billhook_analysis::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_glr::TableKind;
 pub use billhook_grammar::{Limit, LimitExceeded, Limits};
 pub use billhook_sppf::{

@@ -218,12 +218,20 @@ pub struct Message {
     pub places: Vec<Place>,
     /// What to do, each shown after `help:`. The lines of one stand under each other.
     pub helps: Vec<String>,
+    /// What else to know, each shown after `note:`.
+    pub notes: Vec<String>,
 }
 
 impl Message {
     /// A message with no place yet.
     pub fn new(severity: &'static str, title: impl AsRef<str>) -> Self {
-        Message { severity, title: one_line(title.as_ref()), places: Vec::new(), helps: Vec::new() }
+        Message {
+            severity,
+            title: one_line(title.as_ref()),
+            places: Vec::new(),
+            helps: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     /// An error with no place yet.
@@ -265,12 +273,13 @@ impl Message {
             colour.then_some(if self.severity == "error" { Color::Red } else { Color::Yellow });
         let mut out = format!("{} {}\n", format!("{}:", self.severity).fg(colour), self.title);
         self.places.iter().for_each(|place| place.render(&mut out, colour));
-        for help in &self.helps {
-            let lines: Vec<_> = help.lines().map(escaped).collect();
+        let helps = self.helps.iter().map(|help| ("help:", help));
+        for (heading, text) in helps.chain(self.notes.iter().map(|note| ("note:", note))) {
+            let lines: Vec<_> = text.lines().map(escaped).collect();
             let _ = writeln!(
                 out,
                 "  {} {}",
-                "help:".fg(colour.and(Some(Color::Green))),
+                heading.fg(colour.and(Some(Color::Green))),
                 lines.join("\n        ")
             );
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use billhook_analysis::{Config, Engine, Pipeline};
+use billhook_analysis::{AmbiguityReport, Config, Engine, Pipeline};
 use billhook_glr::TableKind;
 use billhook_grammar::text::nearest;
 use billhook_grammar::{Limits, Origin};
@@ -59,6 +59,12 @@ impl Parser {
     /// For a parse of `text` with a name, a deadline or filters of your own.
     pub fn run<'t>(&self, text: &'t str) -> Run<'_, 't> {
         Run::new(self, text)
+    }
+
+    /// Why a forest that this parser built has several trees, and the declarations that select each
+    /// reading. [`Error::ambiguity`] gives the same for a parse that was to have one tree.
+    pub fn ambiguity(&self, forest: &Forest<'_>) -> AmbiguityReport {
+        billhook_analysis::ambiguity::report(&self.pipeline, forest)
     }
 
     /// Its grammar.

@@ -82,7 +82,7 @@ impl<'p, 't> Run<'p, 't> {
     pub fn tree(mut self) -> Result<Tree<'t>, Error> {
         let forest = self.filtered().map_err(|rejection| self.error(rejection))?;
         if forest.is_ambiguous() {
-            return Err(Error::ambiguous(&forest, &self.document()));
+            return Err(Error::ambiguous(&self.parser.pipeline, forest, self.name));
         }
         Ok(forest.into_first_tree().expect("an empty forest is a rejection")?)
     }

@@ -4,6 +4,8 @@
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
 #[doc(hidden)]
+pub mod ambiguity;
+#[doc(hidden)]
 pub mod convert;
 #[doc(hidden)]
 pub mod listing;
@@ -14,6 +16,7 @@ pub mod rewrite;
 #[doc(hidden)]
 pub mod sentences;
 
+pub use ambiguity::{Ambiguity, AmbiguityReport, AmbiguousReading, Fix};
 pub use pipeline::Engine;
 #[doc(hidden)]
 pub use {

@@ -4,6 +4,7 @@
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
 mod budget;
+mod export;
 mod forest;
 #[doc(hidden)]
 pub mod layout;

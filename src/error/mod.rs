@@ -5,6 +5,7 @@ mod rejected;
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use billhook_grammar::{Limit, LimitExceeded, Problem};
 
@@ -42,12 +43,19 @@ struct Details {
     message: Message,
     expected: Vec<String>,
     limit: Option<LimitExceeded>,
+    explanation: Option<Arc<ambiguous::Explanation>>,
 }
 
 impl Error {
     #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: Message) -> Self {
-        Error(Box::new(Details { kind, message, expected: Vec::new(), limit: None }))
+        Error(Box::new(Details {
+            kind,
+            message,
+            expected: Vec::new(),
+            limit: None,
+            explanation: None,
+        }))
     }
 
     /// What a reader found wrong with the grammar in `document`.
@@ -110,17 +118,17 @@ impl Error {
 
     /// The message for people: the place in its text, and advice. It has no colour.
     pub fn report(&self) -> String {
-        self.0.message.render(false)
+        self.as_message().render(false)
     }
 
     /// [`Error::report`] with a terminal's colours.
     pub fn coloured_report(&self) -> String {
-        self.0.message.render(true)
+        self.as_message().render(true)
     }
 
     #[doc(hidden)]
     pub fn as_message(&self) -> &Message {
-        &self.0.message
+        self.0.explanation.as_ref().map_or(&self.0.message, |explanation| &explanation.get().1)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod chain;
 mod count;
+mod excerpt;
 mod list;
 mod narrow;
 mod refine;
@@ -44,6 +45,8 @@ pub struct Forest<'t> {
     rejected: HashMap<(NonterminalId, u32, u32), DeclarationId>,
     settled: Option<Arc<Settled>>,
     removals: Option<Vec<Removal>>,
+    /// The forest as it was when [`Forest::keep_removed`] was called.
+    unfiltered: Option<Arc<Forest<'static>>>,
     budget: Budget,
 }
 
@@ -120,6 +123,7 @@ impl<'t> Forest<'t> {
             rejected,
             settled,
             removals: None,
+            unfiltered: None,
             budget,
         }
     }
@@ -193,6 +197,10 @@ impl<'t> Forest<'t> {
         self.removals.as_deref().unwrap_or_default()
     }
 
+    pub fn unfiltered(&self) -> Option<&Forest<'static>> {
+        self.unfiltered.as_deref()
+    }
+
     /// The bytes in use.
     pub fn bytes(&self) -> usize {
         self.store.bytes() + self.tokens.bytes()
@@ -210,6 +218,14 @@ impl Forest<'_> {
         self.root.is_err()
     }
 
+    /// Makes the forest remember what filters remove from now on, so that [`Forest::html`] can show it.
+    #[must_use]
+    pub fn keep_removed(mut self) -> Self {
+        self.unfiltered = Some(Arc::new(self.scratch_copy().into_owned()));
+        self.record_removals();
+        self
+    }
+
     /// The same forest with a copy of its text, so that it can outlive the original.
     pub fn into_owned(self) -> Forest<'static> {
         let Forest {
@@ -222,10 +238,23 @@ impl Forest<'_> {
             rejected,
             settled,
             removals,
+            unfiltered,
             budget,
         } = self;
         let text = Cow::Owned(text.into_owned());
-        Forest { grammar, text, tokens, store, root, wholes, rejected, settled, removals, budget }
+        Forest {
+            grammar,
+            text,
+            tokens,
+            store,
+            root,
+            wholes,
+            rejected,
+            settled,
+            removals,
+            unfiltered,
+            budget,
+        }
     }
 
     fn may_have_cycles(&self) -> bool {

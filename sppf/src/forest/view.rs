@@ -130,6 +130,17 @@ impl<'a> ForestNode<'a> {
         }
     }
 
+    /// The positions where it starts and ends. A soft token's end may lie before the next position.
+    #[doc(hidden)]
+    pub fn positions(&self) -> Range<u32> {
+        let Forest { tokens, store, .. } = self.forest;
+        match self.place {
+            Place::Packed(id) => store[id].start..store[id].end,
+            Place::Plain(PlainChild::Node { index, end }) => store.plain[index as usize].start..end,
+            Place::Plain(PlainChild::Token(index)) => tokens.position_of(index)..index + 1,
+        }
+    }
+
     /// Its packed node, if it has one.
     #[doc(hidden)]
     pub fn packed(&self) -> Option<NodeId> {

@@ -1,6 +1,7 @@
 //! The `billhook` command: one module for each subcommand.
 
 mod convert;
+mod forest;
 mod inputs;
 mod options;
 mod outline;

@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 
 use crate::inputs::{self, Input, InputOptions};
 use crate::options::{EngineName, GrammarOptions, TableOptions};
-use crate::output::{Outcome, Status, Streams};
+use crate::output::{Outcome, Status, Stop, Streams};
 
 /// Parse files, standard input or text, and print the tree
 #[derive(Args)]
@@ -18,6 +18,7 @@ use crate::output::{Outcome, Status, Streams};
 Examples:
   billhook parse calc.bh -e '1 + 2 * 3'
   billhook parse calc.bh --no-filters --all --format sexp -e '1 + 2 * 3'
+  billhook parse calc.bh --format html -e '1 + 2 * 3' > forest.html
   billhook parse json.bh --format none *.json")]
 pub struct Arguments {
     #[command(flatten)]
@@ -62,6 +63,18 @@ enum Format {
     Json,
     /// Build the tree, and print nothing
     None,
+    /// The forest, ambiguous or not, as a Graphviz graph
+    Dot,
+    /// The forest as one page, beside the source
+    Html,
+    /// The forest as one line of JSON
+    Forest,
+}
+
+impl Format {
+    fn is_of_forest(self) -> bool {
+        matches!(self, Format::Dot | Format::Html | Format::Forest)
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -71,10 +84,19 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 impl Arguments {
     pub fn run(&self, streams: &mut Streams) -> Outcome {
+        if self.format.is_of_forest() && (self.count || self.all) {
+            let clash = "--count and --all do not go with a forest format, which has every tree";
+            return Err(Stop::Usage(clash.to_owned()));
+        }
         let grammar = self.grammar.load(streams)?;
         let builder = self.table.builder(&grammar, &self.grammar.limits);
         let parser = builder.engine(self.engine.into()).post_hoc(self.post_hoc).build()?;
         let inputs = self.inputs.or_stdin();
+        if self.format == Format::Html && inputs.len() > 1 {
+            return Err(Stop::Usage(
+                "a page shows one input; give --format html just one".to_owned(),
+            ));
+        }
         let is_titled = inputs.len() > 1 && self.format == Format::Tree && !self.count;
         inputs::for_each(&inputs, streams, |input, streams| {
             if is_titled {
@@ -91,7 +113,10 @@ impl Arguments {
         let run = deadline
             .into_iter()
             .fold(parser.run(&text).name(&name).stats(&mut stats), Run::deadline);
-        let outcome = self.print(run, streams);
+        let outcome = match self.format.is_of_forest() {
+            true => self.print_forest(parser, run, &name, streams),
+            false => self.print(run, streams),
+        };
         // Only a parse that got through the input has figures.
         if self.stats && stats.bytes > 0 {
             let states = parser.pipeline().raw_table().automaton().states().len();
@@ -122,6 +147,31 @@ impl Arguments {
         Ok(Status::Success)
     }
 
+    fn print_forest(
+        &self,
+        parser: &Parser,
+        run: Run,
+        name: &str,
+        streams: &mut Streams,
+    ) -> Outcome {
+        let forest = run.forest()?;
+        match self.format {
+            Format::Dot => writeln!(streams.out, "{}", forest.dot()?)?,
+            Format::Html => {
+                let is_filtered = self.engine == EngineName::Glr && !self.table.no_filters;
+                let fuller = is_filtered.then(|| crate::forest::with_removed(parser, &forest));
+                if let Some(None) = fuller {
+                    let note = "the page lacks the removed readings: they are too many";
+                    streams.show(&Message::new("note", note));
+                }
+                let shown = fuller.as_ref().and_then(Option::as_ref).unwrap_or(&forest);
+                writeln!(streams.out, "{}", shown.html(name)?)?;
+            }
+            _ => writeln!(streams.out, "{}", forest.json()?)?,
+        }
+        Ok(Status::Success)
+    }
+
     fn print_all(&self, forest: &Forest, streams: &mut Streams) -> Outcome {
         let mut trees = forest.trees();
         for (number, tree) in trees.by_ref().take(self.limit).enumerate() {
@@ -147,7 +197,7 @@ impl Arguments {
             Format::Tree => crate::outline::write(tree, out),
             Format::Sexp => writeln!(out, "{tree}"),
             Format::Json => writeln!(out, "{}", tree.root().json()),
-            Format::None => Ok(()),
+            Format::None | Format::Dot | Format::Html | Format::Forest => Ok(()),
         }
     }
 }

@@ -1,0 +1,185 @@
+//! Puts readings into words: the user's text with brackets, and the labels that tell them apart.
+
+use std::ops::Range;
+
+use billhook_grammar::text::shortened;
+use billhook_grammar::{Grammar, Origin, ProductionId};
+use billhook_sppf::Forest;
+
+use super::places::{Place, is_list};
+use super::sketch::Sketch;
+
+/// The characters that one reading may take, roughly.
+const WIDTH: usize = 60;
+const MOST_BRACKETS: usize = 4;
+const MOST_PRODUCTIONS: usize = 3;
+
+/// What brackets go around.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// Nodes of several tokens that some rival lacks, and the items of a list.
+    Groups,
+    /// Every child of the root, even an empty one.
+    Children,
+    Nothing,
+}
+
+fn are_distinct<T: PartialEq>(items: &[T]) -> bool {
+    items.iter().enumerate().all(|(index, item)| !items[..index].contains(item))
+}
+
+/// The text of each reading, bracketed as little as tells them apart.
+pub(super) fn bracketed(forest: &Forest, place: &Place) -> Vec<String> {
+    let text = &forest.text()[place.span.clone()];
+    let pairs = [['(', ')'], ['[', ']']];
+    let pair = pairs.into_iter().find(|&pair| !text.contains(pair)).unwrap_or(['⟦', '⟧']);
+    let in_style = |style| -> Vec<_> {
+        let marks = |sketch| marks(forest.grammar(), place, sketch, style);
+        place.sketches.iter().map(marks).collect()
+    };
+    let is_one_production = place
+        .sketches
+        .iter()
+        .all(|sketch| sketch.0[0].production == place.sketches[0].0[0].production);
+    let mut all = in_style(Style::Groups);
+    if !are_distinct(&all) && is_one_production && are_distinct(&in_style(Style::Children)) {
+        all = in_style(Style::Children);
+    } else if all.iter().all(|own| *own == all[0]) {
+        all = in_style(Style::Nothing);
+    }
+    // Every reading is cut at the same offsets, so that they all shorten alike.
+    let mut cuts: Vec<usize> = all.iter().flatten().map(|&(offset, _)| offset).collect();
+    cuts.extend([place.span.start, place.span.end]);
+    cuts.sort_unstable();
+    cuts.dedup();
+    let pieces = fitted(cuts.windows(2).map(|ends| &forest.text()[ends[0]..ends[1]]));
+    let write = |marks: &Vec<(usize, bool)>| {
+        let mut line = String::new();
+        for (number, &cut) in cuts.iter().enumerate() {
+            let here = marks.iter().filter(|mark| mark.0 == cut);
+            line.extend(here.map(|&(_, closes)| pair[usize::from(closes)]));
+            line.extend(pieces.get(number).map(String::as_str));
+        }
+        line
+    };
+    all.iter().map(write).collect()
+}
+
+/// The offsets of a reading's brackets in order, each with whether it closes.
+fn marks(grammar: &Grammar, place: &Place, sketch: &Sketch, style: Style) -> Vec<(usize, bool)> {
+    let mut spans: Vec<Range<usize>> = Vec::new();
+    for parent in sketch.opened() {
+        let in_root_list = is_list(grammar, sketch, 0) && is_list(grammar, sketch, parent.index);
+        for index in sketch.0[parent.index].children.clone() {
+            let part = &sketch.0[index];
+            let span = part.node.span();
+            let [start, end] =
+                [span.start, span.end].map(|at| at.clamp(place.span.start, place.span.end));
+            let is_inner_list =
+                is_list(grammar, sketch, index) && is_list(grammar, sketch, parent.index);
+            let is_new = !part.is_shared && !is_inner_list && !spans.contains(&(start..end));
+            let is_group =
+                start < end && (start..end) != place.span && part.node.positions().len() > 1;
+            let is_wanted = match style {
+                Style::Groups => is_new && (is_group || (in_root_list && start < end)),
+                Style::Children => parent.index == 0 && !is_inner_list,
+                Style::Nothing => false,
+            };
+            if is_wanted && !part.node.is_token() {
+                spans.push(start..end);
+            }
+        }
+    }
+    spans.truncate(if style == Style::Groups { MOST_BRACKETS } else { 3 * MOST_BRACKETS });
+    let mut marks: Vec<_> =
+        spans.iter().flat_map(|span| [(span.start, false), (span.end, true)]).collect();
+    // Children come in order already. Groups are never empty, so at one offset they close first.
+    if style == Style::Groups {
+        marks.sort_by_key(|&(offset, closes)| (offset, !closes));
+    }
+    marks
+}
+
+/// The pieces on one line, the longest of them shortened until all fit.
+fn fitted<'t>(pieces: impl Iterator<Item = &'t str>) -> Vec<String> {
+    let pieces: Vec<String> = pieces.map(|piece| one_line(&shortened(piece, 20 * WIDTH))).collect();
+    let lengths: Vec<_> = pieces.iter().map(|piece| piece.chars().count()).collect();
+    let fits = |most: &usize| lengths.iter().map(|own| own.min(most)).sum::<usize>() <= WIDTH;
+    let most = (9..=WIDTH).rev().find(fits).unwrap_or(9);
+    pieces.iter().map(|piece| shortened(piece, most)).collect()
+}
+
+fn one_line(text: &str) -> String {
+    let mut line = String::new();
+    for character in text.chars() {
+        if !character.is_ascii_whitespace() {
+            line.push(character);
+        } else if !line.ends_with(' ') {
+            line.push(' ');
+        }
+    }
+    line
+}
+
+/// For each reading, a few words such as `add inside mul`.
+pub(super) fn summaries(grammar: &Grammar, place: &Place, texts: &[String]) -> Vec<String> {
+    let short: Vec<_> = place.sketches.iter().map(|sketch| summary(grammar, sketch)).collect();
+    let is_alone = |number: usize| {
+        (0..short.len())
+            .filter(|&other| (&short[other], &texts[other]) == (&short[number], &texts[number]))
+            .count()
+            == 1
+    };
+    let spell_out = |number: usize| {
+        let telling = productions(grammar, place, number).into_iter().next()?;
+        Some(shortened(&grammar.production_text(telling), WIDTH))
+    };
+    (0..short.len())
+        .map(|number| match is_alone(number) && !short[number].is_empty() {
+            true => short[number].clone(),
+            false => spell_out(number).unwrap_or_else(|| short[number].clone()),
+        })
+        .collect()
+}
+
+fn summary(grammar: &Grammar, sketch: &Sketch) -> String {
+    let name = |index: usize| sketch.0[index].production.and_then(|id| grammar.address(id));
+    // The nearest parts below `index` that have a name.
+    let named_below = |index: usize| {
+        let (mut found, mut work) =
+            (Vec::new(), Vec::from_iter(sketch.0[index].children.clone().rev()));
+        while let Some(index) = work.pop().filter(|_| found.len() < MOST_PRODUCTIONS) {
+            match name(index) {
+                Some(name) => found.push((name, sketch.0[index].node.span().is_empty())),
+                None => work.extend(sketch.0[index].children.clone().rev()),
+            }
+        }
+        if found.iter().any(|(_, is_empty)| !is_empty) {
+            found.retain(|(_, is_empty)| !is_empty);
+        }
+        found.into_iter().map(|(name, _)| name).collect::<Vec<_>>().join(", ")
+    };
+    match (name(0), named_below(0)) {
+        (Some(outer), inner) if inner.is_empty() => outer,
+        (Some(outer), inner) => format!("{inner} inside {outer}"),
+        (None, items) => items,
+    }
+}
+
+/// The productions that set reading `number` apart, those that some rival lacks first.
+pub(super) fn productions(grammar: &Grammar, place: &Place, number: usize) -> Vec<ProductionId> {
+    let of =
+        |sketch: &Sketch| sketch.opened().iter().map(|part| part.production).collect::<Vec<_>>();
+    let all: Vec<_> = place.sketches.iter().map(of).collect();
+    let mut own = Vec::new();
+    for &id in &all[number] {
+        own.extend((!own.contains(&id)).then_some(id));
+    }
+    let is_written = |id: &ProductionId| grammar[grammar[*id].lhs].origin == Origin::Written;
+    if own.iter().any(is_written) {
+        own.retain(is_written);
+    }
+    own.sort_by_key(|id| all.iter().all(|others| others.contains(id)));
+    own.truncate(MOST_PRODUCTIONS);
+    own
+}
