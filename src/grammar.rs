@@ -14,6 +14,7 @@ use crate::{Error, ErrorKind, files};
 pub struct Grammar {
     model: Arc<Model>,
     name: Arc<str>,
+    limits: Limits,
 }
 
 impl Grammar {
@@ -60,7 +61,12 @@ impl Grammar {
     /// A grammar of the same name, whose spans point into the source of `model`.
     #[doc(hidden)]
     pub fn with_model(&self, model: Arc<Model>) -> Grammar {
-        Grammar { model, name: self.name.clone() }
+        Grammar { model, ..self.clone() }
+    }
+
+    /// A reader with the name and the limits that this was read with.
+    pub(crate) fn reader_like(&self) -> GrammarReader {
+        Grammar::reader().name(&*self.name).limits(self.limits.clone())
     }
 
     #[doc(hidden)]
@@ -71,6 +77,15 @@ impl Grammar {
     #[doc(hidden)]
     pub fn error(&self, problem: &Problem) -> Error {
         Error::of_problem(problem, &self.document())
+    }
+}
+
+/// The same as [`Grammar::new`].
+impl std::str::FromStr for Grammar {
+    type Err = Error;
+
+    fn from_str(source: &str) -> Result<Grammar, Error> {
+        Grammar::new(source)
     }
 }
 
@@ -175,6 +190,6 @@ impl GrammarReader {
         let name = self.name.as_deref().unwrap_or("grammar");
         let model =
             model.map_err(|problem| Error::of_problem(&problem, &Document::new(name, source)))?;
-        Ok(Grammar { model: Arc::new(model), name: name.into() })
+        Ok(Grammar { model: Arc::new(model), name: name.into(), limits: self.limits })
     }
 }

@@ -17,6 +17,7 @@
 //! # Ok::<(), billhook::Error>(())
 //! ```
 
+mod compose;
 mod convert;
 mod error;
 #[doc(hidden)]
@@ -26,18 +27,26 @@ mod grammar;
 pub mod message;
 mod parser;
 mod run;
+mod scan;
+#[cfg(feature = "serde")]
+mod typed;
 
 pub use billhook_analysis::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_glr::TableKind;
 pub use billhook_grammar::{Limit, LimitExceeded, Limits};
 pub use billhook_sppf::{
-    Children, Count, Forest, ForestNode, Node, Reading, Readings, Rivals, Step, Tree, Trees, Walk,
+    Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, Reading, Readings,
+    Rivals, Step, Tree, Trees, Walk,
 };
+pub use compose::{GrammarBuilder, Level, Part};
 pub use convert::Conversion;
 pub use error::{Error, ErrorKind};
 pub use grammar::{Grammar, GrammarReader};
 pub use parser::{Parser, ParserBuilder};
 pub use run::Run;
+pub use scan::Scan;
+#[cfg(feature = "serde")]
+pub use typed::{Spanned, from_node};
 
 /// Filters: the trait, the built-in ones, and those made from closures.
 pub mod filter {

@@ -1,6 +1,6 @@
 //! A parser: built once from a grammar, then used for any number of inputs, from any thread.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use billhook_analysis::{AmbiguityReport, Config, Engine, Pipeline};
 use billhook_glr::TableKind;
@@ -18,6 +18,7 @@ pub struct Parser {
     pub(crate) pipeline: Arc<Pipeline>,
     pub(crate) engine: Engine,
     pub(crate) post_hoc: bool,
+    pub(crate) names: Arc<OnceLock<crate::scan::Names>>,
 }
 
 impl Parser {
@@ -56,7 +57,7 @@ impl Parser {
         self.run(text).forest()
     }
 
-    /// For a parse of `text` with a name, a deadline or filters of your own.
+    /// For a parse of `text` with a name, a deadline, or filters or tokens of your own.
     pub fn run<'t>(&self, text: &'t str) -> Run<'_, 't> {
         Run::new(self, text)
     }
@@ -178,6 +179,12 @@ impl ParserBuilder {
         let pipeline = Pipeline::new(grammar.model().clone(), config)
             .and_then(|pipeline| pipeline.prepare(engine, post_hoc).map(|()| pipeline))
             .map_err(|problem| grammar.error(&problem))?;
-        Ok(Parser { grammar, pipeline: Arc::new(pipeline), engine, post_hoc })
+        Ok(Parser {
+            grammar,
+            pipeline: Arc::new(pipeline),
+            engine,
+            post_hoc,
+            names: Arc::default(),
+        })
     }
 }

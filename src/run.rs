@@ -1,6 +1,7 @@
 //! One parse, with its options.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
@@ -8,12 +9,16 @@ use std::time::Instant;
 use billhook_analysis::{Engine, Layout, Rejection};
 use billhook_filters::{Exclusions, Filter, Preferences};
 use billhook_glr::driver::Stats;
-use billhook_glr::{Failure, Input};
+use billhook_glr::{Failure, Input, Lexeme};
 use billhook_grammar::LimitExceeded;
 use billhook_sppf::{Budget, Forest, Tree};
 
 use crate::message::Document;
-use crate::{Error, Parser};
+use crate::scan::{self, Feed};
+use crate::{Error, Parser, Scan};
+
+/// What messages call an input that was given no name.
+pub(crate) const DEFAULT_NAME: &str = "input";
 
 type BoundFilter<'p, 't> = Box<dyn FnOnce(Forest<'t>) -> Result<Forest<'t>, LimitExceeded> + 'p>;
 
@@ -26,6 +31,9 @@ pub struct Run<'p, 't> {
     budget: Budget,
     filters: Vec<BoundFilter<'p, 't>>,
     stats: Option<&'p mut Stats>,
+    feed: Option<Feed<'p>>,
+    /// The tokens that `feed` found, and the error that it ended with.
+    given: Option<(Vec<Lexeme>, Option<Error>)>,
 }
 
 impl<'p, 't> Run<'p, 't> {
@@ -33,10 +41,12 @@ impl<'p, 't> Run<'p, 't> {
         Run {
             parser,
             text,
-            name: "input",
+            name: DEFAULT_NAME,
             budget: parser.pipeline.budget(),
             filters: Vec::new(),
             stats: None,
+            feed: None,
+            given: None,
         }
     }
 
@@ -68,6 +78,30 @@ impl<'p, 't> Run<'p, 't> {
         self
     }
 
+    /// Parses these tokens, in place of those that the grammar's lexer or a scanner would find.
+    ///
+    /// Each has a name and its byte offsets in the text. The name is that of a `%token` or the text of a
+    /// literal; where both are the same, the literal is written in quotes. `None` is text that is no
+    /// token, and so a syntax error. Tokens must be in order, and may be empty.
+    pub fn tokens<'n, N: Into<Option<&'n str>>>(
+        mut self,
+        tokens: impl IntoIterator<Item = (N, Range<usize>)> + 'p,
+    ) -> Self {
+        self.feed = Some(Box::new(move |scan| {
+            tokens.into_iter().try_for_each(|(name, span)| scan.add(name.into(), span))
+        }));
+        self
+    }
+
+    /// Asks `scanner` first wherever a token or skipped text may start, and once at the end of the text.
+    ///
+    /// If it reads any bytes, it is asked again after them. If not, the grammar's lexer reads one token or
+    /// one stretch of skipped text. It replaces any earlier scanner or [tokens](Run::tokens).
+    pub fn scanner(mut self, scanner: impl FnMut(&mut Scan<'_>) -> Result<(), Error> + 'p) -> Self {
+        self.feed = Some(Box::new(move |scan| scan.read_with(scanner)));
+        self
+    }
+
     /// Records what the parse takes, if it gets through the input.
     #[doc(hidden)]
     pub fn stats(mut self, stats: &'p mut Stats) -> Self {
@@ -80,6 +114,7 @@ impl<'p, 't> Run<'p, 't> {
     /// # Errors
     /// If there is no tree or several, or a limit is passed.
     pub fn tree(mut self) -> Result<Tree<'t>, Error> {
+        self.collect_tokens()?;
         let forest = self.filtered().map_err(|rejection| self.error(rejection))?;
         if forest.is_ambiguous() {
             return Err(Error::ambiguous(&self.parser.pipeline, forest, self.name));
@@ -92,11 +127,29 @@ impl<'p, 't> Run<'p, 't> {
     /// # Errors
     /// If there is none, or a limit is passed.
     pub fn forest(mut self) -> Result<Forest<'t>, Error> {
+        self.collect_tokens()?;
         self.filtered().map_err(|rejection| self.error(rejection))
     }
 
-    fn input(&self) -> Input<'t, 'p> {
-        self.text.into()
+    /// The one tree, as a `T`. See [`Parser::deserialize`].
+    ///
+    /// # Errors
+    /// If there is no tree or several, the tree does not fit the type, or a limit is passed.
+    #[cfg(feature = "serde")]
+    pub fn deserialize<T: serde::Deserialize<'t>>(self) -> Result<T, Error> {
+        let (name, text, limits) = (self.name, self.text, &self.parser.pipeline.config().limits);
+        crate::typed::convert(self.tree()?.root(), name, text, limits)
+    }
+
+    fn collect_tokens(&mut self) -> Result<(), Error> {
+        if let Some(feed) = self.feed.take() {
+            self.given = Some(scan::collect(feed, self.parser, &self.document(), &self.budget)?);
+        }
+        Ok(())
+    }
+
+    fn input(&self) -> Input<'t, '_> {
+        Input { text: self.text, tokens: self.given.as_ref().map(|(tokens, _)| &tokens[..]) }
     }
 
     fn document(&self) -> Document<'_> {
@@ -104,6 +157,11 @@ impl<'p, 't> Run<'p, 't> {
     }
 
     fn error(&self, rejection: Rejection) -> Error {
+        if let (Rejection::Syntax(found), Some((tokens, Some(own)))) = (&rejection, &self.given)
+            && found.stuck.index + 1 == tokens.len()
+        {
+            return own.clone();
+        }
         Error::of_rejection(rejection, &self.parser.grammar, &self.document())
     }
 

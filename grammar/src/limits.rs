@@ -18,6 +18,8 @@ pub enum Limit {
     Table,
     /// Symbols on the stack of the recursive-ascent engine: 10,000, which fit a thread of 2 MB.
     Depth,
+    /// Depth of a tree that is converted into a typed one.
+    TypedDepth,
     /// The deadline of a parse.
     Deadline,
     /// The parse was cancelled.
@@ -32,11 +34,19 @@ pub struct Limits {
     nesting: usize,
     lexer: usize,
     table: usize,
+    typed_depth: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { memory: 2 << 30, input: 1 << 30, nesting: 1000, lexer: 64 << 20, table: 512 << 20 }
+        Limits {
+            memory: 2 << 30,
+            input: 1 << 30,
+            nesting: 1000,
+            lexer: 64 << 20,
+            table: 512 << 20,
+            typed_depth: 4000,
+        }
     }
 }
 
@@ -85,6 +95,15 @@ impl Limits {
         self
     }
 
+    /// Sets how deep a tree may be to be converted into a typed one. The default is 4,000.
+    ///
+    /// The conversion takes any depth, but Rust drops the result by recursion, on the thread's own stack.
+    #[must_use]
+    pub fn typed_depth(mut self, depth: usize) -> Self {
+        self.typed_depth = depth;
+        self
+    }
+
     /// The value of a limit, if it is one that has a size.
     pub fn get(&self, limit: Limit) -> Option<usize> {
         match limit {
@@ -94,6 +113,7 @@ impl Limits {
             Limit::Lexer => Some(self.lexer),
             Limit::Table => Some(self.table),
             Limit::Depth => Some(Self::DEPTH),
+            Limit::TypedDepth => Some(self.typed_depth),
             Limit::Deadline | Limit::Cancelled => None,
         }
     }
@@ -165,6 +185,7 @@ impl fmt::Display for LimitExceeded {
             Limit::Depth => {
                 write!(f, "recursive ascent goes more than {} calls deep", self.allowed)
             }
+            Limit::TypedDepth => write!(f, "the tree is more than {} deep", self.allowed),
             Limit::Deadline => write!(f, "the parse passed its deadline"),
             Limit::Cancelled => write!(f, "the parse was cancelled"),
         }?;

@@ -4,7 +4,7 @@ use std::fmt;
 
 /// A place in a text, as an editor shows it. `Display` gives `line:column`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
+#[allow(clippy::exhaustive_structs, reason = "its name says all that it will ever have")]
 pub struct LineColumn {
     /// The line, counted from 1. LF, CRLF and CR each end one.
     pub line: usize,

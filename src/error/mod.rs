@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use billhook_grammar::{Limit, LimitExceeded, Problem};
 
+use crate::LineColumn;
 use crate::message::{Document, Message};
 
 /// What kind of thing went wrong.
@@ -29,6 +30,12 @@ pub enum ErrorKind {
     Ambiguous,
     /// A limit was passed, or the parse was cancelled.
     Limit,
+    /// A token from your own code has a name that the grammar lacks, or a span that cannot be.
+    Token,
+    /// The tree does not fit the type that it was to be converted into.
+    Mismatch,
+    /// It was made by [`Error::custom`].
+    Custom,
 }
 
 /// What went wrong, and where.
@@ -68,7 +75,7 @@ impl Error {
         }
     }
 
-    fn of_limit(limit: LimitExceeded, mut message: Message) -> Self {
+    pub(crate) fn of_limit(limit: LimitExceeded, mut message: Message) -> Self {
         let name = match limit.limit() {
             Limit::Memory => Some("memory"),
             Limit::Input => Some("input"),
@@ -83,6 +90,21 @@ impl Error {
         let mut error = Error::new(ErrorKind::Limit, message);
         error.0.limit = Some(limit);
         error
+    }
+
+    /// An error of your own, such as an undefined variable, that is shown like those of the parser.
+    ///
+    /// It is about the bytes `span` of `text`, and `name` is what it calls that text.
+    pub fn custom(name: &str, text: &str, span: Range<usize>, message: impl fmt::Display) -> Self {
+        let place = Document::new(name, text).place(span);
+        Error::new(ErrorKind::Custom, Message::error(message.to_string()).at(place))
+    }
+
+    /// The same error with one more piece of advice.
+    #[must_use]
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.message.helps.push(help.into());
+        self
     }
 
     /// What kind of thing went wrong.
@@ -100,9 +122,18 @@ impl Error {
         self.0.message.places.first().map(|place| place.span.clone())
     }
 
-    /// The line and column where the place starts, both counted from 1. Columns count characters.
-    pub fn line_column(&self) -> Option<(usize, usize)> {
-        self.0.message.places.first().map(|place| (place.line, place.column))
+    /// The line and column where the place starts.
+    pub fn line_column(&self) -> Option<LineColumn> {
+        self.0
+            .message
+            .places
+            .first()
+            .map(|place| LineColumn { line: place.line, column: place.column })
+    }
+
+    /// Each piece of advice, such as a declaration that would settle an ambiguity.
+    pub fn helps(&self) -> impl Iterator<Item = &str> {
+        self.as_message().helps.iter().map(String::as_str)
     }
 
     /// For a syntax error, the tokens that could have stood there, as the grammar writes them.

@@ -69,6 +69,9 @@ fn syntax(error: &SyntaxError, grammar: &Grammar, input: &Document) -> Error {
         (Some(TokenId::END), _) => {
             Message::error("unexpected end of input").at(here(stuck.after..stuck.after))
         }
+        (Some(token), _) if stuck.span.is_empty() => {
+            Message::error(format!("unexpected {}", name(token))).at(here(stuck.span.clone()))
+        }
         (Some(token), _)
             if model[token].anonymous
                 || model[token].spelling.is_some()

@@ -5,6 +5,7 @@ mod declare;
 mod expand;
 mod patterns;
 mod priorities;
+mod quote;
 mod read;
 mod scan;
 mod symbols;
@@ -12,6 +13,7 @@ mod syntax;
 
 use crate::{Grammar, GrammarError, Limits, Notation, Problem};
 
+pub use quote::quoted_pattern;
 pub use scan::is_name;
 
 /// Reads a grammar.

@@ -8,6 +8,7 @@ mod outline;
 mod output;
 mod parse;
 mod table;
+mod test;
 
 use std::process::ExitCode;
 
@@ -41,6 +42,7 @@ enum Command {
     Parse(parse::Arguments),
     Table(table::Arguments),
     Convert(convert::Arguments),
+    Test(test::Arguments),
     /// Print the completion script for a shell
     #[command(
         after_help = "Example:\n  billhook completions bash > ~/.local/share/bash-completion/completions/billhook"
@@ -56,6 +58,7 @@ fn run(command: Command, streams: &mut Streams) -> Outcome {
         Command::Parse(arguments) => arguments.run(streams),
         Command::Table(arguments) => arguments.run(streams),
         Command::Convert(arguments) => arguments.run(streams),
+        Command::Test(arguments) => arguments.run(streams),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();
