@@ -129,34 +129,35 @@ fn rule(grammar: &Grammar, production: ProductionId) -> String {
     shortened(&grammar.production_text(production), 80)
 }
 
-/// One warning for each production, with the nearest of its places as an example.
-fn unrestated(listing: &Listing, losses: Vec<(ProductionId, Loss)>, what: &str) -> Vec<Problem> {
+/// One warning for each nonterminal, with the first of its places as an example.
+fn unrestated(listing: &Listing, mut losses: Vec<(ProductionId, Loss)>, what: &str) -> Vec<Problem> {
     let (table, grammar) = (listing.table(), listing.table().grammar());
-    let mut by_production = BTreeMap::<_, (Loss, BTreeSet<_>)>::new();
-    for (production, loss) in losses {
-        by_production.entry(production).or_insert((loss, BTreeSet::new())).1.insert(loss.token);
-    }
-    let warn = |(production, (loss, tokens)): (ProductionId, (Loss, BTreeSet<TokenId>))| {
-        let tokens: Vec<_> =
-            tokens.iter().map(|&t| grammar.symbol_text(Symbol::Token(t))).collect();
+    losses.sort_by_key(|&(production, _)| (grammar[production].lhs, production));
+    let warn = |losses: &[(ProductionId, Loss)]| {
+        let (production, Loss { state, token, .. }) = losses[0];
+        let mut subject = format!("`{}`", rule(grammar, production));
+        let others = losses.chunk_by(|a, b| a.0 == b.0).count() - 1;
+        if others > 0 {
+            subject += &format!(" and {others} more of `{}`", grammar[grammar[production].lhs].name);
+        }
+        let tokens: BTreeSet<_> = losses.iter().map(|(_, loss)| Symbol::Token(loss.token)).collect();
+        let tokens: Vec<_> = tokens.into_iter().map(|token| grammar.symbol_text(token)).collect();
         let message = format!(
-            "in some places precedence keeps `{}` from {what} {}, and no declaration says that",
-            rule(grammar, production),
+            "in some places precedence keeps {subject} from {what} {}, and no declaration says that",
             shortened(&tokens.join(", "), 80),
         );
         let help = format!(
             "one such place is `{}`; there the conversion may find trees that Bison does not",
-            listing.way_text(loss.state, &[loss.token]),
+            listing.way_text(state, &[token]),
         );
         let mut warning = Problem::at(grammar[production].span.clone(), message).help(help);
-        let declared = table.dropped_at(loss.state, loss.token).iter();
-        if let Some(by) = declared.filter_map(|dropped| dropped.reason.declaration()).next() {
+        if let Some(by) = table.dropped_at(state, token).iter().find_map(|d| d.reason.declaration()) {
             let span = grammar.declarations.spans[by.index()].clone();
             warning = warning.related(span, "this is the precedence");
         }
         *warning
     };
-    by_production.into_iter().map(warn).collect()
+    losses.chunk_by(|a, b| grammar[a.0].lhs == grammar[b.0].lhs).map(warn).collect()
 }
 
 /// A declaration speaks for both orders of a pair, even where the file settles only one.
