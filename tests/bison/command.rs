@@ -83,6 +83,18 @@ settled conflict in state 4, before "<"
 }
 
 #[test]
+fn on_the_way_to_a_conflict_the_token_can_follow_the_reduction() {
+    for (rules, way) in [
+        ("s : 'i' s | 'i' s 'e' s | 'x'", r#""i" "i" s • "e""#),
+        ("s : t | '(' '(' t o 'b' ; t : 'a' u ; u : | 'b' ; o :", r#""(" "(" "a" • "b""#),
+        ("s : s | 'a'", "s • %end"),
+    ] {
+        let out = table("g.y", &format!("%% {rules}"), &["--conflicts"]).out;
+        assert!(out.contains(&format!("  reached by  {way}\n")), "{out}");
+    }
+}
+
+#[test]
 fn a_literal_stays_text_in_every_format() {
     let grammar = r#"s : "\"];" "\\l" "&lt;" "\u001b\u009b" ;"#;
     let dot = table("g.bh", grammar, &["--format", "dot"]).out;

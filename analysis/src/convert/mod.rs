@@ -130,7 +130,11 @@ fn rule(grammar: &Grammar, production: ProductionId) -> String {
 }
 
 /// One warning for each nonterminal, with the first of its places as an example.
-fn unrestated(listing: &Listing, mut losses: Vec<(ProductionId, Loss)>, what: &str) -> Vec<Problem> {
+fn unrestated(
+    listing: &Listing,
+    mut losses: Vec<(ProductionId, Loss)>,
+    what: &str,
+) -> Vec<Problem> {
     let (table, grammar) = (listing.table(), listing.table().grammar());
     losses.sort_by_key(|&(production, _)| (grammar[production].lhs, production));
     let warn = |losses: &[(ProductionId, Loss)]| {
@@ -138,9 +142,11 @@ fn unrestated(listing: &Listing, mut losses: Vec<(ProductionId, Loss)>, what: &s
         let mut subject = format!("`{}`", rule(grammar, production));
         let others = losses.chunk_by(|a, b| a.0 == b.0).count() - 1;
         if others > 0 {
-            subject += &format!(" and {others} more of `{}`", grammar[grammar[production].lhs].name);
+            subject +=
+                &format!(" and {others} more of `{}`", grammar[grammar[production].lhs].name);
         }
-        let tokens: BTreeSet<_> = losses.iter().map(|(_, loss)| Symbol::Token(loss.token)).collect();
+        let tokens: BTreeSet<_> =
+            losses.iter().map(|(_, loss)| Symbol::Token(loss.token)).collect();
         let tokens: Vec<_> = tokens.into_iter().map(|token| grammar.symbol_text(token)).collect();
         let message = format!(
             "in some places precedence keeps {subject} from {what} {}, and no declaration says that",
@@ -148,10 +154,11 @@ fn unrestated(listing: &Listing, mut losses: Vec<(ProductionId, Loss)>, what: &s
         );
         let help = format!(
             "one such place is `{}`; there the conversion may find trees that Bison does not",
-            listing.way_text(state, &[token]),
+            listing.way_text(state, token),
         );
         let mut warning = Problem::at(grammar[production].span.clone(), message).help(help);
-        if let Some(by) = table.dropped_at(state, token).iter().find_map(|d| d.reason.declaration()) {
+        if let Some(by) = table.dropped_at(state, token).iter().find_map(|d| d.reason.declaration())
+        {
             let span = grammar.declarations.spans[by.index()].clone();
             warning = warning.related(span, "this is the precedence");
         }

@@ -21,7 +21,6 @@ struct Search<'a> {
     table: &'a Table,
     grammar: &'a Grammar,
     restatement: &'a mut Restatement,
-    predecessors: Graph,
     corners: Rivalries<'a>,
     /// What the priorities keep off an edge of the child that an item stands before.
     bans: HashSet<(Item, Edge, ProductionId)>,
@@ -54,7 +53,7 @@ pub(super) fn restate(
         for item in automaton.kernel(target) {
             let Some(production) = item.production else { continue };
             let mut covered = true;
-            for start in search.back(loss.state, item.dot - 1) {
+            for start in listing.before(loss.state, item.dot as usize - 1) {
                 covered &= search.cover((start, production));
             }
             left.extend((!covered).then_some((production, loss)));
@@ -67,12 +66,10 @@ impl<'a> Search<'a> {
     fn new(listing: &'a Listing, grammar: &'a Grammar, restatement: &'a mut Restatement) -> Self {
         let (table, automaton) = (listing.table(), listing.table().automaton());
         let mut states_with = HashMap::<_, Vec<_>>::new();
-        let mut edges = Vec::new();
         for state in listing.states() {
             for &item in automaton.kernel(state) {
                 states_with.entry(item).or_default().push(state);
             }
-            edges.extend(table.kept_transitions(state).map(|(_, to)| (to.0, state.0)));
         }
         let useful = grammar.production_ids().filter(|id| automaton.useful()[id.index()]);
         let firsts: Vec<_> = useful
@@ -86,7 +83,6 @@ impl<'a> Search<'a> {
             table,
             grammar,
             restatement,
-            predecessors: Graph::new(automaton.states().len(), &edges),
             corners: Rivalries::new(grammar),
             bans: bans.collect(),
             starting_with: Graph::new(grammar.nonterminals.len(), &firsts),
@@ -94,19 +90,6 @@ impl<'a> Search<'a> {
             blocked: HashMap::new(),
             covered: HashMap::new(),
         }
-    }
-
-    /// The states that lie `steps` transitions before `state`.
-    fn back(&self, state: StateId, steps: u32) -> Vec<StateId> {
-        let mut states = vec![state];
-        for _ in 0..steps {
-            let before =
-                states.iter().flat_map(|state| self.predecessors.successors(state.index()));
-            states = before.map(|&state| StateId(state)).collect();
-            states.sort_unstable();
-            states.dedup();
-        }
-        states
     }
 
     /// Excludes what it can of the trees with this use, and says whether that is all of them.
@@ -129,7 +112,7 @@ impl<'a> Search<'a> {
                     covered = false;
                     continue;
                 };
-                for start in self.back(state, item.dot) {
+                for start in self.listing.before(state, item.dot as usize) {
                     match self.is_blocked((start, outer)) {
                         true => work.extend(seen.insert((start, outer)).then_some((start, outer))),
                         false => covered = false,

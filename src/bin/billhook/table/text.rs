@@ -37,7 +37,7 @@ fn conflict(out: &mut impl Write, words: &Words, conflict: &Conflict) -> io::Res
     let kind = if conflict.is_open() { "open" } else { "settled" };
     let (number, before) = (words.state(*state), words.tokens(tokens));
     writeln!(out, "\n{kind} conflict in state {number}, before {before}")?;
-    writeln!(out, "  reached by  {}", escaped(&listing.way_text(*state, &tokens[..1])))?;
+    writeln!(out, "  reached by  {}", escaped(&listing.way_text(*state, tokens[0])))?;
     for &(action, reason) in actions {
         let mut verb = match action {
             Action::Shift(_) => "shift",

@@ -1,17 +1,25 @@
 //! A table as people see it: the states that can be reached, numbered without gaps, each with a
 //! shortest way to it, and the conflicts with what became of them.
 
+mod ways;
+
+use std::cell::OnceCell;
+
 use billhook_glr::table::{Action, Actions, Item, Reason, StateId, Table};
-use billhook_grammar::{Symbol, TokenId};
+use billhook_grammar::TokenId;
+use billhook_grammar::graph::Graph;
 use hashbrown::HashMap;
+
+use ways::Arrival;
 
 /// The states of a table that its dropped shifts do not cut off.
 #[derive(Debug)]
 pub struct Listing {
     table: Table,
     states: Vec<StateId>,
-    /// For each state that can be reached but the first, the last step of a shortest way to it.
-    reached_by: Vec<Option<(StateId, Symbol)>>,
+    /// For each state that can be reached, but the first.
+    arrivals: Vec<Option<Arrival>>,
+    predecessors: OnceCell<Graph>,
 }
 
 /// What Bison counts, apart from its start rule and its state after the end of input.
@@ -50,20 +58,21 @@ impl Conflict {
 impl Listing {
     /// Searches the table from its first state.
     pub fn of(table: Table) -> Listing {
-        let mut reached_by = vec![None; table.automaton().states().len()];
+        let mut arrivals: Vec<Option<Arrival>> = vec![None; table.automaton().states().len()];
         let mut states = vec![StateId(0)];
         let mut next = 0;
         while let Some(&state) = states.get(next) {
             next += 1;
+            let distance = 1 + arrivals[state.index()].map_or(0, |last| last.distance);
             for (symbol, to) in table.kept_transitions(state) {
-                if reached_by[to.index()].is_none() {
-                    reached_by[to.index()] = Some((state, symbol));
+                if arrivals[to.index()].is_none() {
+                    arrivals[to.index()] = Some(Arrival { from: state, symbol, distance });
                     states.push(to);
                 }
             }
         }
         states.sort_unstable();
-        Listing { table, states, reached_by }
+        Listing { table, states, arrivals, predecessors: OnceCell::new() }
     }
 
     /// The same, but with the states that are cut off if a Yacc file asks to keep them.
@@ -95,27 +104,6 @@ impl Listing {
     /// The place of a state among the listed ones.
     pub fn number(&self, state: StateId) -> Option<usize> {
         self.states.binary_search(&state).ok()
-    }
-
-    /// The fewest symbols that lead to a state, unless it is cut off.
-    pub fn way(&self, mut state: StateId) -> Option<Vec<Symbol>> {
-        let mut symbols = Vec::new();
-        while let Some((before, symbol)) = self.reached_by[state.index()] {
-            symbols.push(symbol);
-            state = before;
-        }
-        symbols.reverse();
-        (state == StateId(0)).then_some(symbols)
-    }
-
-    /// The way to a state, a dot, and the tokens that may come next: `e "+" e • "*"`.
-    pub fn way_text(&self, state: StateId, tokens: &[TokenId]) -> String {
-        let grammar = self.table.grammar();
-        let Some(way) = self.way(state) else { return "no way is left".to_owned() };
-        let mut words: Vec<_> = way.into_iter().map(|symbol| grammar.symbol_text(symbol)).collect();
-        words.push("•".to_owned());
-        words.extend(tokens.iter().map(|&token| grammar.symbol_text(Symbol::Token(token))));
-        words.join(" ")
     }
 
     /// The conflicts that a state had before any action was dropped, by their first token.
@@ -154,13 +142,7 @@ impl Listing {
             let dot = grammar[production].rhs.len() as u32;
             return vec![Item { production: Some(production), dot }];
         }
-        let reads = |item: &Item| {
-            let rest = automaton.remainder(*item);
-            tokens.iter().any(|&token| {
-                self.table.first().can_begin(grammar, rest, token)
-                    || item.production.is_none() && rest.is_empty() && token == TokenId::END
-            })
-        };
+        let reads = |&item: &Item| tokens.iter().any(|&token| self.reads(item, token));
         automaton.kernel(state).iter().copied().filter(reads).collect()
     }
 }
