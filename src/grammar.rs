@@ -1,13 +1,15 @@
 //! A grammar that has been read and checked.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use billhook_grammar::line_ends::{has_carriage_return, with_line_feeds, without_mark};
 use billhook_grammar::{Grammar as Model, GrammarError, Limits, Problem, Token, bh, yacc};
 
 use crate::message::{Document, Message};
-use crate::{Error, ErrorKind, files};
+use crate::{Error, ErrorKind, TextReader};
 
 /// A grammar with its tokens and declarations. Cloning it is cheap.
 #[derive(Clone)]
@@ -15,6 +17,16 @@ pub struct Grammar {
     model: Arc<Model>,
     name: Arc<str>,
     limits: Limits,
+    line_ends: Arc<OnceLock<LineEnds>>,
+}
+
+/// What the tokens say about line ends.
+#[derive(Clone, Copy)]
+pub(crate) struct LineEnds {
+    /// Some token or skip cannot do without one.
+    pub are_needed: bool,
+    /// Some token cannot do without a CR.
+    are_kept: bool,
 }
 
 impl Grammar {
@@ -39,7 +51,7 @@ impl Grammar {
         GrammarReader::default()
     }
 
-    /// The text that it was read from.
+    /// The text that it was read from, with no byte-order mark and with LF at the ends of lines.
     pub fn source(&self) -> &str {
         &self.model.source
     }
@@ -61,12 +73,29 @@ impl Grammar {
     /// A grammar of the same name, whose spans point into the source of `model`.
     #[doc(hidden)]
     pub fn with_model(&self, model: Arc<Model>) -> Grammar {
-        Grammar { model, ..self.clone() }
+        Grammar { model, line_ends: Arc::default(), ..self.clone() }
     }
 
     /// A reader with the name and the limits that this was read with.
     pub(crate) fn reader_like(&self) -> GrammarReader {
         Grammar::reader().name(&*self.name).limits(self.limits.clone())
+    }
+
+    pub(crate) fn line_ends(&self) -> LineEnds {
+        let tokens = &self.model.tokens;
+        *self.line_ends.get_or_init(|| LineEnds {
+            are_needed: tokens.iter().any(|token| token.needs(&['\r', '\n'])),
+            are_kept: tokens.iter().any(|token| !token.skip && token.needs(&['\r'])),
+        })
+    }
+
+    /// An input with LF at the ends of its lines, unless a token needs a CR.
+    #[doc(hidden)]
+    pub fn with_own_line_ends<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        match has_carriage_return(text) && !self.line_ends().are_kept {
+            true => with_line_feeds(text),
+            false => text.into(),
+        }
     }
 
     #[doc(hidden)]
@@ -102,6 +131,7 @@ pub struct GrammarReader {
     name: Option<String>,
     limits: Limits,
     lexer: Option<Vec<Token>>,
+    files: TextReader,
 }
 
 impl GrammarReader {
@@ -115,6 +145,15 @@ impl GrammarReader {
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
         self
+    }
+
+    /// Reads later files in this encoding, unless they are Unicode. See [`TextReader::encoding`].
+    ///
+    /// # Errors
+    /// If no encoding has that name.
+    pub fn encoding(mut self, name: &str) -> Result<Self, Error> {
+        self.files = self.files.encoding(name)?.preferring_utf8();
+        Ok(self)
     }
 
     /// Gives a Yacc grammar the `%token` and `%skip` lines of `source`, in the `.bh` notation, so that it
@@ -131,11 +170,12 @@ impl GrammarReader {
     /// # Errors
     /// If the file cannot be read, or its lines are wrong.
     pub fn lexer_file(self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = files::read(path.as_ref(), &Limits::default())?;
+        let source = self.files.read_file(&path)?;
         self.named_lexer(&path.as_ref().display().to_string(), &source)
     }
 
     fn named_lexer(mut self, name: &str, source: &str) -> Result<Self, Error> {
+        let source = &*with_line_feeds(without_mark(source));
         let tokens = bh::read_tokens(source, &self.limits);
         self.lexer = Some(
             tokens.map_err(|problem| Error::of_problem(&problem, &Document::new(name, source)))?,
@@ -155,6 +195,7 @@ impl GrammarReader {
                 message.help("put its lines into the grammar"),
             ));
         }
+        let source = &*with_line_feeds(without_mark(source));
         let model = bh::read(source, &self.limits);
         self.finish(source, model)
     }
@@ -164,6 +205,7 @@ impl GrammarReader {
     /// # Errors
     /// If the grammar is wrong.
     pub fn read_yacc(self, source: &str) -> Result<Grammar, Error> {
+        let source = &*with_line_feeds(without_mark(source));
         let model = yacc::read(source, self.lexer.as_deref(), &self.limits);
         self.finish(source, model)
     }
@@ -174,7 +216,7 @@ impl GrammarReader {
     /// If the file cannot be read, or the grammar is wrong.
     pub fn read_file(mut self, path: impl AsRef<Path>) -> Result<Grammar, Error> {
         let path = path.as_ref();
-        let source = files::read(path, &Limits::default())?;
+        let source = self.files.read_file(path)?;
         self.name.get_or_insert_with(|| path.display().to_string());
         let is_yacc = |ending: &std::ffi::OsStr| {
             ["y", "yy", "ypp"].iter().any(|yacc| ending.eq_ignore_ascii_case(yacc))
@@ -190,6 +232,11 @@ impl GrammarReader {
         let name = self.name.as_deref().unwrap_or("grammar");
         let model =
             model.map_err(|problem| Error::of_problem(&problem, &Document::new(name, source)))?;
-        Ok(Grammar { model: Arc::new(model), name: name.into(), limits: self.limits })
+        Ok(Grammar {
+            model: Arc::new(model),
+            name: name.into(),
+            limits: self.limits,
+            line_ends: Arc::default(),
+        })
     }
 }

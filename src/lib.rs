@@ -19,9 +19,9 @@
 
 mod compose;
 mod convert;
+mod encoding;
 mod error;
-#[doc(hidden)]
-pub mod files;
+mod files;
 mod grammar;
 #[doc(hidden)]
 pub mod message;
@@ -40,10 +40,13 @@ pub use billhook_sppf::{
 };
 pub use compose::{GrammarBuilder, Level, Part};
 pub use convert::Conversion;
-pub use error::{Error, ErrorKind};
+#[doc(hidden)]
+pub use encoding::Encoding;
+pub use error::{Error, ErrorKind, Repair};
+pub use files::TextReader;
 pub use grammar::{Grammar, GrammarReader};
 pub use parser::{Parser, ParserBuilder};
-pub use run::Run;
+pub use run::{Recovered, Run};
 pub use scan::Scan;
 #[cfg(feature = "serde")]
 pub use typed::{Spanned, from_node};

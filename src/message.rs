@@ -3,12 +3,13 @@
 //! A [`Place`] keeps a short excerpt and nothing else of its text. So a message is short and safe to
 //! print whatever the text holds, and ariadne never sees a long line, a control character or a bad span.
 
-use std::cell::Cell;
+use std::cell::OnceCell;
 use std::fmt::Write;
 use std::ops::Range;
 
 use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
 use billhook_grammar::text::shortened;
+use billhook_sppf::{LineColumn, LineIndex};
 
 /// Characters shown on each side of a place.
 const CONTEXT: usize = 36;
@@ -17,19 +18,23 @@ const ENDS: usize = 40;
 /// Characters in one line of a title, a label or a help.
 const LONGEST_LINE: usize = 400;
 
-/// A text with a name, to make places in. Asked in order, it reads the text once.
+/// A text with a name, to make places in. It reads the text once, for the first.
 #[derive(Debug)]
 pub struct Document<'a> {
     name: &'a str,
     text: &'a str,
-    /// An offset with its line and column.
-    latest: Cell<(usize, usize, usize)>,
+    lines: OnceCell<LineIndex>,
 }
 
 impl<'a> Document<'a> {
     /// `name` is what messages call the text.
     pub fn new(name: &'a str, text: &'a str) -> Self {
-        Document { name, text, latest: Cell::new((0, 1, 1)) }
+        Document { name, text, lines: OnceCell::new() }
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &'a str {
+        self.name
     }
 
     /// The whole text.
@@ -45,7 +50,8 @@ impl<'a> Document<'a> {
         let end = (span.end.max(start)..text.len())
             .find(|&at| text.is_char_boundary(at))
             .unwrap_or(text.len());
-        let (line, column) = self.line_and_column(start);
+        let LineColumn { line, column, .. } =
+            self.lines.get_or_init(|| LineIndex::new(text)).find(text, start);
         let (before, marked) = (end_of_line(&text[..start], CONTEXT), &text[start..end]);
         let is_short = marked.len() <= 8 * ENDS && marked.chars().count() <= 2 * ENDS + 3;
         let marked = match marked.trim_end_matches(is_break) {
@@ -76,22 +82,6 @@ impl<'a> Document<'a> {
             marked: range,
             labels: Vec::new(),
         }
-    }
-
-    fn line_and_column(&self, offset: usize) -> (usize, usize) {
-        let (from, mut line, mut column) =
-            Some(self.latest.get()).filter(|at| at.0 <= offset).unwrap_or((0, 1, 1));
-        let bytes = self.text.as_bytes();
-        for at in from..offset {
-            match bytes[at] {
-                b'\r' if bytes.get(at + 1) == Some(&b'\n') => {}
-                b'\r' | b'\n' => (line, column) = (line + 1, 1),
-                0x80..0xC0 => {}
-                _ => column += 1,
-            }
-        }
-        self.latest.set((offset, line, column));
-        (line, column)
     }
 }
 

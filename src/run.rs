@@ -1,12 +1,16 @@
 //! One parse, with its options.
 
+mod recover;
+mod tidy;
+
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use billhook_analysis::{Engine, Layout, Rejection};
+use billhook_analysis::{Engine, Layout, Rejection, SyntaxError};
 use billhook_filters::{Exclusions, Filter, Preferences};
 use billhook_glr::driver::Stats;
 use billhook_glr::{Failure, Input, Lexeme};
@@ -20,13 +24,16 @@ use crate::{Error, Parser, Scan};
 /// What messages call an input that was given no name.
 pub(crate) const DEFAULT_NAME: &str = "input";
 
+pub use recover::Recovered;
+
 type BoundFilter<'p, 't> = Box<dyn FnOnce(Forest<'t>) -> Result<Forest<'t>, LimitExceeded> + 'p>;
 
 /// One parse that has not started yet. [`Parser::run`] makes it; [`Run::tree`] or [`Run::forest`] runs it.
 #[must_use]
 pub struct Run<'p, 't> {
     parser: &'p Parser,
-    text: &'t str,
+    text: Cow<'t, str>,
+    is_verbatim: bool,
     name: &'p str,
     budget: Budget,
     filters: Vec<BoundFilter<'p, 't>>,
@@ -40,7 +47,8 @@ impl<'p, 't> Run<'p, 't> {
     pub(crate) fn new(parser: &'p Parser, text: &'t str) -> Self {
         Run {
             parser,
-            text,
+            text: text.into(),
+            is_verbatim: false,
             name: DEFAULT_NAME,
             budget: parser.pipeline.budget(),
             filters: Vec::new(),
@@ -82,7 +90,8 @@ impl<'p, 't> Run<'p, 't> {
     ///
     /// Each has a name and its byte offsets in the text. The name is that of a `%token` or the text of a
     /// literal; where both are the same, the literal is written in quotes. `None` is text that is no
-    /// token, and so a syntax error. Tokens must be in order, and may be empty.
+    /// token, and so a syntax error. Tokens must be in order, and may be empty. The text is then
+    /// parsed [verbatim](Run::verbatim).
     pub fn tokens<'n, N: Into<Option<&'n str>>>(
         mut self,
         tokens: impl IntoIterator<Item = (N, Range<usize>)> + 'p,
@@ -90,7 +99,7 @@ impl<'p, 't> Run<'p, 't> {
         self.feed = Some(Box::new(move |scan| {
             tokens.into_iter().try_for_each(|(name, span)| scan.add(name.into(), span))
         }));
-        self
+        self.verbatim()
     }
 
     /// Asks `scanner` first wherever a token or skipped text may start, and once at the end of the text.
@@ -114,7 +123,7 @@ impl<'p, 't> Run<'p, 't> {
     /// # Errors
     /// If there is no tree or several, or a limit is passed.
     pub fn tree(mut self) -> Result<Tree<'t>, Error> {
-        self.collect_tokens()?;
+        self.prepare()?;
         let forest = self.filtered().map_err(|rejection| self.error(rejection))?;
         if forest.is_ambiguous() {
             return Err(Error::ambiguous(&self.parser.pipeline, forest, self.name));
@@ -127,7 +136,7 @@ impl<'p, 't> Run<'p, 't> {
     /// # Errors
     /// If there is none, or a limit is passed.
     pub fn forest(mut self) -> Result<Forest<'t>, Error> {
-        self.collect_tokens()?;
+        self.prepare()?;
         self.filtered().map_err(|rejection| self.error(rejection))
     }
 
@@ -137,37 +146,47 @@ impl<'p, 't> Run<'p, 't> {
     /// If there is no tree or several, the tree does not fit the type, or a limit is passed.
     #[cfg(feature = "serde")]
     pub fn deserialize<T: serde::Deserialize<'t>>(self) -> Result<T, Error> {
-        let (name, text, limits) = (self.name, self.text, &self.parser.pipeline.config().limits);
+        let (name, limits) = (self.name, &self.parser.pipeline.config().limits);
+        let text = if let Cow::Borrowed(text) = self.text { text } else { "" };
+        let text =
+            if self.is_verbatim { text } else { billhook_grammar::line_ends::without_mark(text) };
         crate::typed::convert(self.tree()?.root(), name, text, limits)
     }
 
-    fn collect_tokens(&mut self) -> Result<(), Error> {
+    fn prepare(&mut self) -> Result<(), Error> {
+        self.tidy();
         if let Some(feed) = self.feed.take() {
             self.given = Some(scan::collect(feed, self.parser, &self.document(), &self.budget)?);
         }
         Ok(())
     }
 
-    fn input(&self) -> Input<'t, '_> {
-        Input { text: self.text, tokens: self.given.as_ref().map(|(tokens, _)| &tokens[..]) }
+    fn input<'x>(&self, text: &'x str) -> Input<'x, '_> {
+        Input { text, tokens: self.given.as_ref().map(|(tokens, _)| &tokens[..]) }
     }
 
     fn document(&self) -> Document<'_> {
-        Document::new(self.name, self.text)
+        Document::new(self.name, &self.text)
+    }
+
+    /// The error that the user's scanner ended with, if that is where the parser was stuck.
+    fn scanner_error(&self, found: &SyntaxError) -> Option<Error> {
+        let (tokens, own) = self.given.as_ref()?;
+        own.as_ref().filter(|_| found.stuck.index + 1 == tokens.len()).cloned()
     }
 
     fn error(&self, rejection: Rejection) -> Error {
-        if let (Rejection::Syntax(found), Some((tokens, Some(own)))) = (&rejection, &self.given)
-            && found.stuck.index + 1 == tokens.len()
+        if let Rejection::Syntax(found) = &rejection
+            && let Some(own) = self.scanner_error(found)
         {
-            return own.clone();
+            return own;
         }
         Error::of_rejection(rejection, &self.parser.grammar, &self.document())
     }
 
     fn filtered(&mut self) -> Result<Forest<'t>, Rejection> {
         let is_general = self.parser.engine == Engine::Glr;
-        let (mut forest, stats) = if is_general { self.general()? } else { self.deterministic()? };
+        let (mut forest, stats) = self.parsed()?;
         if let Some(wanted) = &mut self.stats {
             **wanted = stats;
         }
@@ -183,9 +202,44 @@ impl<'p, 't> Run<'p, 't> {
         }
     }
 
+    /// What the engine makes of the tidied text.
+    fn parsed(&mut self) -> Result<(Forest<'t>, Stats), Rejection> {
+        let outcome = self.by_engine();
+        let Err(Rejection::Syntax(first)) = &outcome else { return outcome };
+        let is_last_line = !self.text[first.stuck.span.start..].contains('\n');
+        let Some(ended) = is_last_line.then(|| self.with_last_line_ended()).flatten() else {
+            return outcome;
+        };
+        let open = std::mem::replace(&mut self.text, ended.into());
+        match self.by_engine() {
+            Err(Rejection::Syntax(second)) if second.stuck.span.start <= first.stuck.span.start => {
+                self.text = open;
+                outcome
+            }
+            further => further,
+        }
+    }
+
+    fn by_engine(&self) -> Result<(Forest<'t>, Stats), Rejection> {
+        match &self.text {
+            Cow::Borrowed(text) => self.parse(text),
+            Cow::Owned(text) => {
+                self.parse(text).map(|(forest, stats)| (forest.into_owned(), stats))
+            }
+        }
+    }
+
+    fn parse<'x>(&self, text: &'x str) -> Result<(Forest<'x>, Stats), Rejection> {
+        if self.parser.engine == Engine::Glr {
+            self.general(text)
+        } else {
+            self.deterministic(text)
+        }
+    }
+
     /// The forest that GLR builds, after the grammar's exclusions.
-    fn general(&self) -> Result<(Forest<'t>, Stats), Rejection> {
-        let (pipeline, input, budget) = (&self.parser.pipeline, self.input(), &self.budget);
+    fn general<'x>(&self, text: &'x str) -> Result<(Forest<'x>, Stats), Rejection> {
+        let (pipeline, input, budget) = (&self.parser.pipeline, self.input(text), &self.budget);
         let layout = pipeline.glr_layout(self.parser.post_hoc);
         let (forest, stats) = match pipeline.unfiltered(layout, input, budget, usize::MAX) {
             Ok(parsed) => parsed,
@@ -215,8 +269,8 @@ impl<'p, 't> Run<'p, 't> {
         Ok((forest, stats))
     }
 
-    fn deterministic(&self) -> Result<(Forest<'t>, Stats), Rejection> {
-        let (pipeline, input, budget) = (&self.parser.pipeline, self.input(), &self.budget);
+    fn deterministic<'x>(&self, text: &'x str) -> Result<(Forest<'x>, Stats), Rejection> {
+        let (pipeline, input, budget) = (&self.parser.pipeline, self.input(text), &self.budget);
         let tree = match pipeline.deterministic(self.parser.engine, input, budget) {
             Ok(tree) => tree,
             Err(Failure::Syntax(stuck)) => {

@@ -10,6 +10,8 @@ pub mod convert;
 #[doc(hidden)]
 pub mod listing;
 mod pipeline;
+#[doc(hidden)]
+pub mod recovery;
 mod rejection;
 #[doc(hidden)]
 pub mod rewrite;

@@ -14,6 +14,8 @@ mod facts;
 pub mod graph;
 mod ids;
 mod limits;
+#[doc(hidden)]
+pub mod line_ends;
 mod model;
 mod sentential;
 #[doc(hidden)]

@@ -21,6 +21,7 @@ pub use tree::{Children, Cursor, Node, Step, Tree, Walk};
 pub use {
     budget::Budget,
     forest::{Blame, Cause, Chain, Exclusion, Refiner, Removal, Settled, Site, Size},
+    lines::LineIndex,
     tokens::Tokens,
-    tree::{Slot, TreeBuilder},
+    tree::{Excluded, Marks, Slot, TreeBuilder},
 };

@@ -39,11 +39,12 @@ impl<'t> Lines<'t> {
 
 /// The place at the start of every block of a text.
 #[derive(Clone, Debug)]
-pub(crate) struct LineIndex(Vec<LineColumn>);
+pub struct LineIndex(Vec<LineColumn>);
 
 impl LineIndex {
     const BLOCK: usize = 64;
 
+    /// Reads `text`.
     pub fn new(text: &str) -> Self {
         let mut places = Vec::with_capacity(text.len() / Self::BLOCK + 1);
         let mut place = LineColumn { line: 1, column: 1 };
@@ -55,6 +56,7 @@ impl LineIndex {
         LineIndex(places)
     }
 
+    /// The place of the byte `offset` in the text that was read.
     pub fn find(&self, text: &str, offset: usize) -> LineColumn {
         let mut offset = offset.min(text.len());
         while !text.is_char_boundary(offset) {

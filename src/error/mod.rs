@@ -2,6 +2,7 @@
 
 mod ambiguous;
 mod rejected;
+mod repair;
 
 use std::fmt;
 use std::ops::Range;
@@ -11,6 +12,8 @@ use billhook_grammar::{Limit, LimitExceeded, Problem};
 
 use crate::LineColumn;
 use crate::message::{Document, Message};
+
+pub use repair::Repair;
 
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +54,7 @@ struct Details {
     expected: Vec<String>,
     limit: Option<LimitExceeded>,
     explanation: Option<Arc<ambiguous::Explanation>>,
+    repairs: Vec<Repair>,
 }
 
 impl Error {
@@ -62,6 +66,7 @@ impl Error {
             expected: Vec::new(),
             limit: None,
             explanation: None,
+            repairs: Vec::new(),
         }))
     }
 
@@ -73,6 +78,12 @@ impl Error {
             Some(limit) => Error::of_limit(limit.clone(), message),
             None => Error::new(ErrorKind::Grammar, message),
         }
+    }
+
+    /// A limit that was passed at no one place of the text `name`.
+    pub(crate) fn of_limit_in(limit: LimitExceeded, name: &str) -> Self {
+        let message = Message::error(format!("{name}: {limit}"));
+        Error::of_limit(limit, message)
     }
 
     pub(crate) fn of_limit(limit: LimitExceeded, mut message: Message) -> Self {

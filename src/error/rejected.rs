@@ -25,6 +25,9 @@ impl Error {
                     .help("`billhook diff` shows the conflict that leads there; the glr engine always stops");
                 Error::new(ErrorKind::Loop, message)
             }
+            Rejection::Limit(limit) if limit.offset().is_none() => {
+                Error::of_limit_in(limit, input.name())
+            }
             Rejection::Limit(limit) => {
                 let mut message = Message::error(limit.to_string());
                 message.places.extend(

@@ -28,8 +28,19 @@ impl<'a, 'de> Value<'_, 'a, 'de> {
         }
     }
 
-    fn with_text<T>(self, convert: impl FnOnce(&'de str) -> Outcome<T>) -> Outcome<T> {
-        self.unwrapped().give(|value| convert(&value.context.text[value.node()?.span()]))
+    fn with_text<T>(self, convert: impl FnOnce(&str) -> Outcome<T>) -> Outcome<T> {
+        self.unwrapped().give(|value| convert(value.node()?.text()))
+    }
+
+    /// Its text: a part of the user's own string, unless a line end in it was changed.
+    fn with_lasting_text<T>(
+        self,
+        convert: impl FnOnce(Result<&'de str, &str>) -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.unwrapped().give(|value| {
+            let node = value.node()?;
+            convert(value.context.borrow(node).ok_or(node.text()))
+        })
     }
 
     /// The items of a list. A node that is nothing but a list stands for its items.
@@ -134,7 +145,10 @@ impl<'de> Deserializer<'de> for Value<'_, '_, 'de> {
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        self.with_text(|text| visitor.visit_borrowed_str(text))
+        self.with_lasting_text(|text| match text {
+            Ok(text) => visitor.visit_borrowed_str(text),
+            Err(text) => visitor.visit_str(text),
+        })
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
@@ -146,7 +160,10 @@ impl<'de> Deserializer<'de> for Value<'_, '_, 'de> {
     }
 
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        self.with_text(|text| visitor.visit_borrowed_bytes(text.as_bytes()))
+        self.with_lasting_text(|text| match text {
+            Ok(text) => visitor.visit_borrowed_bytes(text.as_bytes()),
+            Err(text) => visitor.visit_bytes(text.as_bytes()),
+        })
     }
 
     fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {

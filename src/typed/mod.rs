@@ -37,7 +37,7 @@ impl Parser {
     }
 }
 
-/// `text` is the text of the tree, and may outlive it.
+/// `text` is the text of the tree but for its line ends, and may outlive it.
 pub(crate) fn convert<'de, T: Deserialize<'de>>(
     node: Node,
     name: &str,
@@ -48,7 +48,9 @@ pub(crate) fn convert<'de, T: Deserialize<'de>>(
     Value::root(&context, node).give(T::deserialize).map_err(|mismatch| {
         let details = *mismatch.0;
         let mut message = Message::error(details.message);
-        message.places.extend(details.span.map(|span| Document::new(name, text).place(span)));
+        message
+            .places
+            .extend(details.span.map(|span| Document::new(name, node.tree().text()).place(span)));
         message.helps.extend(details.help);
         match details.limit {
             Some(limit) => Error::of_limit(limit, message),

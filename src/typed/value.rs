@@ -11,7 +11,9 @@ use super::mismatch::{Mismatch, Outcome};
 
 /// What all the values of one conversion share.
 pub(super) struct Context<'a, 'de> {
-    pub text: &'de str,
+    text: &'de str,
+    /// Where the tree's text has a line feed for a CRLF of `text`, if they differ.
+    shortened: Option<Vec<usize>>,
     grammar: &'a Grammar,
     limits: &'a Limits,
     layouts: Vec<OnceCell<Box<Layout<'a>>>>,
@@ -25,7 +27,17 @@ impl<'a, 'de> Context<'a, 'de> {
         let deepest = limits.get(Limit::TypedDepth).unwrap_or(0).min(root.tree().nodes().len());
         let layouts = grammar.productions.iter().map(|_| OnceCell::new()).collect();
         let reserve = (256 << 10) + deepest.min(1 << 20) * 256;
-        Context { text, grammar, limits, layouts, reserve }
+        let shortened = (!std::ptr::eq(text, root.tree().text())).then(|| {
+            text.match_indices("\r\n").enumerate().map(|(before, (at, _))| at - before).collect()
+        });
+        Context { text, shortened, grammar, limits, layouts, reserve }
+    }
+
+    /// The text of `node`, if the user's string has it as it is.
+    pub fn borrow(&self, node: Node) -> Option<&'de str> {
+        let Some(shortened) = &self.shortened else { return self.text.get(node.span()) };
+        let start = node.span().start + shortened.partition_point(|&at| at < node.span().start);
+        self.text.get(start..start + node.span().len()).filter(|&text| text == node.text())
     }
 
     fn layout(&self, id: ProductionId) -> &Layout<'a> {

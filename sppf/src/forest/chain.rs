@@ -81,6 +81,24 @@ impl Forest<'_> {
         RawReading { production, first, rest }
     }
 
+    /// Gives every node that the root reaches readings of its own, so that none stands for a plain subtree.
+    pub fn unpack(&mut self) -> Result<(), billhook_grammar::LimitExceeded> {
+        let (mut pending, mut seen) = (Vec::from_iter(self.root_id().ok()), Vec::new());
+        for step in 1usize.. {
+            let Some(id) = pending.pop() else { break };
+            seen.resize(self.store.nodes.len(), false);
+            if !std::mem::replace(&mut seen[id.index()], true) {
+                self.open(id);
+                let children = self.store.readings_of(id).iter().flat_map(|r| [r.first, r.rest]);
+                pending.extend(children.filter_map(Child::node));
+            }
+            if step % crate::Budget::INTERVAL == 0 {
+                self.budget.check(self.bytes())?;
+            }
+        }
+        Ok(())
+    }
+
     /// Gives a node that stands for a plain subtree a reading, whose children stand for its subtrees.
     pub(super) fn open(&mut self, id: NodeId) {
         let node = self.store[id];

@@ -3,6 +3,7 @@
 mod builder;
 mod cursor;
 mod fold;
+mod marks;
 mod moves;
 mod node;
 mod print;
@@ -19,6 +20,7 @@ use crate::{LineColumn, Tokens};
 
 pub use builder::TreeBuilder;
 pub use cursor::Cursor;
+pub use marks::{Excluded, Marks};
 pub use node::{Children, Node, Slot};
 pub use walk::{Step, Walk};
 
@@ -32,6 +34,8 @@ pub struct Tree<'t> {
     tokens: Arc<Tokens>,
     nodes: Vec<PlainNode>,
     lines: OnceLock<LineIndex>,
+    /// In a recovered tree, the indices of the tokens that were made up, in order.
+    missing: Option<Box<[u32]>>,
 }
 
 impl<'t> Tree<'t> {
@@ -43,7 +47,7 @@ impl<'t> Tree<'t> {
         tokens: Arc<Tokens>,
         nodes: Vec<PlainNode>,
     ) -> Self {
-        Tree { grammar, text, tokens, nodes, lines: OnceLock::new() }
+        Tree { grammar, text, tokens, nodes, lines: OnceLock::new(), missing: None }
     }
 
     pub(crate) fn into_parts(self) -> (Arc<Grammar>, Cow<'t, str>, Arc<Tokens>, Vec<PlainNode>) {
@@ -67,8 +71,8 @@ impl<'t> Tree<'t> {
 
     /// The same tree with a copy of its text, so that it can outlive the original.
     pub fn into_owned(self) -> Tree<'static> {
-        let Tree { grammar, text, tokens, nodes, lines } = self;
-        Tree { grammar, text: Cow::Owned(text.into_owned()), tokens, nodes, lines }
+        let Tree { grammar, text, tokens, nodes, lines, missing } = self;
+        Tree { grammar, text: Cow::Owned(text.into_owned()), tokens, nodes, lines, missing }
     }
 
     /// The nodes in postorder, hidden ones included: the reductions of an LR parser, in order.

@@ -115,6 +115,10 @@ impl<'a> Node<'a> {
         }
     }
 
+    pub(super) fn token_index(&self) -> Option<u32> {
+        if let PlainChild::Token(index) = self.place { Some(index) } else { None }
+    }
+
     fn definition(&self) -> Result<&'a Production, &'a Token> {
         let tree = self.tree;
         match self.place {

@@ -31,6 +31,14 @@ impl fmt::Display for Node<'_> {
         in_pieces(*self, f, |out, step, _| {
             match step {
                 Step::Enter(node) => out.extend([gap, "(", node.label()]),
+                Step::Token(token) if token.is_missing() => {
+                    out.extend([gap, "(%missing "]);
+                    match token.is_literal() {
+                        true => push_quoted(out, token.label()),
+                        false => out.push_str(token.label()),
+                    }
+                    out.push(')');
+                }
                 Step::Token(token) => {
                     out.push_str(gap);
                     push_quoted(out, token.text());
@@ -64,6 +72,12 @@ impl fmt::Display for Json<'_> {
             }
             if node.is_literal() {
                 out.push_str(",\"literal\":true");
+            }
+            if node.is_missing() {
+                out.push_str(",\"missing\":true");
+            }
+            if node.is_error() {
+                out.push_str(",\"error\":true");
             }
             let span = node.span();
             write!(out, ",\"span\":[{},{}]", span.start, span.end)?;

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use billhook::{Error, Limits, files};
+use billhook::{Error, Grammar};
 use clap::Args;
 use rayon::prelude::*;
 
+use crate::options::GrammarOptions;
 use crate::output::{Outcome, Status, Streams};
 
 #[derive(Args)]
@@ -52,11 +53,23 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub fn read(self, limits: &Limits) -> Result<Cow<'a, str>, Error> {
+    /// Its text with the line ends that `grammar` takes, for what does not go through a `Run`.
+    #[allow(dead_code)]
+    pub fn read(self, options: &GrammarOptions, grammar: &Grammar) -> Result<Cow<'a, str>, Error> {
+        let text = self.decode(options)?;
+        match grammar.with_own_line_ends(&text) {
+            Cow::Owned(changed) => Ok(changed.into()),
+            Cow::Borrowed(_) => Ok(text),
+        }
+    }
+
+    /// Its text, with its own line ends.
+    pub fn decode(self, options: &GrammarOptions) -> Result<Cow<'a, str>, Error> {
+        let reader = options.encoding.reader(&options.limits)?;
         Ok(match self {
             Input::Text(text) => text.into(),
-            Input::File(path) => files::read(path, limits)?.into(),
-            Input::Stdin => files::read_from(std::io::stdin(), "stdin", 0, limits)?.into(),
+            Input::File(path) => reader.read_file(path)?.into(),
+            Input::Stdin => reader.read("stdin", std::io::stdin())?.into(),
         })
     }
 }

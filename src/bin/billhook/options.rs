@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use billhook::{Engine, Error, Grammar, Limits, Parser, ParserBuilder, TableKind};
+use billhook::{
+    Engine, Error, Grammar, GrammarReader, Limits, Parser, ParserBuilder, TableKind, TextReader,
+};
 use clap::{Args, ValueEnum};
 
 use crate::output::Streams;
@@ -16,19 +18,40 @@ pub struct GrammarOptions {
     #[arg(long, value_name = "FILE.bh")]
     pub lexer: Option<PathBuf>,
     #[command(flatten)]
+    pub encoding: EncodingOptions,
+    #[command(flatten)]
     pub limits: LimitOptions,
 }
 
 impl GrammarOptions {
     /// Reads the grammar, and shows its warnings.
     pub fn load(&self, streams: &mut Streams) -> Result<Grammar, Error> {
-        let mut reader = Grammar::reader().limits(self.limits.get());
+        let mut reader = self.encoding.grammar_reader(&self.limits)?;
         if let Some(lexer) = &self.lexer {
             reader = reader.lexer_file(lexer)?;
         }
         let grammar = reader.read_file(&self.grammar)?;
         grammar.warnings().iter().for_each(|warning| streams.show(warning.as_message()));
         Ok(grammar)
+    }
+}
+
+#[derive(Args)]
+pub struct EncodingOptions {
+    /// Read files that have no byte-order mark in this encoding, such as latin1 [default: utf-8]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+}
+
+impl EncodingOptions {
+    pub fn reader(&self, limits: &LimitOptions) -> Result<TextReader, Error> {
+        let reader = TextReader::new().limits(limits.get());
+        self.encoding.iter().try_fold(reader, |reader, name| reader.encoding(name))
+    }
+
+    pub fn grammar_reader(&self, limits: &LimitOptions) -> Result<GrammarReader, Error> {
+        let reader = Grammar::reader().limits(limits.get());
+        self.encoding.iter().try_fold(reader, |reader, name| reader.encoding(name))
     }
 }
 

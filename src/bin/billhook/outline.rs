@@ -35,7 +35,11 @@ pub fn write(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
                 token = Some(only);
             }
         }
-        if let Some(token) = token {
+        if let Some(token) = token.filter(|token| token.is_missing()) {
+            let name =
+                if token.is_literal() { quoted(token.label()) } else { token.label().into() };
+            write!(out, "%missing {}", escaped(&name))?;
+        } else if let Some(token) = token {
             if !token.is_literal() {
                 write!(out, "{} ", escaped(token.label()))?;
             }

@@ -37,6 +37,12 @@ pub struct Arguments {
     /// With --all, stop after this many trees
     #[arg(long, value_name = "N", default_value = "1000")]
     limit: usize,
+    /// Report every error with its likeliest repair, and still print a tree
+    #[arg(long, conflicts_with_all = ["count", "all"])]
+    recover: bool,
+    /// Leave line ends as they are: CRLF and CR do not become LF, and the last line gets none
+    #[arg(long)]
+    verbatim: bool,
     /// Which parser to use
     #[arg(long, default_value = "glr")]
     engine: EngineName,
@@ -88,6 +94,10 @@ impl Arguments {
             let clash = "--count and --all do not go with a forest format, which has every tree";
             return Err(Stop::Usage(clash.to_owned()));
         }
+        if self.format.is_of_forest() && self.recover {
+            let clash = "--recover gives a tree, so it does not go with a forest format";
+            return Err(Stop::Usage(clash.to_owned()));
+        }
         let grammar = self.grammar.load(streams)?;
         let builder = self.table.builder(&grammar, &self.grammar.limits);
         let parser = builder.engine(self.engine.into()).post_hoc(self.post_hoc).build()?;
@@ -107,12 +117,13 @@ impl Arguments {
     }
 
     fn parse(&self, parser: &Parser, input: Input, streams: &mut Streams) -> Outcome {
-        let (name, text) = (input.name(), input.read(&self.grammar.limits.get())?);
+        let (name, text) = (input.name(), input.decode(&self.grammar)?);
         let mut stats = Stats::default();
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let run = deadline
             .into_iter()
             .fold(parser.run(&text).name(&name).stats(&mut stats), Run::deadline);
+        let run = if self.verbatim { run.verbatim() } else { run };
         let outcome = match self.format.is_of_forest() {
             true => self.print_forest(parser, run, &name, streams),
             false => self.print(run, streams),
@@ -139,6 +150,11 @@ impl Arguments {
                 Err(_) => {}
             }
             forest?;
+        } else if self.recover {
+            let (tree, errors) = run.recover()?.into_parts();
+            errors.iter().for_each(|error| streams.show(error.as_message()));
+            self.print_tree(&tree, streams.out)?;
+            return Ok(errors.iter().map(Status::of).max().unwrap_or(Status::Success));
         } else if self.all {
             return self.print_all(&run.forest()?, streams);
         } else {

@@ -10,11 +10,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use billhook::message::{Document, Message, escaped};
-use billhook::{Error, ErrorKind, Grammar, Parser, ParserBuilder, files};
+use billhook::{Error, ErrorKind, Grammar, Parser, ParserBuilder};
 use billhook_grammar::text::shortened;
 use clap::Args;
 
-use crate::options::{EngineName, LimitOptions};
+use crate::options::{EncodingOptions, EngineName, LimitOptions};
 use crate::output::{Outcome, Status, Streams};
 use expectation::Found;
 use file::{Settings, Test, TestFile};
@@ -44,6 +44,8 @@ pub struct Arguments {
     #[arg(long)]
     update: bool,
     #[command(flatten)]
+    encoding: EncodingOptions,
+    #[command(flatten)]
     limits: LimitOptions,
 }
 
@@ -68,7 +70,8 @@ impl Arguments {
 
     fn run_file(&self, path: &Path, streams: &mut Streams) -> Outcome {
         let name = path.display().to_string();
-        let text = files::read(path, &self.limits.get())?;
+        let (text, encoding) =
+            self.encoding.reader(&self.limits)?.preferring_utf8().read_with_encoding(path)?;
         let document = Document::new(&name, &text);
         let file = file::read(&document)?;
         let grammar = self.grammar(path, &file, streams)?;
@@ -96,7 +99,7 @@ impl Arguments {
             }
         }
         if self.update && !changes.is_empty() {
-            update::replace(path, &text, &update::with_expectations(&text, &changes))
+            update::replace(path, encoding, &text, &update::with_expectations(&text, &changes))
                 .map_err(|error| trouble(format!("cannot update {name}: {error}")))?;
         }
         let (passed, others) = (file.tests.len() - changes.len(), changes.len());
@@ -111,7 +114,7 @@ impl Arguments {
         file: &TestFile,
         streams: &mut Streams,
     ) -> Result<Grammar, Error> {
-        let mut reader = Grammar::reader().limits(self.limits.get());
+        let mut reader = self.encoding.grammar_reader(&self.limits)?;
         let beside = |name: &str| path.parent().unwrap_or(path).join(name);
         if let Some(lexer) = file.lexer {
             reader = reader.lexer_file(beside(lexer))?;

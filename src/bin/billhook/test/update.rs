@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+use billhook::Encoding;
+
 use super::expectation::Expectation;
 use super::file::Test;
 
@@ -28,7 +30,9 @@ pub fn with_expectations(text: &str, changes: &[(&Test, Expectation)]) -> String
 }
 
 /// Replaces the file that holds `old` by renaming a complete copy over it. A link stays a link.
-pub fn replace(path: &Path, old: &str, new: &str) -> io::Result<()> {
+pub fn replace(path: &Path, encoding: Encoding, old: &str, new: &str) -> io::Result<()> {
+    let unfit = || io::Error::other("its encoding lacks a character of the new text");
+    let (old, new) = encoding.encode(old).zip(encoding.encode(new)).ok_or_else(unfit)?;
     let path = fs::canonicalize(path)?;
     let metadata = fs::metadata(&path)?;
     if !metadata.is_file() || metadata.permissions().readonly() {
@@ -43,9 +47,9 @@ pub fn replace(path: &Path, old: &str, new: &str) -> io::Result<()> {
         .unwrap_or_else(|| Err(io::ErrorKind::AlreadyExists.into()))?;
     let mut finish = || {
         file.set_permissions(metadata.permissions())?;
-        file.write_all(new.as_bytes())?;
+        file.write_all(&new)?;
         file.sync_all()?;
-        if fs::read(&path)? != old.as_bytes() {
+        if fs::read(&path)? != old {
             return Err(io::Error::other("it changed while its tests ran"));
         }
         fs::rename(&copy, &path)

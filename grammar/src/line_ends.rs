@@ -1,0 +1,68 @@
+//! What a grammar's tokens say about line ends, and the one form that all line ends are brought to.
+
+use std::borrow::Cow;
+
+use regex_syntax::hir::{Class, Hir, HirKind};
+
+use crate::{CloserPart, Matcher, Token};
+
+/// `text` without a byte-order mark.
+pub fn without_mark(text: &str) -> &str {
+    text.strip_prefix('\u{feff}').unwrap_or(text)
+}
+
+/// Whether `text` has a carriage return.
+pub fn has_carriage_return(text: &str) -> bool {
+    memchr::memchr(b'\r', text.as_bytes()).is_some()
+}
+
+/// `text` with a line feed for each CRLF and each other CR.
+pub fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if !has_carriage_return(text) {
+        return text.into();
+    }
+    let (mut out, mut copied) = (String::with_capacity(text.len()), 0);
+    for at in memchr::memchr_iter(b'\r', text.as_bytes()) {
+        out.push_str(&text[copied..at]);
+        copied = at + 1;
+        if !text[copied..].starts_with('\n') {
+            out.push('\n');
+        }
+    }
+    (out + &text[copied..]).into()
+}
+
+impl Token {
+    /// Whether every text that it matches has one of these ASCII characters.
+    pub fn needs(&self, characters: &[char]) -> bool {
+        let in_pattern =
+            |pattern| regex_syntax::parse(pattern).is_ok_and(|hir| needs(&hir, characters));
+        let in_closer =
+            |part: &CloserPart| matches!(part, CloserPart::Text(text) if text.contains(characters));
+        match &self.matcher {
+            Matcher::External => false,
+            Matcher::Literal { text, .. } => text.contains(characters),
+            Matcher::Pattern(pattern) => in_pattern(pattern),
+            Matcher::Nested { open, close } => {
+                open.contains(characters) || close.contains(characters)
+            }
+            Matcher::Until { open, close } => in_pattern(open) || close.iter().any(in_closer),
+        }
+    }
+}
+
+/// The parser of patterns bounds their depth.
+fn needs(hir: &Hir, characters: &[char]) -> bool {
+    let is_one = |character| characters.contains(&character);
+    match hir.kind() {
+        HirKind::Literal(literal) => literal.0.iter().any(|&byte| is_one(byte.into())),
+        HirKind::Class(Class::Unicode(class)) => {
+            class.iter().flat_map(|range| range.start()..=range.end()).all(is_one)
+        }
+        HirKind::Repetition(repetition) => repetition.min > 0 && needs(&repetition.sub, characters),
+        HirKind::Capture(group) => needs(&group.sub, characters),
+        HirKind::Concat(parts) => parts.iter().any(|part| needs(part, characters)),
+        HirKind::Alternation(parts) => parts.iter().all(|part| needs(part, characters)),
+        _ => false,
+    }
+}

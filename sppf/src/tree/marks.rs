@@ -1,0 +1,200 @@
+//! The marks of a recovered tree: error nodes and missing tokens.
+//!
+//! A marked tree is an ordinary tree of a wider grammar, with a production for error nodes and a copy of
+//! each production that has one among its children. So nothing that walks a tree needs to know of them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use billhook_grammar::{
+    Field, Grammar, Matcher, Nonterminal, NonterminalId, Origin, Production, ProductionId, Symbol,
+    Token, TokenId,
+};
+use hashbrown::HashMap;
+
+use super::{Node, Tree, TreeBuilder};
+use crate::Tokens;
+
+/// The label and symbol of an error node. No grammar can use the name.
+const ERROR: &str = "%error";
+/// The name of the token that holds skipped text.
+const SKIPPED: &str = "%skipped";
+
+/// What recovery did to the tokens of an input.
+#[derive(Clone, Debug, Default)]
+pub struct Marks {
+    /// The indices of the tokens that it made up, in order.
+    pub missing: Vec<u32>,
+    /// The bytes that it passed over, each with the index of the token after them, in order.
+    pub skipped: Vec<(u32, Range<usize>)>,
+}
+
+/// A node that a declaration excludes: its production and its bytes.
+pub type Excluded = (ProductionId, Range<usize>);
+
+enum Move {
+    Token(u32),
+    Skipped(Range<usize>),
+    Reduce(ProductionId),
+}
+
+/// A node whose children are being met, last first.
+struct Open {
+    production: ProductionId,
+    positions: Range<u32>,
+    /// How many children are still to come.
+    left: usize,
+    /// Where its reduction is among the moves.
+    reduction: usize,
+    /// For each error node among its children, how many others stand before it.
+    gaps: Vec<usize>,
+}
+
+struct Wider {
+    grammar: Grammar,
+    error: NonterminalId,
+    skipped: TokenId,
+    errors: HashMap<Symbol, ProductionId>,
+    copies: HashMap<(ProductionId, Vec<usize>), ProductionId>,
+}
+
+impl Wider {
+    fn new(mut grammar: Grammar) -> Self {
+        let error = NonterminalId::new(grammar.nonterminals.len());
+        let skipped = TokenId::new(grammar.tokens.len());
+        grammar.nonterminals.push(Nonterminal::new(ERROR, Origin::Written, 0..0));
+        grammar.tokens.push(Token::new(SKIPPED, Matcher::External, 0..0));
+        Wider { grammar, error, skipped, errors: HashMap::new(), copies: HashMap::new() }
+    }
+
+    /// The production of an error node around `child`.
+    fn error_around(&mut self, child: Symbol) -> ProductionId {
+        let productions = &mut self.grammar.productions;
+        *self.errors.entry(child).or_insert_with(|| {
+            productions.push(Production {
+                lhs: self.error,
+                rhs: vec![child],
+                fields: vec![Field::Unnamed],
+                label: ERROR.into(),
+                alternative: 1,
+                span: 0..0,
+            });
+            ProductionId::new(productions.len() - 1)
+        })
+    }
+
+    /// A copy of `production` with error nodes at `gaps`, which are in descending order.
+    fn with_gaps(&mut self, production: ProductionId, gaps: Vec<usize>) -> ProductionId {
+        let productions = &mut self.grammar.productions;
+        *self.copies.entry((production, gaps)).or_insert_with_key(|(_, gaps)| {
+            let mut copy = productions[production.index()].clone();
+            for &gap in gaps {
+                copy.rhs.insert(gap, Symbol::Nonterminal(self.error));
+                copy.fields.insert(gap, Field::Separator);
+            }
+            productions.push(copy);
+            ProductionId::new(productions.len() - 1)
+        })
+    }
+}
+
+impl<'t> Tree<'t> {
+    /// This tree with `marks`, and an error node around each node whose production `is_excluded`. Those
+    /// nodes are returned too. Skipped text goes in the lowest node that has tokens on both its sides.
+    #[doc(hidden)]
+    pub fn marked(
+        self,
+        marks: Marks,
+        is_excluded: impl Fn(ProductionId) -> bool,
+    ) -> (Tree<'t>, Vec<Excluded>) {
+        let mut wider = Wider::new(Grammar::clone(&self.grammar));
+        let (moves, excluded) = self.moves_reversed(marks.skipped, &mut wider, is_excluded);
+        let (mut builder, mut tokens) = (TreeBuilder::default(), Tokens::default());
+        let (mut was_missing, mut missing) = (marks.missing.iter().peekable(), Vec::new());
+        for step in moves.into_iter().rev() {
+            match step {
+                Move::Reduce(production) => {
+                    builder.reduce(production, wider.grammar[production].rhs.len());
+                    continue;
+                }
+                Move::Skipped(span) => tokens.push(wider.skipped, span),
+                Move::Token(index) => {
+                    missing.extend(was_missing.next_if_eq(&&index).map(|_| builder.position()));
+                    tokens.push(self.tokens.kind(index), self.tokens.span(index));
+                }
+            }
+            builder.shift();
+        }
+        tokens.push(TokenId::END, self.text.len()..self.text.len());
+        let tree =
+            Tree::new(Arc::new(wider.grammar), self.text, Arc::new(tokens), builder.finish());
+        (Tree { missing: Some(missing.into()), ..tree }, excluded)
+    }
+
+    fn moves_reversed(
+        &self,
+        mut skipped: Vec<(u32, Range<usize>)>,
+        wider: &mut Wider,
+        is_excluded: impl Fn(ProductionId) -> bool,
+    ) -> (Vec<Move>, Vec<Excluded>) {
+        let last = self.tokens.list.len() as u32 - 1;
+        let (mut moves, mut excluded, mut open) = (Vec::new(), Vec::new(), Vec::<Open>::new());
+        let (mut nodes, mut position) = (self.nodes().iter().rev(), last);
+        let mut entering = nodes.next();
+        loop {
+            if let Some(node) = entering.take() {
+                let (production, positions) = (node.production, node.start..position);
+                if is_excluded(production) {
+                    let symbol = Symbol::Nonterminal(self.grammar[production].lhs);
+                    moves.push(Move::Reduce(wider.error_around(symbol)));
+                    excluded.push((production, self.tokens.between(node.start, position)));
+                }
+                let (left, reduction) = (self.grammar[production].rhs.len(), moves.len());
+                open.push(Open { production, positions, left, reduction, gaps: Vec::new() });
+                moves.push(Move::Reduce(production));
+            }
+            let is_root = open.len() == 1;
+            let Some(node) = open.last_mut() else { return (moves, excluded) };
+            let is_inside = node.positions.start < position && position < node.positions.end;
+            let is_at_an_end = is_root && (position == last || node.left == 0);
+            while let Some((_, span)) =
+                skipped.pop_if(|skip| skip.0 == position && (is_inside || is_at_an_end))
+            {
+                let error = wider.error_around(Symbol::Token(wider.skipped));
+                moves.extend([Move::Reduce(error), Move::Skipped(span)]);
+                node.gaps.push(node.left);
+            }
+            if node.left == 0 {
+                let Open { production, reduction, gaps, .. } = open.swap_remove(open.len() - 1);
+                if !gaps.is_empty() {
+                    moves[reduction] = Move::Reduce(wider.with_gaps(production, gaps));
+                }
+                continue;
+            }
+            node.left -= 1;
+            match self.grammar[node.production].rhs[node.left] {
+                Symbol::Nonterminal(_) => entering = nodes.next(),
+                Symbol::Token(_) => {
+                    position -= 1;
+                    moves.push(Move::Token(position));
+                }
+            }
+        }
+    }
+}
+
+impl Node<'_> {
+    /// Whether it is an error node of a recovered tree. Its label is `%error`, and it holds either one
+    /// token `%skipped` with the text that was passed over, or what a declaration excludes.
+    #[inline]
+    pub fn is_error(&self) -> bool {
+        self.tree().missing.is_some() && !self.is_token() && self.label() == ERROR
+    }
+
+    /// Whether it is a token that recovery made up. Its text is empty.
+    #[inline]
+    pub fn is_missing(&self) -> bool {
+        let Some(missing) = &self.tree().missing else { return false };
+        self.token_index().is_some_and(|index| missing.binary_search(&index).is_ok())
+    }
+}

@@ -1,0 +1,123 @@
+//! Repairs, and the message for an error that has been recovered from.
+
+use std::fmt;
+use std::ops::Range;
+
+use billhook_analysis::Rejection;
+use billhook_analysis::recovery::{Change, Mistake};
+use billhook_glr::lexer::Fault;
+use billhook_grammar::text::shortened;
+use billhook_grammar::{Grammar as Model, Matcher, Symbol, TokenId};
+
+use super::Error;
+use crate::Grammar;
+use crate::message::{Document, escaped};
+
+/// How many repairs a message shows, and how many tokens of one. [`Error::repairs`] has all.
+const MOST_REPAIRS: usize = 3;
+const MOST_TOKENS: usize = 8;
+
+/// A change to the input that gets the parser past an error. `Display` gives it in words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repair {
+    span: Range<usize>,
+    inserted: Vec<String>,
+    words: String,
+}
+
+impl Repair {
+    /// The bytes to remove. For a mere insertion they are none, just after the token before.
+    pub fn span(&self) -> Range<usize> {
+        self.span.clone()
+    }
+
+    /// The tokens to put there, as the grammar writes them.
+    pub fn inserted(&self) -> &[String] {
+        &self.inserted
+    }
+
+    fn new(Change { removed, inserted }: &Change, model: &Model, text: &str) -> Repair {
+        let mut shown: Vec<_> =
+            inserted.iter().take(MOST_TOKENS).map(|&token| shown(model, token)).collect();
+        if inserted.len() > MOST_TOKENS {
+            shown.push(format!("and {} more", inserted.len() - MOST_TOKENS));
+        }
+        let (old, new) = (escaped(&shortened(&text[removed.clone()], 40)), shown.join(" "));
+        let words = match (old.is_empty(), new.is_empty()) {
+            (true, true) => "end the input here".to_owned(),
+            (true, false) => format!("insert {new}"),
+            (false, true) => format!("remove `{old}`"),
+            (false, false) => format!("replace `{old}` with {new}"),
+        };
+        let written = inserted.iter().map(|&token| model.symbol_text(Symbol::Token(token)));
+        Repair { span: removed.clone(), inserted: written.collect(), words }
+    }
+}
+
+impl fmt::Display for Repair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.words)
+    }
+}
+
+/// A token as the user would type it, if there is just one way.
+fn shown(model: &Model, token: TokenId) -> String {
+    let shown = match (&model[token].matcher, &model[token].spelling) {
+        (Matcher::Literal { text, .. }, _) | (_, Some(text)) => {
+            format!("`{}`", shortened(text, 40))
+        }
+        _ => shortened(&model[token].name, 40),
+    };
+    escaped(&shown)
+}
+
+impl Error {
+    /// For an error that [`Run::recover`](crate::Run::recover) got past, the changes that did it, in the
+    /// order of the text. Mostly there is one; there is none if the input fits the grammar's rules.
+    pub fn repairs(&self) -> &[Repair] {
+        &self.0.repairs
+    }
+
+    pub(crate) fn of_mistake(mistake: &Mistake, grammar: &Grammar, input: &Document) -> Error {
+        let mut error =
+            Error::of_rejection(Rejection::Syntax(mistake.error.clone()), grammar, input);
+        let repair = |change| Repair::new(change, grammar.model(), input.text());
+        let mut repairs: Vec<Repair> = mistake.changes.iter().map(repair).collect();
+        let stuck = &mistake.error.stuck;
+        let first = &input.text()[repairs[0].span()];
+        let quote = first.chars().next().filter(|&quote| "\"'`".contains(quote));
+        let is_open = match mistake.error.fault {
+            Some(Fault::Unclosed(..)) => true,
+            Some(Fault::BreaksOff(..)) => quote.is_some_and(|quote| !first[1..].ends_with(quote)),
+            _ => false,
+        };
+        let message = &mut error.0.message;
+        // What follows an opener was taken for a part of it, so further repairs are no advice.
+        if is_open {
+            repairs[0].words =
+                match quote.filter(|_| matches!(mistake.error.fault, Some(Fault::BreaksOff(..)))) {
+                    Some(quote) => format!("close it with `{quote}`"),
+                    None => "close it".to_owned(),
+                };
+        }
+        for repair in repairs.iter().take(if is_open { 1 } else { MOST_REPAIRS }) {
+            let is_here = repair.span.start == stuck.span.start
+                || repair.span == (stuck.after..stuck.after)
+                    && (stuck.token == Some(TokenId::END)
+                        || !input.text()[stuck.after..stuck.span.start].contains('\n'));
+            message.helps.push(if is_here {
+                repair.to_string()
+            } else {
+                let place = input.place(repair.span());
+                format!("{repair} at {}:{}", place.line, place.column)
+            });
+        }
+        if !is_open && repairs.len() > MOST_REPAIRS {
+            message
+                .helps
+                .push(format!("and {} more changes after that", repairs.len() - MOST_REPAIRS));
+        }
+        error.0.repairs = repairs;
+        error
+    }
+}
