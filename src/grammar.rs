@@ -65,6 +65,25 @@ impl Grammar {
         self.model.warnings.iter().map(warning).collect()
     }
 
+    /// The grammar of this one's sentential forms. Its input is symbol names, nonterminals among them,
+    /// and a nonterminal that is left open is a node whose one token is its name.
+    ///
+    /// ```
+    /// use billhook::{Grammar, Parser};
+    ///
+    /// let grammar = Grammar::new(r#"e : e "+" e -> add | "1" ; %priority left(add) ;"#)?;
+    /// let parser = Parser::new(&grammar.sentential()?)?;
+    /// assert_eq!(parser.parse("e + 1")?.to_string(), r#"(add (e "e") "+" (e "1"))"#);
+    /// # Ok::<(), billhook::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a token for each nonterminal makes too many tokens.
+    pub fn sentential(&self) -> Result<Grammar, Error> {
+        let model = self.model.sentential().map_err(|problem| self.error(&problem))?;
+        Ok(self.with_model(Arc::new(model)))
+    }
+
     #[doc(hidden)]
     pub fn model(&self) -> &Arc<Model> {
         &self.model

@@ -26,11 +26,13 @@ mod grammar;
 #[doc(hidden)]
 pub mod message;
 mod parser;
+mod rewrite;
 mod run;
 mod scan;
 #[cfg(feature = "serde")]
 mod typed;
 
+pub use billhook_analysis::rewrite::Rewrite;
 pub use billhook_analysis::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_glr::TableKind;
 pub use billhook_grammar::{Limit, LimitExceeded, Limits};
@@ -47,6 +49,7 @@ pub use files::TextReader;
 pub use grammar::{Grammar, GrammarReader};
 pub use parser::{Parser, ParserBuilder};
 pub use run::{Recovered, Run};
+pub use rewrite::Rewritten;
 pub use scan::Scan;
 #[cfg(feature = "serde")]
 pub use typed::{Spanned, from_node};

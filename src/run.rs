@@ -273,6 +273,9 @@ impl<'p, 't> Run<'p, 't> {
         let (pipeline, input, budget) = (&self.parser.pipeline, self.input(text), &self.budget);
         let tree = match pipeline.deterministic(self.parser.engine, input, budget) {
             Ok(tree) => tree,
+            Err(Failure::Syntax(stuck)) if self.parser.engine == Engine::Ll => {
+                return Err(pipeline.predictive_rejection(input, budget, stuck)?);
+            }
             Err(Failure::Syntax(stuck)) => {
                 return Err(pipeline.resolved_rejection(input, budget, stuck)?);
             }

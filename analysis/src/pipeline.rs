@@ -8,7 +8,7 @@ use billhook_glr::cells::Cells;
 use billhook_glr::driver::{self, Options, Stats};
 use billhook_glr::lexer::Lexer;
 use billhook_glr::table::Table;
-use billhook_glr::{Failure, Input, TableKind, resolved};
+use billhook_glr::{Failure, Input, TableKind, ascent, predictive, resolved};
 use billhook_grammar::{
     Grammar, GrammarError, Limit, LimitExceeded, Limits, NonterminalId, Notation, Problem,
 };
@@ -23,6 +23,11 @@ pub enum Engine {
     Glr,
     /// The deterministic parser that Yacc's method gives. It may lose sentences; it never hangs.
     Lr,
+    /// The predictive parser, for LL(1) grammars and those in Class 2 of Aho, Johnson and Ullman.
+    /// It ignores the declarations: a token goes to the innermost production that can take it.
+    Ll,
+    /// Recursive ascent. It finds what [`Engine::Lr`] finds, up to [`Limit::Depth`].
+    Ascent,
 }
 
 /// What a [`Pipeline`] is built for.
@@ -87,6 +92,7 @@ pub struct Pipeline {
     lexer: Arc<Lexer>,
     raw: Table,
     cells: [OnceLock<Result<Cells, LimitExceeded>>; 4],
+    predictive: OnceLock<Result<predictive::Table, GrammarError>>,
 }
 
 impl Pipeline {
@@ -102,7 +108,13 @@ impl Pipeline {
         config: Config,
         lexer: Arc<Lexer>,
     ) -> Result<Pipeline, GrammarError> {
-        Ok(Pipeline { raw: config.raw_table(&grammar)?, config, lexer, cells: Default::default() })
+        Ok(Pipeline {
+            raw: config.raw_table(&grammar)?,
+            config,
+            lexer,
+            cells: Default::default(),
+            predictive: OnceLock::new(),
+        })
     }
 
     /// The grammar.
@@ -151,6 +163,13 @@ impl Pipeline {
         self.cells[layout as usize].get_or_init(lay_out).as_ref().map_err(Clone::clone)
     }
 
+    /// The table of the predictive parser, or why there is none.
+    pub fn predictive(&self) -> Result<&predictive::Table, GrammarError> {
+        let build =
+            || predictive::Table::new(self.grammar().clone(), self.start(), &self.config.limits);
+        self.predictive.get_or_init(build).as_ref().map_err(Clone::clone)
+    }
+
     /// The table that GLR runs on. Yacc's precedence has no meaning on trees, so it is never post-hoc.
     pub fn glr_layout(&self, post_hoc: bool) -> Layout {
         if post_hoc && self.grammar().notation == Notation::Bh {
@@ -189,12 +208,14 @@ impl Pipeline {
     pub fn prepare(&self, engine: Engine, post_hoc: bool) -> Result<(), GrammarError> {
         let layout = match engine {
             Engine::Glr => self.glr_layout(post_hoc),
-            Engine::Lr => Layout::Resolved,
+            Engine::Lr | Engine::Ascent => Layout::Resolved,
+            Engine::Ll => return self.predictive().map(|_| ()),
         };
         self.cells(layout).map(|_| ()).map_err(|limit| Problem::limit(0..0, limit))
     }
 
     /// The tree that a deterministic engine finds. GLR is none, and stands for LR here.
+    /// The predictive engine must have been [prepared](Self::prepare).
     pub fn deterministic<'t>(
         &self,
         engine: Engine,
@@ -210,6 +231,13 @@ impl Pipeline {
                 budget,
                 |_, _, _| {},
             ),
+            Engine::Ascent => {
+                ascent::parse(self.cells(Layout::Resolved)?, &self.lexer, input, budget)
+            }
+            Engine::Ll => {
+                let table = self.predictive().expect("the engine was prepared");
+                predictive::parse(table, &self.lexer, input, budget)
+            }
         }
     }
 }

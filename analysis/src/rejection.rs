@@ -6,7 +6,7 @@
 
 use billhook_glr::lexer::{Fault, Scanner};
 use billhook_glr::table::Reason;
-use billhook_glr::{Failure, Input, Stuck, driver};
+use billhook_glr::{Failure, Input, Stuck, driver, predictive};
 use billhook_grammar::{LimitExceeded, Notation, TokenId};
 use billhook_sppf::{Blame, Budget, Cause, Forest};
 
@@ -97,6 +97,23 @@ impl Pipeline {
         Ok(Rejection::Syntax(SyntaxError { is_lost, ..error }))
     }
 
+    /// Why the predictive parser found no tree for `input`. It loses a sentence only by taking the wrong
+    /// reading of a soft token.
+    pub fn predictive_rejection(
+        &self,
+        input: Input,
+        budget: &Budget,
+        stuck: Stuck,
+    ) -> Result<Rejection, LimitExceeded> {
+        let table = self.predictive().expect("the engine has run");
+        let expected = predictive::expected(table, self.lexer(), input, budget, &stuck)?;
+        let is_lost = self.grammar().tokens.iter().any(|token| token.soft)
+            && (self.forest(Layout::Pruned, input, budget, MOST_READINGS))
+                .is_ok_and(|forest| !forest.is_empty());
+        let fault = self.fault(input, &stuck);
+        Ok(Rejection::Syntax(SyntaxError { stuck, expected, fault, is_lost }))
+    }
+
     /// Describes the token that a table got stuck at.
     pub fn syntax_error(
         &self,
@@ -110,9 +127,12 @@ impl Pipeline {
                 Err(Failure::Limit(limit)) => return Err(limit),
                 outcome => outcome.unwrap_or_default(),
             };
+        Ok(SyntaxError { fault: self.fault(input, &stuck), stuck, expected, is_lost: false })
+    }
+
+    fn fault(&self, input: Input, stuck: &Stuck) -> Option<Fault> {
         let fault = || Scanner::new(self.lexer(), input.text).fault(stuck.span.start);
-        let fault = stuck.token.is_none().then(fault).flatten();
-        Ok(SyntaxError { stuck, expected, fault, is_lost: false })
+        stuck.token.is_none().then(fault).flatten()
     }
 
     /// Who is to blame, given a forest that the pruned table could not build.

@@ -31,7 +31,8 @@ impl Grammar {
             });
             // The only literals, so a nonterminal's name wins every tie.
             let matcher = Matcher::Literal { text: name.clone(), ignore_case: false };
-            grammar.tokens.push(Token::new(name, matcher, span.clone()));
+            let spelling = Some(name.clone());
+            grammar.tokens.push(Token { spelling, ..Token::new(name, matcher, span.clone()) });
         }
         let pattern = |name, text: &str| Token::new(name, Matcher::Pattern(text.to_owned()), 0..0);
         grammar.tokens.push(Token { skip: true, ..pattern("%skip", r"\s+") });

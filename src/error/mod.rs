@@ -98,6 +98,9 @@ impl Error {
         message.helps.extend(name.map(|name| {
             format!("raise the limit with --max-{name}, or `Limits::{name}` in the library")
         }));
+        if limit.limit() == Limit::Depth {
+            message = message.help("the lr engine finds the same tree, at any depth");
+        }
         let mut error = Error::new(ErrorKind::Limit, message);
         error.0.limit = Some(limit);
         error

@@ -15,13 +15,15 @@ pub(crate) mod print;
 mod rules;
 mod stratify;
 
-use billhook_grammar::{Grammar, Limits, Notation, bh};
+use billhook_grammar::{Grammar, GrammarError, Limits, Notation, bh};
 
+use crate::convert::convert;
 use carry::Carrier;
 use rules::Rules;
 
 /// A way to rewrite a grammar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Rewrite {
     /// Removes left recursion, indirect and hidden too, and cycles.
     LeftRecursion,
@@ -33,6 +35,20 @@ pub enum Rewrite {
     Stratify,
     /// Makes every production of a Class 2 grammar empty or begin with a token.
     Greibach,
+}
+
+impl Rewrite {
+    /// Its flag, without the dashes in front.
+    #[doc(hidden)]
+    pub fn name(self) -> &'static str {
+        match self {
+            Rewrite::LeftRecursion => "left-recursion",
+            Rewrite::LeftFactor => "left-factor",
+            Rewrite::Lists => "lists",
+            Rewrite::Stratify => "stratify",
+            Rewrite::Greibach => "greibach",
+        }
+    }
 }
 
 /// Something to tell the user about one rewrite.
@@ -49,6 +65,8 @@ pub enum Note {
 pub struct Rewritten {
     /// The grammar in the `.bh` notation.
     pub text: String,
+    /// The rewrites that applied.
+    pub applied: Vec<Rewrite>,
     /// What there is to say about each rewrite, in order.
     pub notes: Vec<(Rewrite, Note)>,
 }
@@ -75,11 +93,12 @@ pub fn rewrite(
     limits: &Limits,
 ) -> Result<Rewritten, TooLarge> {
     let mut latest = None;
-    let mut notes = Vec::new();
+    let (mut applied, mut notes) = (Vec::new(), Vec::new());
     for &rewrite in rewrites {
         match apply(latest.as_ref().unwrap_or(grammar), rewrite, limits) {
             Ok((result, caveats)) => {
                 notes.extend(caveats.into_iter().map(|caveat| (rewrite, Note::Caveat(caveat))));
+                applied.push(rewrite);
                 latest = Some(result);
             }
             Err(Stop::DoesNotApply(reason)) => notes.push((rewrite, Note::DoesNotApply(reason))),
@@ -87,12 +106,12 @@ pub fn rewrite(
         }
     }
     if let Some(result) = latest {
-        return Ok(Rewritten { text: result.source.to_string(), notes });
+        return Ok(Rewritten { text: result.source.to_string(), applied, notes });
     }
     let (text, caveats) = unchanged(grammar);
     let last = rewrites.last().into_iter().cycle();
     notes.extend(last.zip(caveats).map(|(&rewrite, caveat)| (rewrite, Note::Caveat(caveat))));
-    Ok(Rewritten { text, notes })
+    Ok(Rewritten { text, applied, notes })
 }
 
 fn apply(
@@ -100,6 +119,17 @@ fn apply(
     rewrite: Rewrite,
     limits: &Limits,
 ) -> Result<(Grammar, Vec<String>), Stop> {
+    if rewrite == Rewrite::Stratify
+        && grammar.notation == Notation::Yacc
+        && !grammar.declarations.token_precedence.is_empty()
+    {
+        // Precedence works on the tables, so it is first restated between productions.
+        let converted = convert(&grammar.clone().into(), limits).map_err(stop)?;
+        let (result, caveats) =
+            apply(&bh::read(&converted.text, limits).map_err(stop)?, rewrite, limits)?;
+        let warnings = converted.warnings.into_iter().map(|warning| warning.message);
+        return Ok((result, warnings.chain(caveats).collect()));
+    }
     let carrier = Carrier::new(grammar);
     let mut rules = match rewrite {
         Rewrite::Stratify => Rules::expanded(grammar),
@@ -119,11 +149,14 @@ fn apply(
         _ => carrier.after_rewriting(&mut rules),
     };
     let text = print::print(&mut rules, &kept);
-    let result = bh::read(&text, limits).map_err(|problem| match problem.limit {
+    Ok((bh::read(&text, limits).map_err(stop)?, rules.caveats))
+}
+
+fn stop(problem: GrammarError) -> Stop {
+    match problem.limit {
         Some(limit) => Stop::TooLarge(limit.to_string()),
         None => Stop::DoesNotApply(format!("the result is no grammar: {}", problem.message)),
-    })?;
-    Ok((result, rules.caveats))
+    }
 }
 
 /// The grammar as it is: in plain BNF, unless that would lose a declaration.

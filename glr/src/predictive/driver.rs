@@ -3,52 +3,88 @@
 //! It builds the trees of the grammar as written, not those of its view. It always stops, because
 //! a grammar with a table has no left recursion.
 
-use billhook_grammar::TokenId;
+use billhook_grammar::{LimitExceeded, TokenId};
 use billhook_sppf::{Budget, Tree, TreeBuilder};
 
 use super::{Step, Table};
 use crate::lexer::Lexer;
 use crate::resolved::Lookahead;
-use crate::{Failure, Input};
+use crate::{Failure, Input, Stuck};
 
-/// Parses `input`. A syntax error names no LR states; it is at the first token that no sentence has
-/// there, as with any other driver.
+/// Parses `input`. A syntax error names no LR states.
 pub fn parse<'t>(
     table: &Table,
     lexer: &Lexer,
     input: Input<'t, '_>,
     budget: &Budget,
 ) -> Result<Tree<'t>, Failure> {
-    let grammar = table.grammar();
-    let mut lookahead = Lookahead::new(lexer, input);
-    let mut tree = TreeBuilder::default();
-    let mut stack = vec![Step::Expand(table.start())];
-    let mut token = lookahead.at(0, |token| has_action(table, &stack, token));
-    for moves in 0usize.. {
-        if moves % Budget::INTERVAL == 0 {
-            budget.check(tree.bytes() + lookahead.bytes() + size_of_val(&stack[..]))?;
-        }
-        match stack.pop() {
-            Some(Step::Reduce(production)) => {
-                tree.reduce(production, grammar[production].rhs.len());
-            }
-            Some(Step::Match(expected)) if token == expected => {
-                tree.shift();
-                token = lookahead.at(tree.position(), |token| has_action(table, &stack, token));
-            }
-            Some(Step::Expand(nonterminal)) => match table.predict(nonterminal, token) {
-                Some(production) => stack.extend(table.steps(production).iter().rev()),
-                None => break,
-            },
-            None if token == TokenId::END => {
-                budget.check(tree.bytes() + lookahead.bytes())?;
-                let (text, tokens) = (input.text.into(), lookahead.finish());
-                return Ok(Tree::new(grammar.clone(), text, tokens, tree.finish()));
-            }
-            None | Some(Step::Match(_)) => break,
-        }
+    let mut parser = Parser::new(table, lexer, input);
+    let accepts = parser.run(u32::MAX, budget)?;
+    let Parser { lookahead, tree, .. } = parser;
+    if !accepts {
+        return Err(Failure::Syntax(lookahead.stuck(tree.position(), Vec::new())));
     }
-    Err(Failure::Syntax(lookahead.stuck(tree.position(), Vec::new())))
+    budget.check(tree.bytes() + lookahead.bytes())?;
+    Ok(Tree::new(table.grammar().clone(), input.text.into(), lookahead.finish(), tree.finish()))
+}
+
+/// The tokens that the parser could have read where it was stuck.
+///
+/// It parses again up to there: before a wrong token it may have let some nonterminals be empty.
+pub fn expected(
+    table: &Table,
+    lexer: &Lexer,
+    input: Input,
+    budget: &Budget,
+    stuck: &Stuck,
+) -> Result<Vec<TokenId>, LimitExceeded> {
+    let mut parser = Parser::new(table, lexer, input);
+    parser.run(stuck.index as u32, budget)?;
+    let symbols: Vec<_> = parser.stack.iter().rev().filter_map(|step| step.symbol()).collect();
+    Ok(table.starters(&symbols))
+}
+
+struct Parser<'a> {
+    table: &'a Table,
+    lookahead: Lookahead<'a>,
+    tree: TreeBuilder,
+    /// What is still to be done, last first.
+    stack: Vec<Step>,
+}
+
+impl<'a> Parser<'a> {
+    fn new(table: &'a Table, lexer: &'a Lexer, input: Input<'a, 'a>) -> Self {
+        let (lookahead, tree) = (Lookahead::new(lexer, input), TreeBuilder::default());
+        Parser { table, lookahead, tree, stack: vec![Step::Expand(table.start())] }
+    }
+
+    /// Reads at most `most` tokens, and says whether they are the whole input and a sentence.
+    fn run(&mut self, most: u32, budget: &Budget) -> Result<bool, LimitExceeded> {
+        let Parser { table, lookahead, tree, stack } = self;
+        let grammar = &**table.grammar();
+        let mut moves = 0;
+        while tree.position() < most {
+            let token = lookahead.at(tree.position(), |token| has_action(table, stack, token));
+            loop {
+                if moves % Budget::INTERVAL == 0 {
+                    budget.check(tree.bytes() + lookahead.bytes() + size_of_val(&stack[..]))?;
+                }
+                moves += 1;
+                match stack.pop() {
+                    None => return Ok(token == TokenId::END),
+                    Some(Step::Match(expected)) if token == expected => break,
+                    Some(Step::Match(_)) => return Ok(false),
+                    Some(Step::Reduce(done)) => tree.reduce(done, grammar[done].rhs.len()),
+                    Some(Step::Expand(nonterminal)) => match table.predict(nonterminal, token) {
+                        Some(production) => stack.extend(table.steps(production).iter().rev()),
+                        None => return Ok(false),
+                    },
+                }
+            }
+            tree.shift();
+        }
+        Ok(false)
+    }
 }
 
 /// Whether the parser would go on to read `token`, which is one reading of a soft token.

@@ -9,7 +9,7 @@ mod table;
 mod view;
 
 pub use classes::{Classes, classes};
-pub use driver::parse;
+pub use driver::{expected, parse};
 pub use obstacle::{Choice, Obstacle};
-pub use table::{Refusal, Table};
+pub use table::Table;
 pub use view::{Step, View, group_by_first};

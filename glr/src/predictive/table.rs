@@ -5,20 +5,12 @@
 use std::sync::Arc;
 
 use billhook_grammar::{
-    FirstSets, Grammar, Limit, LimitExceeded, Limits, NonterminalId, ProductionId, TokenId, bits,
+    FirstSets, Grammar, GrammarError, Limit, Limits, NonterminalId, Problem, ProductionId, Symbol,
+    TokenId, bits,
 };
 
 use super::classes::Lookahead;
-use super::{Obstacle, Step, View};
-
-/// Why there is no table.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    /// The grammar is not in Class 2, and so not LL(1) either.
-    Obstacle(Obstacle),
-    /// The table would be too large.
-    Limit(LimitExceeded),
-}
+use super::{Step, View};
 
 /// The table of a predictive parser.
 #[derive(Clone, Debug)]
@@ -34,21 +26,25 @@ pub struct Table {
 const NONE: u32 = u32::MAX;
 
 impl Table {
-    /// The table for the sentences of `start`.
+    /// The table for the sentences of `start`, or why there is none.
     pub fn new(
         grammar: Arc<Grammar>,
         start: NonterminalId,
         limits: &Limits,
-    ) -> Result<Table, Refusal> {
+    ) -> Result<Table, GrammarError> {
         let view = View::of(&grammar);
         // The lexer has two kinds of its own, whose columns stay empty.
         let width = grammar.tokens.len() + 2;
         let size = view.grammar.nonterminals.len().saturating_mul(width);
         limits
             .check(Limit::Table, size.saturating_mul(size_of::<u32>()))
-            .map_err(Refusal::Limit)?;
+            .map_err(|limit| Problem::limit(0..0, limit))?;
         let lookahead = Lookahead::new(&view, start);
-        lookahead.classes().class2.map_err(Refusal::Obstacle)?;
+        lookahead.classes().class2.map_err(|obstacle| {
+            let mut problem = obstacle.problem(&grammar);
+            problem.message.insert_str(0, "the grammar is neither LL(1) nor in Class 2: ");
+            problem
+        })?;
         let mut cells = vec![NONE; size];
         for (nonterminal, row) in view.grammar.nonterminal_ids().zip(cells.chunks_mut(width)) {
             let is_empty = |&p: &ProductionId| view.grammar.nullable(&view.grammar[p].rhs);
@@ -77,6 +73,15 @@ impl Table {
     pub(super) fn can_begin(&self, nonterminal: NonterminalId, token: TokenId) -> bool {
         self.predict(nonterminal, token).is_some()
             && bits::contains(self.first.0.row(nonterminal.index()), token.index())
+    }
+
+    /// The tokens that can come first when these symbols of the view are all that is left.
+    pub(super) fn starters(&self, symbols: &[Symbol]) -> Vec<TokenId> {
+        let mut set = self.first.0.empty_row();
+        if self.first.add(&self.view.grammar, symbols, &mut set) {
+            bits::insert(&mut set, TokenId::END.index());
+        }
+        bits::members(&set).map(TokenId::new).collect()
     }
 
     /// The production of the view to expand `nonterminal` by, when `token` is next.

@@ -24,6 +24,16 @@ pub enum Step {
     Reduce(ProductionId),
 }
 
+impl Step {
+    pub(super) fn symbol(self) -> Option<Symbol> {
+        match self {
+            Step::Match(token) => Some(Symbol::Token(token)),
+            Step::Expand(nonterminal) => Some(Symbol::Nonterminal(nonterminal)),
+            Step::Reduce(_) => None,
+        }
+    }
+}
+
 /// A grammar as a predictive parser reads it.
 #[derive(Clone, Debug)]
 pub struct View {
@@ -59,11 +69,7 @@ impl Branch {
     }
 
     fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
-        self.steps.iter().filter_map(|step| match *step {
-            Step::Match(token) => Some(Symbol::Token(token)),
-            Step::Expand(nonterminal) => Some(Symbol::Nonterminal(nonterminal)),
-            Step::Reduce(_) => None,
-        })
+        self.steps.iter().filter_map(|step| step.symbol())
     }
 }
 

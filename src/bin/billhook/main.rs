@@ -7,6 +7,7 @@ mod options;
 mod outline;
 mod output;
 mod parse;
+mod rewrite;
 mod table;
 mod test;
 
@@ -43,6 +44,7 @@ enum Command {
     Table(table::Arguments),
     Convert(convert::Arguments),
     Test(test::Arguments),
+    Rewrite(rewrite::Arguments),
     /// Print the completion script for a shell
     #[command(
         after_help = "Example:\n  billhook completions bash > ~/.local/share/bash-completion/completions/billhook"
@@ -59,6 +61,7 @@ fn run(command: Command, streams: &mut Streams) -> Outcome {
         Command::Table(arguments) => arguments.run(streams),
         Command::Convert(arguments) => arguments.run(streams),
         Command::Test(arguments) => arguments.run(streams),
+        Command::Rewrite(arguments) => arguments.run(streams),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();

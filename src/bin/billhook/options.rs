@@ -158,6 +158,10 @@ pub enum EngineName {
     Glr,
     /// The deterministic parser that Yacc's method gives
     Lr,
+    /// The predictive parser, for LL(1) and Class 2 grammars
+    Ll,
+    /// Recursive ascent: like lr, up to a depth of 10000
+    Ascent,
 }
 
 impl From<EngineName> for Engine {
@@ -165,6 +169,8 @@ impl From<EngineName> for Engine {
         match name {
             EngineName::Glr => Engine::Glr,
             EngineName::Lr => Engine::Lr,
+            EngineName::Ll => Engine::Ll,
+            EngineName::Ascent => Engine::Ascent,
         }
     }
 }

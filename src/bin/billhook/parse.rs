@@ -51,6 +51,9 @@ pub struct Arguments {
     post_hoc: bool,
     #[command(flatten)]
     table: TableOptions,
+    /// Read symbol names, nonterminals among them, such as: e + e * e
+    #[arg(long)]
+    sentential: bool,
     /// Print the size of the table and the work done, on standard error
     #[arg(long)]
     stats: bool,
@@ -99,6 +102,7 @@ impl Arguments {
             return Err(Stop::Usage(clash.to_owned()));
         }
         let grammar = self.grammar.load(streams)?;
+        let grammar = if self.sentential { grammar.sentential()? } else { grammar };
         let builder = self.table.builder(&grammar, &self.grammar.limits);
         let parser = builder.engine(self.engine.into()).post_hoc(self.post_hoc).build()?;
         let inputs = self.inputs.or_stdin();

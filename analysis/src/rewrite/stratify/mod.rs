@@ -8,7 +8,7 @@
 mod contexts;
 mod layers;
 
-use billhook_grammar::{Grammar, Notation, Origin, Rivalries};
+use billhook_grammar::{Grammar, Origin, Rivalries};
 
 use super::Stop;
 use super::rules::Rules;
@@ -17,12 +17,7 @@ pub(super) fn stratify(rules: &mut Rules) -> Result<(), Stop> {
     let source = rules.source;
     let declarations = &source.declarations;
     if declarations.contests.is_empty() && declarations.forbidden.is_empty() {
-        let reason = match source.notation {
-            Notation::Yacc if !declarations.token_precedence.is_empty() => {
-                "Yacc's precedence works on the tables; `billhook convert` restates it as priorities"
-            }
-            _ => "no priority is declared between productions that compete for an operand",
-        };
+        let reason = "no priority is declared between productions that compete for an operand";
         return Err(Stop::DoesNotApply(reason.to_owned()));
     }
     contexts::split(rules)?;
