@@ -4,7 +4,6 @@
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
 mod filter;
-mod intern;
 mod nofollow;
 mod patterns;
 mod preferences;

@@ -5,12 +5,12 @@
 //! each child is then *required* to match or not. Requirements only keep parts apart: without them, the
 //! context of a child is exactly what its siblings leave open, which is where its rivals are found.
 
+use billhook_grammar::intern::Interner;
 use billhook_grammar::{DeclarationId, Grammar, Limit, LimitExceeded, PatternId, ProductionId};
 use billhook_sppf::{Exclusion, Forest, Refiner, Site};
 use hashbrown::HashMap;
 
 use crate::Filter;
-use crate::intern::Interner;
 
 /// `%forbid` and `%rewrite`: excludes a node that matches a pattern.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,12 +2,12 @@
 //!
 //! The context is two sets: the productions banned from the left edge, and those banned from the right.
 
+use billhook_grammar::intern::Interner;
 use billhook_grammar::{Ban, Binding, Edge, LimitExceeded, ProductionId};
 use billhook_sppf::{Exclusion, Forest, Refiner, Site, layout::Child};
 use hashbrown::HashMap;
 
 use crate::Filter;
-use crate::intern::Interner;
 
 /// `%priority`, `%left`, `%right` and `%nonassoc`.
 #[derive(Clone, Copy, Debug, Default)]

@@ -32,6 +32,13 @@ pub fn union(into: &mut [u64], from: &[u64]) -> bool {
     added != 0
 }
 
+/// Keeps in `set` what `other` has too, and says whether anything is left.
+#[inline]
+pub fn intersect(set: &mut [u64], other: &[u64]) -> bool {
+    set.iter_mut().zip(other).for_each(|(word, kept)| *word &= kept);
+    set.iter().any(|&word| word != 0)
+}
+
 /// Many sets over the same members, in one allocation.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct BitRows {

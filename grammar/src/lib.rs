@@ -13,6 +13,8 @@ mod facts;
 #[doc(hidden)]
 pub mod graph;
 mod ids;
+#[doc(hidden)]
+pub mod intern;
 mod limits;
 #[doc(hidden)]
 pub mod line_ends;

@@ -20,6 +20,7 @@ use billhook_sppf::Settled;
 use smallvec::SmallVec;
 
 pub use automaton::{Automaton, Item, StateId};
+pub use project::{Parting, Projector};
 
 /// How the parse table is built. For a `.bh` grammar it never changes what GLR returns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

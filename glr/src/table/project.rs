@@ -1,8 +1,10 @@
 //! What `%rewrite` and `%forbid` say about single cells of a table (Thorup 1994).
 
-use billhook_grammar::{DeclarationId, Forbidden, Move, ProductionId, Symbol, TokenId};
+use billhook_grammar::{
+    DeclarationId, Edge, Forbidden, Move, ProductionId, Rivalries, Shape, Symbol, TokenId,
+};
 
-use super::{Action, Base, StateId};
+use super::{Action, Actions, Base, StateId, Table};
 
 /// Bounds the nodes in all the shapes of a `%forbid`. A pattern with more settles no conflict.
 const MOST_SHAPE_NODES: usize = 1_000_000;
@@ -15,35 +17,70 @@ pub(super) struct Projection {
     pub declaration: DeclarationId,
 }
 
+/// A conflict at which the parses of two equivalent shapes can first part.
+#[derive(Clone, Debug)]
+pub struct Parting {
+    /// The state.
+    pub state: StateId,
+    /// The next token.
+    pub token: TokenId,
+    /// The actions that each shape may take there.
+    pub actions: [Actions; 2],
+}
+
 pub(super) fn projections(base: &Base) -> Vec<Projection> {
     let grammar = base.automaton.grammar();
-    let conflicts =
-        base.automaton.states().map(|state| base.raw.conflicts(&base.automaton, state)).collect();
-    let mut projector = Projector { base, conflicts, found: Vec::new() };
+    if grammar.declarations.forbidden.is_empty() {
+        return Vec::new();
+    }
+    let mut projector = Projector::of(base);
+    let mut found = Vec::new();
     for Forbidden { pattern, rewrites, declaration } in &grammar.declarations.forbidden {
+        let mut avoid = |losers: Vec<Loser>| {
+            found.extend(losers.into_iter().map(|(state, token, loser)| Projection {
+                state,
+                token,
+                loser,
+                declaration: *declaration,
+            }));
+        };
         for (left, right) in rewrites {
-            projector.rewrite(&grammar.moves(left), &grammar.moves(right), *declaration);
+            avoid(projector.rewrite(left, right));
         }
         if rewrites.is_empty() {
             for shape in grammar.shapes(*pattern, MOST_SHAPE_NODES).unwrap_or_default() {
-                projector.forbid(&grammar.moves(&shape), *declaration);
+                avoid(projector.forbid(&grammar.moves(&shape)));
             }
         }
     }
-    projector.found
+    found
 }
 
-struct Projector<'b> {
+type Loser = (StateId, TokenId, Action);
+
+/// Finds the cells of a table with all its actions that a shape's parses go through.
+pub struct Projector<'b> {
     base: &'b Base,
     conflicts: Vec<Vec<TokenId>>,
-    found: Vec<Projection>,
+    corners: Rivalries<'b>,
 }
 
 fn reduced(step: &Move) -> Option<ProductionId> {
     if let Move::Reduce(production) = step { Some(*production) } else { None }
 }
 
-impl Projector<'_> {
+impl<'b> Projector<'b> {
+    /// A projector onto the cells of `table`.
+    pub fn new(table: &'b Table) -> Self {
+        Projector::of(&table.base)
+    }
+
+    fn of(base: &'b Base) -> Self {
+        let Base { automaton, raw, .. } = base;
+        let conflicts = automaton.states().map(|state| raw.conflicts(automaton, state)).collect();
+        Projector { base, conflicts, corners: Rivalries::new(automaton.grammar()) }
+    }
+
     /// From each state where the moves can begin, the state before each of them and after the last.
     fn runs(&self, moves: &[Move]) -> Vec<Vec<StateId>> {
         let automaton = &self.base.automaton;
@@ -69,7 +106,7 @@ impl Projector<'_> {
     }
 
     /// The conflicts of `state` whose token can come next when `moves` are still to be made.
-    fn cells(&self, state: StateId, moves: &[Move]) -> Vec<(TokenId, super::Actions)> {
+    fn cells(&self, state: StateId, moves: &[Move]) -> Vec<(TokenId, Actions)> {
         let Base { automaton, first, raw, .. } = self.base;
         let grammar = automaton.grammar();
         let rest: Vec<_> = moves
@@ -86,55 +123,87 @@ impl Projector<'_> {
     }
 
     /// Whether `action` before `token` can be the way to make `step`, or to begin it.
-    fn makes(&self, step: Move, token: TokenId, action: Action) -> bool {
+    fn makes(&mut self, step: Move, token: TokenId, action: Action) -> bool {
         let grammar = self.base.automaton.grammar();
         match (step, action) {
             (Move::Reduce(wanted), _) => action == Action::Reduce(wanted),
             (Move::Shift(symbol), Action::Shift(_)) => {
                 self.base.first.can_begin(grammar, &[symbol], token)
             }
-            (Move::Shift(symbol), Action::Reduce(empty)) if grammar[empty].rhs.is_empty() => {
-                billhook_grammar::Rivalries::new(grammar).has_corner(
-                    symbol,
-                    billhook_grammar::Edge::Left,
-                    grammar[empty].lhs,
-                )
-            }
-            _ => false,
+            (Move::Shift(symbol), Action::Reduce(other)) => self.begins_with(symbol, other),
+            (Move::Shift(_), Action::Accept) => false,
         }
+    }
+
+    /// Whether the first action of a tree of `symbol` can be to reduce `production`.
+    fn begins_with(&mut self, symbol: Symbol, production: ProductionId) -> bool {
+        let production = &self.base.automaton.grammar()[production];
+        production.rhs.is_empty() && self.corners.has_corner(symbol, Edge::Left, production.lhs)
+    }
+
+    /// The moves of the left side, how many of them the right side shares, and each side's next.
+    fn fork(&self, left: &Shape, right: &Shape) -> (Vec<Move>, usize, [Option<Move>; 2]) {
+        let grammar = self.base.automaton.grammar();
+        let root = left[0].map(|root| Move::Shift(Symbol::Nonterminal(grammar[root].lhs)));
+        let right = if right[0].is_some() { grammar.moves(right) } else { Vec::from_iter(root) };
+        let left = grammar.moves(left);
+        let common = left.iter().zip(&right).take_while(|(a, b)| a == b).count();
+        let next = [left.get(common).copied(), right.get(common).copied()];
+        (left, common, next)
+    }
+
+    /// Every conflict at which two equivalent shapes can part, in any tree that has the first. There is
+    /// no answer if they may go on together into an open child, or into what follows them.
+    pub fn partings(&mut self, left: &Shape, right: &Shape) -> Option<Vec<Parting>> {
+        let (moves, common, next) = self.fork(left, right);
+        let next = [next[0]?, next[1]?];
+        if let [Move::Shift(symbol), Move::Reduce(production)]
+        | [Move::Reduce(production), Move::Shift(symbol)] = next
+            && self.begins_with(symbol, production)
+        {
+            return None;
+        }
+        let mut partings = Vec::new();
+        for run in self.runs(&moves) {
+            for (token, all) in self.cells(run[common], &moves[common..]) {
+                let actions = next.map(|step| {
+                    all.iter().copied().filter(|&action| self.makes(step, token, action)).collect()
+                });
+                partings.push(Parting { state: run[common], token, actions });
+            }
+        }
+        Some(partings)
     }
 
     /// Where the two parses first part, the right side's action wins. If one has ended, it stands for
     /// every action that the other does not take.
-    fn rewrite(&mut self, left: &[Move], right: &[Move], declaration: DeclarationId) {
-        let common = left.iter().zip(right).take_while(|(a, b)| a == b).count();
-        let (losing, winning) = (left.get(common).copied(), right.get(common).copied());
-        for run in self.runs(left) {
-            for (token, actions) in self.cells(run[common], &left[common..]) {
-                let is = |step: Option<Move>, action: Action| {
-                    step.map(|step| self.makes(step, token, action))
-                };
-                let wins = |&action: &Action| {
-                    is(winning, action).or(is(losing, action).map(|loses| !loses)) == Some(true)
-                };
-                let loses = |action: &&Action| !wins(action) && is(losing, **action) != Some(false);
-                if actions.iter().any(wins) {
-                    let losers: Vec<_> = actions.iter().filter(loses).copied().collect();
-                    self.found.extend(losers.into_iter().map(|loser| Projection {
-                        state: run[common],
-                        token,
-                        loser,
-                        declaration,
-                    }));
+    fn rewrite(&mut self, left: &Shape, right: &Shape) -> Vec<Loser> {
+        let (moves, common, next) = self.fork(left, right);
+        let mut losers = Vec::new();
+        for run in self.runs(&moves) {
+            for (token, actions) in self.cells(run[common], &moves[common..]) {
+                let (mut has_winner, before) = (false, losers.len());
+                for action in actions {
+                    let [by_left, by_right] =
+                        next.map(|step| step.map(|step| self.makes(step, token, action)));
+                    if by_right.or(by_left.map(|taken| !taken)) == Some(true) {
+                        has_winner = true;
+                    } else if by_left.or(by_right.map(|_| true)) == Some(true) {
+                        losers.push((run[common], token, action));
+                    }
+                }
+                if !has_winner {
+                    losers.truncate(before);
                 }
             }
         }
+        losers
     }
 
     /// The action that commits to a pattern is the last with a rival, up to the last inner node's
     /// reduction. After the pattern's last symbol a shift only puts things off, so it is a rival only
     /// if there is no other.
-    fn forbid(&mut self, moves: &[Move], declaration: DeclarationId) {
+    fn forbid(&mut self, moves: &[Move]) -> Vec<Loser> {
         let last = moves[..moves.len() - 1]
             .iter()
             .rposition(|step| reduced(step).is_some())
@@ -142,20 +211,16 @@ impl Projector<'_> {
         let after_symbols =
             moves.iter().rposition(|step| reduced(step).is_none()).map_or(0, |at| at + 1);
         let first = if moves.iter().filter_map(reduced).count() == 1 { last } else { 0 };
+        let mut losers = Vec::new();
         for run in self.runs(moves) {
-            let at_step = |at: usize, shift_counts: bool| {
+            let mut at_step = |at: usize, shift_counts: bool| {
                 let mut found = Vec::new();
                 for (token, actions) in self.cells(run[at], &moves[at..]) {
                     let (own, rivals): (Vec<Action>, Vec<Action>) =
                         actions.iter().partition(|&&action| self.makes(moves[at], token, action));
                     if rivals.iter().any(|rival| shift_counts || !matches!(rival, Action::Shift(_)))
                     {
-                        found.extend(own.into_iter().map(|loser| Projection {
-                            state: run[at],
-                            token,
-                            loser,
-                            declaration,
-                        }));
+                        found.extend(own.into_iter().map(|loser| (run[at], token, loser)));
                     }
                 }
                 Some(found).filter(|found| !found.is_empty())
@@ -165,7 +230,8 @@ impl Projector<'_> {
                 .find_map(|at| at_step(at, at < after_symbols || first == last));
             let found =
                 committing.or_else(|| (first..=last).rev().find_map(|at| at_step(at, true)));
-            self.found.extend(found.into_iter().flatten());
+            losers.extend(found.into_iter().flatten());
         }
+        losers
     }
 }

@@ -120,7 +120,10 @@ fn add(
         }
         Declaration::Rewrite(left, right) => {
             let pattern = patterns::resolve(left, labels, grammar)?;
-            let replacement = patterns::resolve(right, labels, grammar)?;
+            let replacement = right
+                .as_ref()
+                .map(|right| patterns::resolve(right, labels, grammar))
+                .transpose()?;
             let rewrites = patterns::pair_up(pattern, replacement, id, grammar)?;
             grammar.declarations.forbidden.push(Forbidden { pattern, rewrites, declaration: id });
         }

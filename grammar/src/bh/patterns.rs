@@ -89,10 +89,11 @@ fn no_fit(
     .help(misfit(nearest, arguments, grammar).unwrap_or_default())
 }
 
-/// Finds for each shape of `left` one of `right` with the same root and the same symbols.
+/// Finds for each shape of `left` one of `right` with the same root and the same symbols. Without
+/// `right`, each must derive its own nonterminal alone.
 pub(super) fn pair_up(
     left: PatternId,
-    right: PatternId,
+    right: Option<PatternId>,
     declaration: DeclarationId,
     grammar: &Grammar,
 ) -> Result<Vec<(Shape, Shape)>, GrammarError> {
@@ -117,6 +118,16 @@ pub(super) fn pair_up(
             root.map_or("", |root| &grammar[root].name),
             grammar.symbols_text(&symbols)
         )
+    };
+    let Some(right) = right else {
+        let cut = |shape: Shape| match derived(&shape) {
+            (Some(root), symbols) if symbols == [Symbol::Nonterminal(root)] => {
+                Ok((shape, vec![None]))
+            }
+            _ => Err(problem("only a pattern that derives its own nonterminal rewrites to `_`")
+                .help(format!("the left derives `{}`", describe(&shape)))),
+        };
+        return shapes(left)?.into_iter().map(cut).collect();
     };
     let replacements = shapes(right)?;
     let by_symbols: HashMap<_, _> =

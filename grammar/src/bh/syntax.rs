@@ -78,7 +78,8 @@ pub(super) enum Declaration<'s> {
     Priority(Vec<Level<'s>>),
     Pairs(Binding, Vec<Address<'s>>, Vec<Address<'s>>),
     Forbid(Vec<PatternStep<'s>>),
-    Rewrite(Vec<PatternStep<'s>>, Vec<PatternStep<'s>>),
+    /// No right side stands for `_`: a cycle is cut out.
+    Rewrite(Vec<PatternStep<'s>>, Option<Vec<PatternStep<'s>>>),
     NoFollow(Vec<Address<'s>>, Vec<Mention<'s>>),
     Reject(Vec<Address<'s>>),
     Mark(i8, Vec<Address<'s>>),

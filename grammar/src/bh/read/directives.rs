@@ -81,7 +81,8 @@ impl<'s> Reader<'s, '_> {
                 if !self.eat_word(&Word::FatArrow) {
                     return Err(self.expected("`=>`"));
                 }
-                Declaration::Rewrite(left, self.tree_pattern()?)
+                let is_open = self.eat_word(&Word::Name("_"));
+                Declaration::Rewrite(left, if is_open { None } else { Some(self.tree_pattern()?) })
             }
             "nofollow" => {
                 let productions = self.addresses()?;
