@@ -17,6 +17,7 @@
 //! # Ok::<(), billhook::Error>(())
 //! ```
 
+pub mod check;
 mod compose;
 mod convert;
 mod encoding;

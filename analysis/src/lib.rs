@@ -6,6 +6,8 @@
 #[doc(hidden)]
 pub mod ambiguity;
 #[doc(hidden)]
+pub mod check;
+#[doc(hidden)]
 pub mod convert;
 #[doc(hidden)]
 pub mod listing;

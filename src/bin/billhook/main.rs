@@ -1,5 +1,6 @@
 //! The `billhook` command: one module for each subcommand.
 
+mod check;
 mod convert;
 mod forest;
 mod inputs;
@@ -41,6 +42,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Parse(parse::Arguments),
+    Check(check::Arguments),
     Table(table::Arguments),
     Convert(convert::Arguments),
     Test(test::Arguments),
@@ -58,6 +60,7 @@ enum Command {
 fn run(command: Command, streams: &mut Streams) -> Outcome {
     match command {
         Command::Parse(arguments) => arguments.run(streams),
+        Command::Check(arguments) => arguments.run(streams),
         Command::Table(arguments) => arguments.run(streams),
         Command::Convert(arguments) => arguments.run(streams),
         Command::Test(arguments) => arguments.run(streams),

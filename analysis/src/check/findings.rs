@@ -1,0 +1,131 @@
+//! What can be read off the rules and the tokens: useless ones, cycles and left recursion.
+
+use billhook_grammar::graph::Graph;
+use billhook_grammar::text::quoted;
+use billhook_grammar::{Matcher, NonterminalId, Notation, Origin, Problem, Symbol, TokenId};
+
+use crate::Pipeline;
+
+/// What a finding is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// A rule that no sentence uses.
+    Unreachable,
+    /// A rule that derives no sentence.
+    Unproductive,
+    /// A rule that derives itself.
+    Cycle,
+    /// The rules that can begin with themselves.
+    LeftRecursion,
+    /// A token that the lexer never gives.
+    ShadowedToken,
+    /// A token that no rule has.
+    UnusedToken,
+    /// A declaration that can never apply.
+    IdleDeclaration,
+    /// A conflict that the declarations leave, for which no ambiguous sentence was found.
+    Conflict,
+}
+
+/// Something to tell a grammar's author.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    /// What it is about.
+    pub kind: FindingKind,
+    /// Whether it is a mistake, and not just worth knowing.
+    pub is_fault: bool,
+    /// What and where.
+    pub problem: Box<Problem>,
+}
+
+pub(super) fn of_rules(pipeline: &Pipeline) -> Vec<Finding> {
+    let (grammar, useful) = (pipeline.grammar(), pipeline.raw_table().automaton().useful());
+    let is_written = |id: &NonterminalId| grammar[*id].origin == Origin::Written;
+    let is_used = |id: &NonterminalId| grammar[*id].productions.iter().any(|p| useful[p.index()]);
+    let mut found = Vec::new();
+    for id in grammar.nonterminal_ids().filter(is_written) {
+        let name = &grammar[id].name;
+        let about = |message| Problem::at(grammar[id].span.clone(), message);
+        let (kind, is_fault, problem) = if !grammar.facts.productive[id.index()] {
+            let problem = about(format!("`{name}` is unproductive: it derives no sentence"))
+                .help("each of its alternatives needs a rule that never ends; add one that does");
+            (FindingKind::Unproductive, true, problem)
+        } else if !is_used(&id) {
+            let start = &grammar[pipeline.start()].name;
+            let problem =
+                about(format!("`{name}` is unreachable: no sentence of `{start}` uses it"));
+            (FindingKind::Unreachable, true, problem)
+        } else if grammar.facts.cyclic[id.index()] {
+            // Patterns can cut a cycle; if they do not, an ambiguous sentence will show it.
+            let is_uncut = grammar.declarations.forbidden.is_empty();
+            let problem = about(format!("`{name}` lies on a cycle: it derives itself"))
+                .help("without a pattern that excludes the cycle, a sentence with it has endlessly many trees");
+            (FindingKind::Cycle, is_uncut, problem)
+        } else {
+            continue;
+        };
+        found.push(Finding { kind, is_fault, problem });
+    }
+    let mut corners = Vec::new();
+    for production in
+        grammar.production_ids().filter(|id| useful[id.index()]).map(|id| &grammar[id])
+    {
+        let leading = grammar.leading(&production.rhs).iter().filter_map(|s| s.nonterminal());
+        corners.extend(leading.map(|child| (production.lhs.0, child.0)));
+    }
+    let on_cycle = Graph::new(grammar.nonterminals.len(), &corners).on_cycle();
+    let recursive: Vec<_> =
+        grammar.nonterminal_ids().filter(|id| is_written(id) && on_cycle[id.index()]).collect();
+    if let Some(&first) = recursive.first() {
+        let names: Vec<_> = recursive.iter().map(|&id| format!("`{}`", grammar[id].name)).collect();
+        let message =
+            format!("left recursion, which only `--engine ll` minds, in {}", names.join(", "));
+        let problem = Problem::at(grammar[first].span.clone(), message);
+        found.push(Finding { kind: FindingKind::LeftRecursion, is_fault: false, problem });
+    }
+    found
+}
+
+pub(super) fn of_tokens(pipeline: &Pipeline) -> Vec<Finding> {
+    let (grammar, lexer) = (pipeline.grammar(), pipeline.lexer());
+    let mut is_used = vec![false; grammar.tokens.len()];
+    for token in grammar.productions.iter().flat_map(|p| &p.rhs).filter_map(|s| s.token()) {
+        is_used[token.index()] = true;
+    }
+    let name = |id: TokenId| grammar.symbol_text(Symbol::Token(id));
+    let mut found = Vec::new();
+    for (id, witness) in grammar.token_ids().zip(lexer.witnesses()).skip(1) {
+        let (token, is_used) = (&grammar[id], is_used[id.index()]);
+        // Yacc files declare tokens just for `%prec`, or for the lexer's own use.
+        if token.matcher == Matcher::External || grammar.notation == Notation::Yacc && !is_used {
+            continue;
+        }
+        let subject =
+            if token.skip { "this skip".to_owned() } else { format!("the token {}", name(id)) };
+        let about = |message| Problem::at(token.span.clone(), message);
+        if witness.is_none() {
+            let problem =
+                about(format!("{subject} can never win: others take every text that it matches"))
+                    .help("on a tie a literal beats a pattern, then the first declared wins");
+            let winner = match &token.matcher {
+                Matcher::Literal { text, .. } => {
+                    lexer.lexemes(text).first().map(|first| (first.0, text))
+                }
+                _ => None,
+            };
+            let problem = match winner
+                .filter(|(by, _)| *by != TokenId::END && by.index() < grammar.tokens.len())
+            {
+                Some((by, text)) => problem
+                    .related(grammar[by].span.clone(), format!("this takes {}", quoted(text))),
+                None => problem,
+            };
+            found.push(Finding { kind: FindingKind::ShadowedToken, is_fault: true, problem });
+        } else if !token.skip && !is_used {
+            let problem = about(format!("no rule has {subject}, so an input with it is rejected"));
+            found.push(Finding { kind: FindingKind::UnusedToken, is_fault: false, problem });
+        }
+    }
+    found
+}

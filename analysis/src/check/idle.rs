@@ -1,0 +1,137 @@
+//! Declarations that can never apply.
+
+use billhook_glr::table::{Action, Table};
+use billhook_grammar::{DeclarationId, Grammar, Notation, Problem, ProductionId, bh, bits};
+
+use super::findings::{Finding, FindingKind};
+use crate::Pipeline;
+
+/// For each declaration that has been met: whether it applies, or else why not.
+struct Ledger(Vec<Option<Result<(), &'static str>>>);
+
+impl Ledger {
+    fn note(&mut self, declaration: DeclarationId, applies: bool, otherwise: &'static str) {
+        let entry = self.0[declaration.index()].get_or_insert(Err(otherwise));
+        if applies {
+            *entry = Ok(());
+        }
+    }
+}
+
+pub(super) fn declarations(pipeline: &Pipeline) -> Vec<Finding> {
+    let (grammar, table) = (pipeline.grammar(), pipeline.raw_table());
+    let mut ledger = Ledger(vec![None; grammar.declarations.spans.len()]);
+    preferences(table, &mut ledger);
+    match grammar.notation {
+        Notation::Bh => {
+            exclusions(table, &mut ledger);
+            priorities(pipeline, &mut ledger);
+        }
+        Notation::Yacc => precedence(table, &mut ledger),
+    }
+    let finding = |(entry, span): (Option<Result<(), &str>>, &billhook_grammar::Span)| {
+        let problem = Problem::at(
+            span.clone(),
+            format!("this declaration can never apply: {}", entry?.err()?),
+        );
+        // Yacc's precedence lines also declare their tokens.
+        let is_fault = grammar.notation == Notation::Bh;
+        Some(Finding { kind: FindingKind::IdleDeclaration, is_fault, problem })
+    };
+    ledger.0.into_iter().zip(&grammar.declarations.spans).filter_map(finding).collect()
+}
+
+const USELESS: &str = "no sentence uses its productions";
+
+fn exclusions(table: &Table, ledger: &mut Ledger) {
+    let (grammar, automaton) = (table.grammar(), table.automaton());
+    let (declared, is_useful) =
+        (&grammar.declarations, |id: ProductionId| automaton.useful()[id.index()]);
+    let mut can_match: Vec<bool> = Vec::new();
+    for pattern in &declared.patterns {
+        let below = pattern.arguments.iter().flatten().all(|id| can_match[id.index()]);
+        can_match.push(below && pattern.productions.iter().any(|&id| is_useful(id)));
+    }
+    for forbidden in &declared.forbidden {
+        ledger.note(forbidden.declaration, can_match[forbidden.pattern.index()], USELESS);
+    }
+    declared.rejected.iter().for_each(|&(id, by)| ledger.note(by, is_useful(id), USELESS));
+    let follow = grammar.follow_sets(automaton.start(), table.first());
+    for &(id, token, by) in &declared.nofollow {
+        let follows = bits::contains(follow.row(grammar[id].lhs.index()), token.index());
+        ledger.note(by, is_useful(id) && follows, "its tokens never follow its productions");
+    }
+}
+
+fn preferences(table: &Table, ledger: &mut Ledger) {
+    let (grammar, automaton) = (table.grammar(), table.automaton());
+    let declared = &grammar.declarations;
+    let may_be_ambiguous = grammar.tokens.iter().any(|token| token.soft)
+        || automaton.states().any(|state| !table.conflicts(state).is_empty());
+    let mut note = |id: ProductionId, by, can_differ: bool, otherwise| {
+        let reasons = [
+            (automaton.useful()[id.index()], USELESS),
+            (may_be_ambiguous, "no sentence has several trees"),
+            (can_differ, otherwise),
+        ];
+        let reason = reasons.into_iter().find(|(holds, _)| !holds);
+        ledger.note(by, reason.is_none(), reason.map_or("", |reason| reason.1));
+    };
+    let marks = declared.marks.iter().map(|mark| (mark.0, mark.2));
+    for (id, by) in marks.chain(declared.dynamic_precedence.iter().map(|mark| (mark.0, mark.2))) {
+        note(id, by, true, "");
+    }
+    for &(id, by) in &declared.longest {
+        let can_differ =
+            grammar[id].arguments().count() > 1 || grammar.tokens.iter().any(|t| t.soft);
+        note(id, by, can_differ, "its productions can divide a span in only one way");
+    }
+}
+
+/// The other declarations are priorities. One that names no rivals may still link two that are.
+fn priorities(pipeline: &Pipeline, ledger: &mut Ledger) {
+    let (grammar, useful) = (pipeline.grammar(), pipeline.raw_table().automaton().useful());
+    let contests = |grammar: &Grammar| {
+        let all = grammar.declarations.contests.iter();
+        let is_useful = |id: ProductionId| useful.get(id.index()) == Some(&true);
+        all.filter(|c| is_useful(c.first) && is_useful(c.second)).copied().collect::<Vec<_>>()
+    };
+    let all = contests(grammar);
+    all.iter().for_each(|contest| ledger.note(contest.declaration, true, ""));
+    for (at, span) in grammar.declarations.spans.iter().enumerate() {
+        if ledger.0[at].is_some() {
+            continue;
+        }
+        let without = [&grammar.source[..span.start], &grammar.source[span.end..]].join(" ");
+        let is_link = !all.is_empty()
+            && bh::read(&without, &pipeline.config().limits)
+                .map_or(true, |without| contests(&without).len() != all.len());
+        let reason = "it settles no pair of productions that compete for an operand";
+        ledger.note(DeclarationId::new(at), is_link, reason);
+    }
+}
+
+fn precedence(table: &Table, ledger: &mut Ledger) {
+    let declared = &table.grammar().declarations;
+    for precedence in declared.token_precedence.values() {
+        ledger.note(precedence.declaration, false, "its precedence settles no conflict");
+    }
+    for state in table.automaton().states() {
+        for token in table.conflicts(state) {
+            let actions = table.actions(state, token);
+            let (Some(of_token), [Action::Shift(_) | Action::Accept, reductions @ ..]) =
+                (declared.token_precedence.get(&token), &actions[..])
+            else {
+                continue;
+            };
+            for action in reductions {
+                if let Action::Reduce(id) = action
+                    && let Some(of_rule) = declared.production_precedence.get(id)
+                {
+                    ledger.note(of_token.declaration, true, "");
+                    ledger.note(of_rule.declaration, true, "");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! For each conflict that the declarations leave, looks for a sentence that is really ambiguous.
+//!
+//! `pairs` runs two parsers from the conflict until they agree again, `stacks` holds what lies below them,
+//! and `map` knows the shortest ways into and out of the automaton. Each sentence that they propose is
+//! parsed and filtered before it counts.
+
+mod map;
+mod pairs;
+mod stacks;
+
+use billhook_glr::table::{Action, Table};
+use billhook_grammar::Problem;
+
+use super::conflict::conflicts;
+use super::findings::{Finding, FindingKind};
+use super::steps::Steps;
+use super::trial::Trial;
+use crate::listing::Listing;
+use pairs::Search;
+
+/// The steps that each conflict gets at first. Each later round gives those that are left this many times more.
+const FIRST_STEPS: u64 = 100_000;
+const GROWTH: u64 = 12;
+const ROUNDS: u32 = 5;
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub conflicts: usize,
+    pub sentences: Vec<String>,
+    /// A conflict that no look-ahead can settle, because a sentence has two trees through it.
+    pub ambiguous_conflict: Option<Box<Problem>>,
+    /// The conflicts without a sentence.
+    pub open: Vec<Finding>,
+}
+
+pub(super) fn ambiguities(trial: &Trial, table: &Table, steps: &Steps) -> Found {
+    let listing = Listing::of(table.clone());
+    let mut open: Vec<_> = listing.states().flat_map(|state| conflicts(table, state)).collect();
+    let mut found = Found { conflicts: open.len(), ..Found::default() };
+    let has_soft_tokens = trial.grammar().tokens.iter().any(|token| token.soft);
+    let mut sentences = Vec::new();
+    if !open.is_empty() {
+        let mut search = Search::new(table, trial);
+        // A tenth of the steps is kept for the samples, and no search may take up much memory.
+        let (kept, most) = (steps.left() / 10, steps.left() / 8);
+        let mut earlier = 0;
+        for round in 0..ROUNDS {
+            let fair = steps.left().saturating_sub(kept) / open.len().max(1) as u64;
+            let share = (FIRST_STEPS * GROWTH.pow(round)).min(fair.max(FIRST_STEPS)).min(most);
+            if share <= std::mem::replace(&mut earlier, share) {
+                break;
+            }
+            open.retain(|conflict| {
+                let Some(sentence) = steps.at_most(share, || search.run(conflict, steps)) else {
+                    return true;
+                };
+                sentences.push(sentence);
+                if !has_soft_tokens && found.ambiguous_conflict.is_none() {
+                    found.ambiguous_conflict = Some(conflict.problem(&listing));
+                }
+                false
+            });
+        }
+        found.open.extend(open.iter().map(|conflict| {
+            let mut problem = conflict.problem(&listing);
+            problem.message = format!(
+                "no ambiguous sentence was found within the budget for this conflict: {}",
+                problem.message
+            );
+            Finding { kind: FindingKind::Conflict, is_fault: false, problem }
+        }));
+    }
+    if has_soft_tokens {
+        sentences.extend(by_soft_tokens(trial, steps));
+    }
+    if sentences.is_empty() && (has_soft_tokens || !open.is_empty()) {
+        let mut samples = trial.samples(steps);
+        sentences.extend(
+            samples.find_map(|tokens| Some((tokens.len(), trial.ambiguous(&tokens, steps)?))),
+        );
+    }
+    sentences.sort_unstable();
+    let mut seen = hashbrown::HashSet::new();
+    found.sentences =
+        sentences.into_iter().map(|s| s.1).filter(|text| seen.insert(text.clone())).collect();
+    found
+}
+
+/// A soft token forks the parse where the table has no conflict. At most one sentence for each.
+fn by_soft_tokens(trial: &Trial, steps: &Steps) -> Vec<(usize, String)> {
+    let (grammar, automaton) = (trial.grammar(), trial.pipeline.raw_table().automaton());
+    let of_token = |token| {
+        let shifts =
+            automaton.states().filter_map(|state| Some((state, automaton.shift(state, token)?)));
+        let shifts = shifts.take_while(|_: &(_, Action)| steps.spend(2000).is_ok());
+        let mut sentences = shifts
+            .filter_map(|(state, shift)| trial.generator.shortest_through(state, token, shift));
+        sentences.find_map(|tokens| Some((tokens.len(), trial.ambiguous(&tokens, steps)?)))
+    };
+    grammar.token_ids().filter(|&token| grammar[token].soft).filter_map(of_token).collect()
+}

@@ -1,0 +1,111 @@
+//! `billhook check`: what is wrong with a grammar, before any input.
+
+use billhook::check::{AmbiguousSentence, Checker, Class, Finding, FindingKind, Proof, Report};
+use billhook::message::Document;
+use clap::Args;
+use serde_json::{Map, Value, json};
+
+use crate::options::{GrammarOptions, TableOptions};
+use crate::output::{Outcome, Status, Streams, wants_colour};
+
+/// Say what is wrong with a grammar, which classes it is in, and which sentences are ambiguous
+#[derive(Args)]
+#[command(after_help = "\
+Example:
+  billhook check calc.bh --prove
+
+The exit status is 1 if a fault was found: a useless rule, token or declaration, a cycle, an
+ambiguous sentence, or one that the declarations lose.")]
+pub struct Arguments {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    /// Try to prove that a deterministic parser finds a tree for every sentence
+    #[arg(long, conflicts_with = "no_filters")]
+    prove: bool,
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+    /// Multiply the budgets of the searches
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    effort: u32,
+    #[command(flatten)]
+    table: TableOptions,
+}
+
+impl Arguments {
+    pub fn run(self, streams: &mut Streams) -> Outcome {
+        let grammar = self.grammar.load(streams)?;
+        let parser = self.table.builder(&grammar, &self.grammar.limits).build()?;
+        let report = Checker::new(&parser).prove(self.prove).effort(self.effort).run()?;
+        match self.json {
+            true => writeln!(streams.out, "{}", to_json(&report, &grammar.document()))?,
+            false => write!(streams.out, "{}", report.render(wants_colour(&std::io::stdout())))?,
+        }
+        Ok(if report.has_faults() { Status::Rejected } else { Status::Success })
+    }
+}
+
+const CLASSES: [(&str, Class); 6] = [
+    ("lr0", Class::Lr0),
+    ("slr1", Class::Slr1),
+    ("lalr1", Class::Lalr1),
+    ("lr1", Class::Lr1),
+    ("ll1", Class::Ll1),
+    ("class2", Class::Class2),
+];
+
+fn to_json(report: &Report, source: &Document) -> Value {
+    let (mut classes, mut reasons) = (Map::new(), Map::new());
+    for (name, class) in CLASSES {
+        classes.insert(name.to_owned(), report.is_in(class).into());
+        reasons.extend(report.reason(class).map(|reason| (name.to_owned(), reason.into())));
+    }
+    let mut all = json!({
+        "findings": report.findings().iter().map(|one| finding(one, source)).collect::<Value>(),
+        "classes": classes,
+        "reasons": reasons,
+        "ambiguities": report.ambiguities().iter().map(ambiguity).collect::<Value>(),
+    });
+    if let Some(proof) = report.proof() {
+        all["proof"] = match proof {
+            Proof::Proved(rules) => {
+                let lines: Value = rules.iter().map(|rule| rule.declaration()).collect();
+                json!({"status": "proved", "rewrites": lines})
+            }
+            Proof::Incomplete(input) => json!({"status": "incomplete", "input": input}),
+            Proof::Unknown(reason) => json!({"status": "unknown", "reason": reason}),
+        };
+    }
+    all
+}
+
+fn finding(finding: &Finding, source: &Document) -> Value {
+    let kind = match finding.kind() {
+        FindingKind::Unreachable => "unreachable",
+        FindingKind::Unproductive => "unproductive",
+        FindingKind::Cycle => "cycle",
+        FindingKind::LeftRecursion => "left_recursion",
+        FindingKind::ShadowedToken => "shadowed_token",
+        FindingKind::UnusedToken => "unused_token",
+        FindingKind::IdleDeclaration => "idle_declaration",
+        FindingKind::Conflict => "conflict",
+        _ => "other",
+    };
+    let place = source.place(finding.span());
+    json!({
+        "kind": kind,
+        "fault": finding.is_fault(),
+        "message": finding.message(),
+        "line": place.line,
+        "column": place.column,
+    })
+}
+
+fn ambiguity(sentence: &AmbiguousSentence) -> Value {
+    let mut fixes: Vec<&str> = Vec::new();
+    let places = sentence.report().into_iter().flat_map(|report| report.ambiguities());
+    for line in places.flat_map(|place| place.fixes()).map(|fix| fix.declaration()) {
+        fixes.extend((!fixes.contains(&line)).then_some(line));
+    }
+    json!({"input": sentence.input(), "fixes": fixes})
+}

@@ -1,0 +1,186 @@
+//! Checks a grammar before any input: its faults, its classes, ambiguous sentences, and a proof.
+//!
+//! ```
+//! use billhook::check::{Checker, Class, Proof};
+//! use billhook::{Grammar, Parser};
+//!
+//! let parser = Parser::new(&Grammar::new(r#"%skip " " ; e : e "+" e -> add | "n" -> n ;"#)?)?;
+//! let report = Checker::new(&parser).prove(true).run()?;
+//! assert_eq!(report.is_in(Class::Lr1), Some(false));
+//! assert_eq!(report.ambiguities()[0].input(), "n + n + n");
+//! let Some(Proof::Proved(rules)) = report.proof() else { panic!("not proved") };
+//! assert_eq!(rules[0].declaration(), "%rewrite add(add(_, _), _) => add(_, add(_, _)) ;");
+//! # Ok::<(), billhook::Error>(())
+//! ```
+
+mod render;
+
+use std::ops::Range;
+
+use billhook_analysis::check::{self, Verdict};
+pub use billhook_analysis::check::{Class, FindingKind, Proof, Rewrite};
+
+use crate::message::Message;
+use crate::{AmbiguityReport, Error, Grammar, Parser};
+
+/// The options of a check. The start symbol, the table and the limits are the parser's.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Checker<'p> {
+    parser: &'p Parser,
+    prove: bool,
+    effort: u32,
+}
+
+impl<'p> Checker<'p> {
+    /// A check of the parser's grammar, without a proof.
+    pub fn new(parser: &'p Parser) -> Self {
+        Checker { parser, prove: false, effort: 1 }
+    }
+
+    /// Sets whether to try to prove that a deterministic parser finds a tree for every sentence.
+    pub fn prove(mut self, prove: bool) -> Self {
+        self.prove = prove;
+        self
+    }
+
+    /// Multiplies the budgets of the searches, which count steps. The default, and the least, is 1.
+    pub fn effort(mut self, effort: u32) -> Self {
+        self.effort = effort.max(1);
+        self
+    }
+
+    /// Checks the grammar. The same call always gives the same report.
+    ///
+    /// # Errors
+    /// If the parser's own table passes a limit. A class or a proof that is too costly is left open.
+    pub fn run(self) -> Result<Report, Error> {
+        let checked = check::check(self.parser.pipeline(), self.prove, self.effort as usize)?;
+        let grammar = self.parser.grammar();
+        let document = grammar.document();
+        let finding = |check::Finding { kind, is_fault, problem }| {
+            let severity = if is_fault { "error" } else { "note" };
+            let rendered = Message::of_problem(severity, &problem, &document);
+            Finding { kind, is_fault, message: problem.message, span: problem.span, rendered }
+        };
+        let general = Parser { engine: crate::Engine::Glr, ..self.parser.clone() };
+        let explain = |input: String| {
+            let error = general.run(&input).name("example").tree().err()?;
+            Some(AmbiguousSentence { input, error })
+        };
+        Ok(Report {
+            findings: checked.findings.into_iter().map(finding).collect(),
+            classes: checked.classes,
+            conflicts: checked.conflicts,
+            ambiguities: checked.ambiguous.into_iter().filter_map(explain).collect(),
+            proof: checked.proof,
+            grammar: grammar.clone(),
+        })
+    }
+}
+
+/// What a check found. `Display` gives it for people.
+#[derive(Debug)]
+pub struct Report {
+    grammar: Grammar,
+    findings: Vec<Finding>,
+    classes: [Verdict; 6],
+    conflicts: usize,
+    ambiguities: Vec<AmbiguousSentence>,
+    proof: Option<Proof>,
+}
+
+impl Report {
+    /// Whether there is a finding that is a fault, an ambiguous sentence, or a lost one.
+    pub fn has_faults(&self) -> bool {
+        self.findings.iter().any(Finding::is_fault)
+            || !self.ambiguities.is_empty()
+            || matches!(self.proof, Some(Proof::Incomplete(_)))
+    }
+
+    /// What there is to say about rules, tokens, declarations and conflicts, in that order.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Whether the grammar is in a class, with declarations and useless rules ignored. `None` if that
+    /// was too costly to decide.
+    pub fn is_in(&self, class: Class) -> Option<bool> {
+        match self.classes[class as usize] {
+            Verdict::Yes => Some(true),
+            Verdict::No(_) => Some(false),
+            Verdict::Undecided(_) => None,
+        }
+    }
+
+    /// Why the grammar is not in a class, or why that is undecided.
+    pub fn reason(&self, class: Class) -> Option<&str> {
+        match &self.classes[class as usize] {
+            Verdict::Yes => None,
+            Verdict::No(problem) => Some(&problem.message),
+            Verdict::Undecided(reason) => Some(reason),
+        }
+    }
+
+    /// Sentences that keep several trees after the filters, shortest first: at most one for each conflict
+    /// and each soft token.
+    pub fn ambiguities(&self) -> &[AmbiguousSentence] {
+        &self.ambiguities
+    }
+
+    /// What came of the proof, if one was asked for.
+    pub fn proof(&self) -> Option<&Proof> {
+        self.proof.as_ref()
+    }
+}
+
+/// A fault in a grammar, or something worth knowing about it.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    kind: FindingKind,
+    is_fault: bool,
+    message: String,
+    span: Range<usize>,
+    rendered: Message,
+}
+
+impl Finding {
+    /// What it is about.
+    pub fn kind(&self) -> FindingKind {
+        self.kind
+    }
+
+    /// Whether it is a mistake, and not just worth knowing.
+    pub fn is_fault(&self) -> bool {
+        self.is_fault
+    }
+
+    /// What is the matter, on one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Its byte offsets in the grammar's source.
+    pub fn span(&self) -> Range<usize> {
+        self.span.clone()
+    }
+}
+
+/// A sentence that keeps several trees after the filters.
+#[derive(Debug)]
+pub struct AmbiguousSentence {
+    input: String,
+    error: Error,
+}
+
+impl AmbiguousSentence {
+    /// Its text.
+    pub fn input(&self) -> &str {
+        &self.input
+    }
+
+    /// Its readings, and the declarations that select each. They are worked out on the first call.
+    pub fn report(&self) -> Option<&AmbiguityReport> {
+        self.error.ambiguity()
+    }
+}

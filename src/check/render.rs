@@ -1,0 +1,125 @@
+//! A check's report for people: faults, notes, classes, ambiguous sentences, and the proof.
+
+use std::fmt::{self, Write};
+
+use billhook_analysis::check::Verdict;
+use billhook_grammar::text::shortened;
+
+use super::{Class, Finding, FindingKind, Proof, Report};
+use crate::message::escaped;
+
+/// How many ambiguous sentences get a full report. The others get a line each.
+const MOST_EXPLAINED: usize = 20;
+/// Characters in a reason or a note.
+const LONGEST_LINE: usize = 400;
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl Report {
+    #[doc(hidden)]
+    pub fn render(&self, colour: bool) -> String {
+        let faults = self.findings.iter().filter(|finding| finding.is_fault);
+        let mut parts: Vec<_> = faults.map(|finding| finding.rendered.render(colour)).collect();
+        let explained = self.ambiguities.len().min(MOST_EXPLAINED);
+        let (first, rest) = self.ambiguities.split_at(explained);
+        parts.extend(first.iter().map(|sentence| sentence.error.as_message().render(colour)));
+        parts.push(
+            rest.iter()
+                .map(|s| format!("error: also ambiguous: {}\n", escaped(&s.input)))
+                .collect(),
+        );
+        parts.push(self.findings.iter().filter(|finding| !finding.is_fault).map(note).collect());
+        parts.push(self.render_classes());
+        parts.extend(self.proof.iter().map(render_proof));
+        parts.push(self.summary());
+        parts.retain(|part| !part.is_empty());
+        parts.join("\n")
+    }
+
+    fn render_classes(&self) -> String {
+        let (mut out, document) = (String::new(), self.grammar.document());
+        let mut previous = None;
+        for (class, verdict) in Class::ALL.into_iter().zip(&self.classes) {
+            let reason = self.reason(class);
+            let answer = match verdict {
+                Verdict::Yes => "yes".to_owned(),
+                Verdict::No(_) if reason == previous => "no, for the same reason".to_owned(),
+                Verdict::No(problem) => {
+                    let line = document.place(problem.span.clone()).line;
+                    format!("no: {} (line {line})", one_line(&problem.message))
+                }
+                Verdict::Undecided(reason) => format!("undecided: {reason}"),
+            };
+            let _ = writeln!(out, "{class:8} {answer}");
+            previous = reason;
+        }
+        out
+    }
+
+    fn summary(&self) -> String {
+        let lost = usize::from(matches!(self.proof, Some(Proof::Incomplete(_))));
+        let faults = self.findings.iter().filter(|finding| finding.is_fault).count();
+        let open =
+            self.findings.iter().filter(|finding| finding.kind == FindingKind::Conflict).count();
+        let conflicts = match (self.conflicts, open) {
+            (0, _) => "no conflict is left in the table".to_owned(),
+            (all, open) => format!(
+                "{} left in the table, {} with an ambiguous sentence",
+                counted(all, "conflict is", "conflicts are"),
+                all - open
+            ),
+        };
+        format!(
+            "{} found; {conflicts}\n",
+            counted(faults + self.ambiguities.len() + lost, "fault", "faults")
+        )
+    }
+}
+
+fn counted(count: usize, one: &str, several: &str) -> String {
+    match count {
+        0 => format!("no {one}"),
+        1 => format!("1 {one}"),
+        _ => format!("{count} {several}"),
+    }
+}
+
+fn one_line(text: &str) -> String {
+    escaped(&shortened(text, LONGEST_LINE))
+}
+
+fn note(finding: &Finding) -> String {
+    let place = finding.rendered.places.first();
+    let place = place.map(|place| format!("{}:{}:{}: ", place.name, place.line, place.column));
+    format!("note: {}{}\n", place.unwrap_or_default(), one_line(&finding.message))
+}
+
+fn render_proof(proof: &Proof) -> String {
+    const PROMISE: &str =
+        "every sentence has one tree, and `--engine lr --table lr1` finds it in linear time";
+    match proof {
+        Proof::Proved(rules) if rules.is_empty() => format!("proved: {PROMISE}\n"),
+        Proof::Proved(rules) => {
+            let mut out = format!("proved: with these lines added,\n{PROMISE}\n");
+            for rule in rules {
+                let _ =
+                    writeln!(out, "  // {}\n  {}", escaped(&rule.to_string()), rule.declaration());
+            }
+            out
+        }
+        Proof::Incomplete(input) if input.is_empty() => {
+            "incomplete: the declarations leave the empty input no tree\n".to_owned()
+        }
+        Proof::Incomplete(input) => {
+            format!(
+                "incomplete: the declarations leave this sentence no tree\n  {}\n",
+                escaped(input)
+            )
+        }
+        Proof::Unknown(reason) => format!("unknown: {}\n", escaped(reason)),
+    }
+}
