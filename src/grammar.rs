@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use billhook_grammar::line_ends::{has_carriage_return, with_line_feeds, without_mark};
-use billhook_grammar::{Grammar as Model, GrammarError, Limits, Problem, Token, bh, yacc};
+use billhook_grammar::{Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, yacc};
 
 use crate::message::{Document, Message};
 use crate::{Error, ErrorKind, TextReader};
@@ -235,16 +235,29 @@ impl GrammarReader {
     /// If the file cannot be read, or the grammar is wrong.
     pub fn read_file(mut self, path: impl AsRef<Path>) -> Result<Grammar, Error> {
         let path = path.as_ref();
-        let source = self.files.read_file(path)?;
         self.name.get_or_insert_with(|| path.display().to_string());
         let is_yacc = |ending: &std::ffi::OsStr| {
             ["y", "yy", "ypp"].iter().any(|yacc| ending.eq_ignore_ascii_case(yacc))
         };
-        if path.extension().is_some_and(is_yacc) {
-            self.read_yacc(&source)
-        } else {
-            self.read(&source)
+        match (self.files.read_file(path), path.extension().is_some_and(is_yacc)) {
+            (Ok(source), true) => self.read_yacc(&source),
+            (Err(error), true) => self.read_legacy_yacc(path).ok_or(error),
+            (source, false) => self.read(&source?),
         }
+    }
+
+    /// Old Yacc files have comments and code in any code page. If no symbol is outside ASCII, which
+    /// one it is does not matter.
+    fn read_legacy_yacc(self, path: &Path) -> Option<Grammar> {
+        let source = self.files.clone().encoding("latin1").ok()?.read_file(path).ok()?;
+        let bare = yacc::read(&source, None, &self.limits).ok()?;
+        let is_plain = |token: &Token| match &token.matcher {
+            Matcher::Literal { text, .. } | Matcher::Pattern(text) => text.is_ascii(),
+            _ => token.name.is_ascii(),
+        };
+        let names_are_plain = bare.nonterminals.iter().all(|rule| rule.name.is_ascii());
+        (names_are_plain && bare.tokens.iter().all(is_plain))
+            .then(|| self.read_yacc(&source).ok())?
     }
 
     fn finish(self, source: &str, model: Result<Model, GrammarError>) -> Result<Grammar, Error> {

@@ -107,6 +107,14 @@ fn a_literal_stays_text_in_every_format() {
 }
 
 #[test]
+fn a_legacy_code_page_matters_only_in_a_symbol() {
+    let run = |bytes: &[u8]| Scratch::new().write("g.y", bytes).run(&["table", "g.y", "--json"]);
+    assert_eq!(figures(run(b"/* Ren\xe9 */ %% s : 'a' { f(\"\xfc\"); } ;")), [1, 3, 0, 0]);
+    let ran = run(b"%token E \"\xe9\" %% s : E ;");
+    assert!(ran.status == 2 && ran.err.contains("0xE9 is not UTF-8"), "{ran:?}");
+}
+
+#[test]
 fn only_a_yacc_file_is_converted() {
     let ran = billhook(&["convert", "examples/calc.bh"]);
     assert_eq!((ran.status, &*ran.out), (2, ""));

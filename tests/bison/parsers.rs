@@ -28,10 +28,17 @@ fn bisons_trees(program: &str, sentences: &[String], folder: &Path) -> Vec<Strin
     run(Command::new(folder.join("parser")).stdin(input)).lines().map(str::to_owned).collect()
 }
 
+/// Each engine, and whether it is post-hoc. `lr` only comes near to a `%forbid`, so it is last.
+const WAYS: [(Engine, bool); 3] = [(Engine::Glr, false), (Engine::Glr, true), (Engine::Lr, false)];
+
 /// Parses all three ways, and expects Bison's answer from each.
 fn expect(grammar: &Grammar, sentences: &[String], trees: &[String]) {
+    expect_by(&WAYS, grammar, sentences, trees);
+}
+
+fn expect_by(ways: &[(Engine, bool)], grammar: &Grammar, sentences: &[String], trees: &[String]) {
     assert_eq!(sentences.len(), trees.len());
-    for (engine, post_hoc) in [(Engine::Glr, false), (Engine::Glr, true), (Engine::Lr, false)] {
+    for &(engine, post_hoc) in ways {
         let parser = Parser::builder(grammar).engine(engine).post_hoc(post_hoc).build().unwrap();
         for (sentence, expected) in sentences.iter().zip(trees) {
             let found = match parser.parse(sentence) {
@@ -89,7 +96,7 @@ fn odd_precedence_is_followed_and_converted_or_warned_of() {
         expect(&yacc, &sentences, &trees);
         let conversion = yacc.convert(&Limits::default()).unwrap();
         if conversion.warnings().is_empty() {
-            expect(&Grammar::new(conversion.text()).unwrap(), &sentences, &trees);
+            expect_by(&WAYS[..2], &Grammar::new(conversion.text()).unwrap(), &sentences, &trees);
             restated += 1;
         }
         grammars += 1;
@@ -115,7 +122,7 @@ fn a_conditional_on_any_level_has_bisons_tree_where_bison_has_one() {
         let conversion = yacc.convert(&Limits::default()).unwrap();
         let converted = Grammar::new(conversion.text()).unwrap();
         if conversion.warnings().is_empty() {
-            expect(&converted, &sentences, &trees);
+            expect_by(&WAYS[..2], &converted, &sentences, &trees);
         } else {
             println!("seed {seed}: {}", conversion.warnings()[0]);
         }

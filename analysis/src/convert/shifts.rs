@@ -59,6 +59,11 @@ pub(super) fn restate(
             left.extend((!covered).then_some((production, loss)));
         }
     }
+    // A production that is forbidden everywhere needs no pattern for its children.
+    let all = restatement.forbidden.clone();
+    restatement
+        .forbidden
+        .retain(|&(parent, child)| child.is_none() || !all.contains(&(parent, None)));
     left
 }
 
