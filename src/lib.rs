@@ -49,8 +49,8 @@ pub use error::{Error, ErrorKind, Repair};
 pub use files::TextReader;
 pub use grammar::{Grammar, GrammarReader};
 pub use parser::{Parser, ParserBuilder};
-pub use run::{Recovered, Run};
 pub use rewrite::Rewritten;
+pub use run::{Recovered, Run};
 pub use scan::Scan;
 #[cfg(feature = "serde")]
 pub use typed::{Spanned, from_node};

@@ -1,7 +1,7 @@
 //! A grammar in another form, with the same language.
 
 use billhook_analysis::rewrite::{Note, Rewrite, TooLarge, rewrite};
-use billhook_grammar::Limits;
+use billhook_grammar::{Limits, Notation};
 
 use crate::message::Message;
 use crate::{Error, ErrorKind, Grammar};
@@ -32,7 +32,8 @@ impl Rewritten {
 }
 
 impl Grammar {
-    /// Applies `rewrites` in order, and writes the result in plain BNF.
+    /// Applies `rewrites` in order, and writes the result in plain BNF. A Yacc grammar is
+    /// [converted](Grammar::convert) first.
     ///
     /// ```
     /// use billhook::{Engine, Grammar, Limits, Parser, Rewrite};
@@ -53,17 +54,25 @@ impl Grammar {
             let title = format!("--{} is given up: {reason}", rewrite.name());
             Error::new(ErrorKind::Limit, Message::error(title))
         };
-        let warning = |(rewrite, note): (Rewrite, Note)| {
+        let warning = |note| {
             let (severity, title) = match note {
-                Note::DoesNotApply(reason) => {
+                Note::DoesNotApply(rewrite, reason) => {
                     ("note", format!("--{} does not apply: {reason}", rewrite.name()))
                 }
-                Note::Caveat(caveat) => ("warning", format!("--{}: {caveat}", rewrite.name())),
+                Note::Caveat(rewrite, caveat) => {
+                    ("warning", format!("--{}: {caveat}", rewrite.name()))
+                }
             };
             Error::new(ErrorKind::Grammar, Message::new(severity, title))
         };
-        let result = rewrite(self.model(), rewrites, limits).map_err(too_large)?;
-        let warnings = result.notes.into_iter().map(warning).collect();
+        let (mut grammar, mut warnings) = (self.clone(), Vec::new());
+        if self.model().notation == Notation::Yacc {
+            let conversion = self.convert(limits)?;
+            grammar = Grammar::reader().limits(limits.clone()).read(conversion.text())?;
+            warnings.extend_from_slice(conversion.warnings());
+        }
+        let result = rewrite(grammar.model(), rewrites, limits).map_err(too_large)?;
+        warnings.extend(result.notes.into_iter().map(warning));
         Ok(Rewritten { text: result.text, applied: result.applied, warnings })
     }
 }

@@ -1,12 +1,13 @@
 //! Decides which declarations still mean the same after a rewrite, and so are printed with it.
 //!
-//! A declaration is copied as it is written, so what counts is the names in its text.
+//! A declaration is copied as it is written, so what counts is the names in its text. Only layers
+//! keep track of their productions, so that it can name their copies instead.
 
 use std::collections::{HashMap, HashSet};
 
 use billhook_grammar::graph::Graph;
 use billhook_grammar::text::shortened;
-use billhook_grammar::{DeclarationId, Grammar, NonterminalId, Notation};
+use billhook_grammar::{DeclarationId, Declarations, Grammar, NonterminalId, ProductionId};
 
 use super::rules::Rules;
 use super::{listed, names};
@@ -16,6 +17,7 @@ enum Kind {
     Priority,
     Pattern,
     Reject,
+    Longest,
     /// It looks only at the productions that it names.
     Local,
 }
@@ -28,11 +30,23 @@ struct Declaration<'g> {
     named: Vec<NonterminalId>,
 }
 
-impl Declaration<'_> {
+impl<'g> Declaration<'g> {
+    fn as_written(&self) -> Kept<'g> {
+        Kept { id: self.id, text: self.text, copies_of: Vec::new() }
+    }
+
     /// Whether it may name a production as `e.2`.
     fn counts_alternatives(&self) -> bool {
         self.text.split('.').skip(1).any(|rest| rest.trim_start().starts_with(char::is_numeric))
     }
+}
+
+/// A declaration to print.
+pub(super) struct Kept<'g> {
+    pub id: DeclarationId,
+    pub text: &'g str,
+    /// The productions whose copies it is to name, if its own text will not do.
+    pub copies_of: Vec<ProductionId>,
 }
 
 pub(super) struct Carrier<'g> {
@@ -58,15 +72,14 @@ impl<'g> Carrier<'g> {
                 Some("priority" | "left" | "right" | "nonassoc") => Kind::Priority,
                 Some("forbid" | "rewrite") => Kind::Pattern,
                 Some("reject") => Kind::Reject,
+                Some("longest") => Kind::Longest,
                 _ => Kind::Local,
             };
             let named = words.filter_map(|word| owners.get(word)).flatten().copied().collect();
             Declaration { id: DeclarationId::new(index), text, kind, named }
         };
-        let declarations: Vec<_> = match grammar.notation {
-            Notation::Bh => grammar.declarations.spans.iter().enumerate().map(read).collect(),
-            Notation::Yacc => Vec::new(),
-        };
+        let declarations: Vec<_> =
+            grammar.declarations.spans.iter().enumerate().map(read).collect();
         let priorities = declarations.iter().filter(|found| found.kind == Kind::Priority);
         let on_edges = edge_children(grammar)
             .reachable(priorities.flat_map(|found| &found.named).map(|id| id.index()));
@@ -80,7 +93,7 @@ impl<'g> Carrier<'g> {
     }
 
     /// Those whose rules were left alone. Priorities are transitive, so all of them stay or none.
-    pub fn after_rewriting(&self, rules: &mut Rules) -> Vec<&'g str> {
+    pub fn after_rewriting(&self, rules: &mut Rules) -> Vec<Kept<'g>> {
         let grammar = self.grammar;
         let numbered_alike = |&id: &NonterminalId| {
             grammar[id].productions.iter().zip(1..).all(|(&p, at)| grammar[p].alternative == at)
@@ -96,43 +109,49 @@ impl<'g> Carrier<'g> {
             if found.kind == Kind::Priority { priorities_hold } else { holds(found) }
         });
         self.report(rules, &lost);
-        kept.iter().map(|found| found.text).collect()
+        kept.iter().map(|found| found.as_written()).collect()
     }
 
-    /// Of those that were not compiled, the ones that name by label what is still there.
-    pub fn after_stratifying(&self, rules: &mut Rules) -> Vec<&'g str> {
+    /// Those that were not compiled, but for the few that would mean something else in layers.
+    pub fn after_stratifying(&self, rules: &mut Rules) -> Vec<Kept<'g>> {
         let grammar = self.grammar;
         let all_rules = rules.definitions.iter().flat_map(|definition| &definition.rules);
         let left: HashSet<&str> = all_rules.filter_map(|rule| rule.label.as_deref()).collect();
         let labels: HashSet<&str> = grammar.productions.iter().map(|p| &*p.label).collect();
-        let holds = |found: &&Declaration| {
-            // A rejecting production must derive all that it did, in every copy of its nonterminal.
-            let derives_the_same = || {
-                let useful = grammar.useful(found.named.iter().copied());
-                grammar
-                    .productions
-                    .iter()
-                    .zip(useful)
-                    .all(|(p, used)| !used || !rules[p.lhs].touched)
+        let (mut kept, mut lost) = (Vec::new(), Vec::new());
+        for found in &self.declarations {
+            let copies_of = productions_named(grammar, found.id);
+            let holds = match found.kind {
+                Kind::Priority | Kind::Pattern => continue,
+                // A rejecting production must derive all that it did, in every copy of its nonterminal.
+                Kind::Reject => {
+                    let useful = grammar.useful(found.named.iter().copied());
+                    let mut productions = grammar.productions.iter().zip(useful);
+                    productions.all(|(p, used)| !used || !rules[p.lhs].touched)
+                }
+                // Two copies in one layer are two productions, which are not compared.
+                Kind::Longest => rules.definitions.iter().all(|layer| {
+                    let copies = |&p| layer.rules.iter().filter(|r| r.copy_of == Some(p)).count();
+                    copies_of.iter().all(|production| copies(production) <= 1)
+                }),
+                Kind::Local => true,
             };
-            !found.counts_alternatives()
-                && names::words(found.text)
-                    .all(|word| left.contains(word) || !labels.contains(word))
-                && (found.kind != Kind::Reject || derives_the_same())
-        };
-        let (kept, lost): (Vec<_>, Vec<_>) = (self.declarations.iter())
-            .filter(|found| matches!(found.kind, Kind::Reject | Kind::Local))
-            .partition(holds);
+            let is_left = |word| left.contains(word) || !labels.contains(word);
+            if !holds {
+                lost.push(found);
+            } else if !found.counts_alternatives() && names::words(found.text).all(is_left) {
+                kept.push(found.as_written());
+            } else if !copies_of.is_empty() {
+                kept.push(Kept { copies_of, ..found.as_written() });
+            }
+        }
         self.report(rules, &lost);
-        kept.iter().map(|found| found.text).collect()
+        kept
     }
 
     fn report(&self, rules: &mut Rules, lost: &[&Declaration]) {
         const EFFECT: &str = "so the result may have trees and sentences that they excluded";
         let grammar = self.grammar;
-        if grammar.notation == Notation::Yacc && !grammar.declarations.spans.is_empty() {
-            rules.caveats.push(format!("Yacc's precedence declarations are left out, {EFFECT}"));
-        }
         if lost.is_empty() {
             return;
         }
@@ -147,6 +166,15 @@ impl<'g> Carrier<'g> {
         }
         rules.caveats.push(caveat);
     }
+}
+
+/// The productions of a `%nofollow`, a `%reject` or a preference.
+fn productions_named(grammar: &Grammar, id: DeclarationId) -> Vec<ProductionId> {
+    let Declarations { nofollow, rejected, marks, longest, .. } = &grammar.declarations;
+    let all = (nofollow.iter().map(|&(production, _, by)| (production, by)))
+        .chain(marks.iter().map(|&(production, _, by)| (production, by)))
+        .chain(rejected.iter().chain(longest).copied());
+    all.filter(|&(_, by)| by == id).map(|(production, _)| production).collect()
 }
 
 /// From each nonterminal to those that can be its first or last child that is not empty.

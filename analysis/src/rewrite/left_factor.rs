@@ -36,7 +36,7 @@ fn factor_one(rules: &mut Rules, id: NonterminalId) -> Result<bool, Stop> {
         let rests = group.iter().map(shorter).collect::<Result<_, _>>()?;
         rules.replace(rest, rests);
         prefix.push(rest.into());
-        factored.push(Rule { items: prefix, label: None });
+        factored.push(Rule { items: prefix, ..Rule::default() });
     }
     rules.replace(id, factored);
     Ok(true)

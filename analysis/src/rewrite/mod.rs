@@ -15,9 +15,8 @@ pub(crate) mod print;
 mod rules;
 mod stratify;
 
-use billhook_grammar::{Grammar, GrammarError, Limits, Notation, bh};
+use billhook_grammar::{Grammar, GrammarError, Limits, bh};
 
-use crate::convert::convert;
 use carry::Carrier;
 use rules::Rules;
 
@@ -51,13 +50,13 @@ impl Rewrite {
     }
 }
 
-/// Something to tell the user about one rewrite.
+/// Something to tell the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Note {
-    /// It left the grammar as it was, for this reason.
-    DoesNotApply(String),
+    /// The rewrite left the grammar as it was, for this reason.
+    DoesNotApply(Rewrite, String),
     /// It applied, with this reservation.
-    Caveat(String),
+    Caveat(Rewrite, String),
 }
 
 /// A rewritten grammar.
@@ -68,7 +67,7 @@ pub struct Rewritten {
     /// The rewrites that applied.
     pub applied: Vec<Rewrite>,
     /// What there is to say about each rewrite, in order.
-    pub notes: Vec<(Rewrite, Note)>,
+    pub notes: Vec<Note>,
 }
 
 /// A rewrite was given up because its result would be too large.
@@ -86,7 +85,7 @@ enum Stop {
     TooLarge(String),
 }
 
-/// Applies `rewrites` in order.
+/// Applies `rewrites` in order to a grammar in the `.bh` notation.
 pub fn rewrite(
     grammar: &Grammar,
     rewrites: &[Rewrite],
@@ -97,20 +96,15 @@ pub fn rewrite(
     for &rewrite in rewrites {
         match apply(latest.as_ref().unwrap_or(grammar), rewrite, limits) {
             Ok((result, caveats)) => {
-                notes.extend(caveats.into_iter().map(|caveat| (rewrite, Note::Caveat(caveat))));
+                notes.extend(caveats.into_iter().map(|caveat| Note::Caveat(rewrite, caveat)));
                 applied.push(rewrite);
                 latest = Some(result);
             }
-            Err(Stop::DoesNotApply(reason)) => notes.push((rewrite, Note::DoesNotApply(reason))),
+            Err(Stop::DoesNotApply(reason)) => notes.push(Note::DoesNotApply(rewrite, reason)),
             Err(Stop::TooLarge(reason)) => return Err(TooLarge { rewrite, reason }),
         }
     }
-    if let Some(result) = latest {
-        return Ok(Rewritten { text: result.source.to_string(), applied, notes });
-    }
-    let (text, caveats) = unchanged(grammar);
-    let last = rewrites.last().into_iter().cycle();
-    notes.extend(last.zip(caveats).map(|(&rewrite, caveat)| (rewrite, Note::Caveat(caveat))));
+    let text = latest.map_or_else(|| unchanged(grammar), |result| result.source.to_string());
     Ok(Rewritten { text, applied, notes })
 }
 
@@ -119,17 +113,6 @@ fn apply(
     rewrite: Rewrite,
     limits: &Limits,
 ) -> Result<(Grammar, Vec<String>), Stop> {
-    if rewrite == Rewrite::Stratify
-        && grammar.notation == Notation::Yacc
-        && !grammar.declarations.token_precedence.is_empty()
-    {
-        // Precedence works on the tables, so it is first restated between productions.
-        let converted = convert(&grammar.clone().into(), limits).map_err(stop)?;
-        let (result, caveats) =
-            apply(&bh::read(&converted.text, limits).map_err(stop)?, rewrite, limits)?;
-        let warnings = converted.warnings.into_iter().map(|warning| warning.message);
-        return Ok((result, warnings.chain(caveats).collect()));
-    }
     let carrier = Carrier::new(grammar);
     let mut rules = match rewrite {
         Rewrite::Stratify => Rules::expanded(grammar),
@@ -148,7 +131,7 @@ fn apply(
         Rewrite::Stratify => carrier.after_stratifying(&mut rules),
         _ => carrier.after_rewriting(&mut rules),
     };
-    let text = print::print(&mut rules, &kept);
+    let text = print::print(&rules, &kept);
     Ok((bh::read(&text, limits).map_err(stop)?, rules.caveats))
 }
 
@@ -159,15 +142,12 @@ fn stop(problem: GrammarError) -> Stop {
     }
 }
 
-/// The grammar as it is: in plain BNF, unless that would lose a declaration.
-fn unchanged(grammar: &Grammar) -> (String, Vec<String>) {
+/// The grammar as it is: in plain BNF, unless that would lose something.
+fn unchanged(grammar: &Grammar) -> String {
     let carrier = Carrier::new(grammar);
     let mut rules = Rules::factored(grammar, |id| carrier.depends_on(id));
     let kept = carrier.after_rewriting(&mut rules);
-    if grammar.notation == Notation::Bh && !rules.caveats.is_empty() {
-        return (grammar.source.to_string(), Vec::new());
-    }
-    (print::print(&mut rules, &kept), rules.caveats)
+    if rules.caveats.is_empty() { print::print(&rules, &kept) } else { grammar.source.to_string() }
 }
 
 /// Names in backquotes, the first few of them.

@@ -1,4 +1,4 @@
-//! Names that the `.bh` notation can write, for helpers and for symbols that come from Yacc.
+//! Names for the helpers and the tokens that have none.
 
 use billhook_grammar::bh::is_name;
 use billhook_grammar::{Nonterminal, Origin};
@@ -9,25 +9,18 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
-/// `text` if it is a name, else its words joined, with `kind` in front if need be.
-pub(super) fn mended(text: &str, kind: &str) -> String {
-    match words(text).collect::<Vec<_>>().join("_") {
-        joined if is_name(&joined) => joined,
-        joined if joined.is_empty() => kind.to_owned(),
-        joined => format!("{kind}_{joined}"),
-    }
+/// The name that a literal should have.
+pub(super) fn token_stem(text: &str) -> String {
+    let joined = words(text).collect::<Vec<_>>().join("_").to_uppercase();
+    if is_name(&joined) { joined } else { "TOKEN".to_owned() }
 }
 
 /// The name that a nonterminal should have. It starts with `_` exactly if it is hidden.
 pub(super) fn stem(nonterminal: &Nonterminal) -> String {
-    let Nonterminal { name, origin, hidden, .. } = nonterminal;
+    let Nonterminal { name, origin, .. } = nonterminal;
     let subject = || words(name).find(|word| is_name(word)).map(|w| w.trim_start_matches('_'));
     match origin {
-        Origin::Written if is_name(name) && name.starts_with('_') == *hidden => name.clone(),
-        Origin::Written => {
-            let name = mended(mended(name, "rule").trim_start_matches('_'), "rule");
-            if *hidden { format!("_{name}") } else { name }
-        }
+        Origin::Written => name.clone(),
         Origin::List => format!("_{}_list", subject().unwrap_or("item")),
         Origin::OptionalList if name.ends_with('*') => {
             format!("_{}_list", subject().unwrap_or("item"))

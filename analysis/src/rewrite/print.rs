@@ -6,27 +6,26 @@ use std::fmt::Write;
 use billhook_grammar::text::quoted;
 use billhook_grammar::{CloserPart, Grammar, Matcher, NonterminalId, Notation, Symbol, TokenId};
 
+use super::carry::Kept;
 use super::names::{self, Namer};
 use super::rules::{Item, Rule, Rules};
 
 /// The rules of a nonterminal share a line if they fit in this many characters.
 const LINE: usize = 60;
 
-pub(super) fn print(rules: &mut Rules, declarations: &[&str]) -> String {
+pub(super) fn print(rules: &Rules, declarations: &[Kept]) -> String {
     let mut order: Vec<_> = rules.ids().filter(|&id| !rules[id].rules.is_empty()).collect();
     order.sort_by_key(|&id| rules[id].owner);
     let items = || order.iter().flat_map(|&id| &rules[id].rules).flat_map(|rule| &rule.items);
     let used: HashSet<_> = items().filter_map(|item| item.symbol.token()).collect();
     let printer = Printer::new(rules, &order, &used, declarations);
     let mut out = printer.header();
-    let mut sections = vec![String::new(), declarations.iter().flat_map(|&d| [d, "\n"]).collect()];
-    order.iter().for_each(|&id| sections[0] += &printer.definition(id));
+    let sections: [String; 2] = [
+        order.iter().map(|&id| printer.definition(id)).collect(),
+        declarations.iter().filter_map(|kept| printer.declaration(kept, &order)).collect(),
+    ];
     for section in sections.iter().filter(|section| !section.is_empty()) {
         out.extend(["\n", section]);
-    }
-    if used.contains(&TokenId::END) {
-        let caveat = "a rule cannot name the end of input here, so it is left out of them";
-        rules.caveats.push(caveat.to_owned());
     }
     out
 }
@@ -45,7 +44,7 @@ impl<'r> Printer<'r> {
         rules: &'r Rules,
         order: &[NonterminalId],
         used: &HashSet<TokenId>,
-        declarations: &[&'r str],
+        declarations: &[Kept<'r>],
     ) -> Self {
         let source = rules.source;
         let mut namer = Namer::default();
@@ -54,7 +53,7 @@ impl<'r> Printer<'r> {
         // Those that can keep their names go first.
         for &id in &named {
             let name = &source[id].name;
-            if !source[id].anonymous && names::mended(name, "TOKEN") == *name && namer.take(name) {
+            if !source[id].anonymous && namer.take(name) {
                 tokens.insert(id, name.clone());
             }
         }
@@ -63,13 +62,14 @@ impl<'r> Printer<'r> {
                 nonterminals.insert(id, rules[id].stem.clone());
             }
         }
-        let declared: HashSet<_> =
-            declarations.iter().flat_map(|text| names::words(text)).collect();
+        let declared: HashSet<_> = declarations
+            .iter()
+            .filter(|kept| kept.copies_of.is_empty())
+            .flat_map(|kept| names::words(kept.text))
+            .collect();
         declared.iter().for_each(|word| _ = namer.take(word));
         for &id in &named {
-            let name = &source[id].name;
-            let stem = if source[id].anonymous { name.to_uppercase() } else { name.clone() };
-            tokens.entry(id).or_insert_with(|| namer.fresh(&names::mended(&stem, "TOKEN")));
+            tokens.entry(id).or_insert_with(|| namer.fresh(&names::token_stem(&source[id].name)));
         }
         for &id in order {
             nonterminals.entry(id).or_insert_with(|| namer.fresh(&rules[id].stem));
@@ -99,6 +99,34 @@ impl<'r> Printer<'r> {
         out
     }
 
+    /// Nothing, if it is about productions that are gone.
+    fn declaration(&self, kept: &Kept, order: &[NonterminalId]) -> Option<String> {
+        if kept.copies_of.is_empty() {
+            return Some(format!("{}\n", kept.text));
+        }
+        let mut addresses = Vec::new();
+        for id in order {
+            for (rule, number) in self.rules[*id].rules.iter().zip(1..) {
+                if rule.copy_of.is_some_and(|production| kept.copies_of.contains(&production)) {
+                    addresses.push(format!("{}.{number}", self.nonterminals[id]));
+                }
+            }
+        }
+        let source = self.rules.source;
+        let mut tokens: Vec<_> = (source.declarations.nofollow.iter())
+            .filter(|found| found.2 == kept.id)
+            .map(|found| found.1)
+            .collect();
+        tokens.sort_unstable();
+        tokens.dedup();
+        let name = |id| if id == TokenId::END { "%end".to_owned() } else { self.token(id) };
+        let tokens: Vec<_> = tokens.into_iter().map(name).collect();
+        let keyword = names::words(kept.text).next()?;
+        let colon = if tokens.is_empty() { "" } else { " : " };
+        (!addresses.is_empty())
+            .then(|| format!("%{keyword} {}{colon}{} ;\n", addresses.join(", "), tokens.join(", ")))
+    }
+
     fn token(&self, id: TokenId) -> String {
         let source = self.rules.source;
         let literal = || matcher_text(&source[id].matcher, source.notation);
@@ -124,18 +152,17 @@ impl<'r> Printer<'r> {
                 Symbol::Nonterminal(id) => self.nonterminals[&id].clone(),
             };
             match &item.field {
-                Some(field) => format!("{}={symbol}", names::mended(field, "field")),
+                Some(field) => format!("{field}={symbol}"),
                 None => symbol,
             }
         };
-        let written = rule.items.iter().filter(|item| item.symbol != Symbol::Token(TokenId::END));
-        let mut text = written.map(item).collect::<Vec<_>>().join(" ");
+        let mut text = rule.items.iter().map(item).collect::<Vec<_>>().join(" ");
         if text.is_empty() {
             text += "%empty";
         }
         let name = self.nonterminals[&id].as_str();
-        match rule.label.as_deref().map(|label| names::mended(label, "label")) {
-            Some(label) if label != name => text + " -> " + &label,
+        match rule.label.as_deref() {
+            Some(label) if label != name => text + " -> " + label,
             // A link between layers must not fall under a declaration about its layer's name.
             None if self.rules[id].touched && self.declared.contains(name) => {
                 format!("{text} -> {name}_link")
@@ -179,7 +206,8 @@ pub(crate) fn matcher_text(matcher: &Matcher, notation: Notation) -> String {
                 CloserPart::Group(group) => format!("${group}"),
             };
             let close: String = close.iter().map(part).collect();
-            format!("until({}, {})", pattern_text(open), quoted(&close))
+            let open = matcher_text(&Matcher::Pattern(open.clone()), notation);
+            format!("until({open}, {})", quoted(&close))
         }
     }
 }

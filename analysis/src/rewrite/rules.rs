@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use billhook_glr::predictive::View;
 use billhook_grammar::{
-    Field, Grammar, Nonterminal, NonterminalId, Notation, Origin, Production, Symbol,
+    Field, Grammar, Nonterminal, NonterminalId, Notation, Origin, Production, ProductionId, Symbol,
 };
 use hashbrown::{HashMap, HashSet};
 
@@ -35,6 +35,8 @@ pub(super) struct Rule {
     pub items: Vec<Item>,
     /// Its label, unless that is its nonterminal's name.
     pub label: Option<Arc<str>>,
+    /// The production that it is a layer's copy of.
+    pub copy_of: Option<ProductionId>,
 }
 
 impl Rule {
@@ -48,17 +50,18 @@ impl Rule {
         Rule {
             items: production.rhs.iter().zip(&production.fields).map(item).collect(),
             label: labelled.then(|| production.label.clone()),
+            copy_of: None,
         }
     }
 
     /// A rule that is only `id`.
     pub fn unit(id: NonterminalId) -> Rule {
-        Rule { items: vec![id.into()], label: None }
+        Rule { items: vec![id.into()], ..Rule::default() }
     }
 
     /// These parts in a row, under this rule's label.
     pub fn with(&self, parts: &[&[Item]]) -> Rule {
-        Rule { items: parts.concat(), label: self.label.clone() }
+        Rule { items: parts.concat(), label: self.label.clone(), copy_of: None }
     }
 
     /// This rule with its leader in the place of each nonterminal.

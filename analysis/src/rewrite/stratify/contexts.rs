@@ -55,7 +55,7 @@ pub(super) fn split(rules: &mut Rules) -> Result<(), Stop> {
                 if !grammar[original].hidden {
                     rule.label = Some(grammar[id].label.clone());
                 }
-                own.push(rule);
+                own.push(Rule { copy_of: Some(id), ..rule });
             }
         }
         rules[copy].touched |= own.len() != rules[copy].rules.len();
