@@ -67,7 +67,7 @@ impl Listing {
     }
 
     /// The fewest symbols that lead to a state, unless it is cut off.
-    fn way(&self, mut state: StateId) -> Option<Vec<Symbol>> {
+    pub(crate) fn way(&self, mut state: StateId) -> Option<Vec<Symbol>> {
         let mut symbols = Vec::new();
         while let Some(Arrival { from, symbol, .. }) = self.arrivals[state.index()] {
             symbols.push(symbol);
