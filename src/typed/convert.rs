@@ -80,8 +80,8 @@ impl<'a, 'de> Value<'_, 'a, 'de> {
             if values.len() == count && is_fixed {
                 return Ok(values);
             }
-            if let Some(only) = self.only_value(node).filter(|only| only.has_children()) {
-                self = only;
+            if let Some(inner) = self.inner(node) {
+                self = inner;
                 continue;
             }
             let found = self.layout(node).map_or(1, |layout| layout.parts.len());
@@ -91,6 +91,12 @@ impl<'a, 'de> Value<'_, 'a, 'de> {
                 .help("literals count only if they have a field; with fields, a struct can be used")
                 .at(node.span(), node.label(), None));
         }
+    }
+
+    /// The node below `node` that can take its place without losing a label.
+    fn inner(&self, node: Node<'a>) -> Option<Self> {
+        let is_inside = matches!(self.piece, Piece::Inside(_));
+        if is_inside { self.only_value(node) } else { self.look_through(node) }.filter(Self::has_children)
     }
 
     fn has_children(&self) -> bool {
@@ -242,12 +248,8 @@ impl<'de> Deserializer<'de> for Value<'_, '_, 'de> {
             let Some(layout) = self.layout(node) else {
                 return Err(Mismatch::not_a(format_args!("a node for `{name}`"), node.text()));
             };
-            let inner = match self.piece {
-                _ if layout.fields.iter().any(|(field, _)| wanted.contains(field)) => None,
-                Piece::Inside(_) => self.only_value(node),
-                _ => self.look_through(node),
-            };
-            match inner.filter(Self::has_children) {
+            let is_meant = layout.fields.iter().any(|(field, _)| wanted.contains(field));
+            match (!is_meant).then(|| self.inner(node)).flatten() {
                 Some(inner) => self = inner,
                 None => return self.visit_fields(node, visitor),
             }

@@ -134,9 +134,15 @@ impl<'c, 'a, 'de> Value<'c, 'a, 'de> {
     pub fn span(&self) -> Range<usize> {
         match &self.piece {
             Piece::Node(node) | Piece::Inside(node) => node.span(),
-            Piece::Part(items, _) => match items.first().zip(items.last()) {
+            Piece::Part(items, shape) => match items.first().zip(items.last()) {
                 Some((first, last)) => first.span().start..last.span().end,
-                None => self.owner.span(),
+                None => {
+                    let mut at = self.owner.span().start;
+                    self.owner.for_children_reversed(|child, slot| {
+                        at = if slot.part < shape.part { at.max(child.span().end) } else { at };
+                    });
+                    at..at
+                }
             },
         }
     }
@@ -230,6 +236,7 @@ impl<'c, 'a, 'de> Value<'c, 'a, 'de> {
         let part = |&(number, shape): &(usize, Shape)| {
             let items = values.iter().filter(|(part, _)| places[*part] == number);
             let items: Vec<_> = items.map(|(_, child)| *child).collect();
+            let shape = Shape { part: places.partition_point(|&place| place < number), ..shape };
             self.below(node, items.first().and_then(Node::field), Piece::Part(items, shape))
         };
         Some(self.context.layout(model).parts.iter().map(part).collect())

@@ -1,0 +1,37 @@
+//! The library as its users see it, and the test files that they write.
+
+mod built;
+mod interface;
+mod lexer;
+#[path = "../support/mod.rs"]
+mod support;
+mod test_files;
+mod tokens;
+mod trees;
+#[cfg(unix)]
+mod tutorial;
+#[cfg(feature = "serde")]
+mod typed;
+#[cfg(feature = "serde")]
+mod typed_errors;
+
+use billhook::{Grammar, Parser, Step, Tree};
+
+const CALC: &str = include_str!("../../examples/calc.bh");
+
+fn parser(source: &str) -> Parser {
+    Parser::new(&Grammar::new(source).unwrap()).unwrap()
+}
+
+/// The name and the text of each token.
+fn tokens_of(tree: &Tree) -> Vec<(String, String)> {
+    let token = |step| match step {
+        Step::Token(token) => Some((token.label().to_owned(), token.text().to_owned())),
+        _ => None,
+    };
+    tree.root().walk().filter_map(token).collect()
+}
+
+fn on_a_small_stack(work: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
