@@ -26,7 +26,9 @@ impl Expr {
             Expr::Sub(left, right) => left.value(text)? - right.value(text)?,
             Expr::Mul(left, right) => left.value(text)? * right.value(text)?,
             Expr::Div { left, right } => match (left.value(text)?, right.value(text)?) {
-                (_, 0.0) => return Err(Error::custom("input", text, right.span(), "division by zero")),
+                (_, 0.0) => {
+                    return Err(Error::custom("input", text, right.span(), "division by zero"));
+                }
                 (dividend, divisor) => dividend / divisor,
             },
             Expr::Pow(base, exponent) => base.value(text)?.powf(exponent.value(text)?),

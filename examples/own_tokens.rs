@@ -39,7 +39,8 @@ impl<'t> Token<'t> {
 pub(crate) fn parse(text: &str) -> Result<Tree<'_>, Error> {
     let parser = Parser::new(&Grammar::new(GRAMMAR)?)?;
     // Text that logos cannot read has no name, and becomes a syntax error.
-    let tokens = Token::lexer(text).spanned().map(|(token, span)| (token.ok().map(Token::name), span));
+    let tokens =
+        Token::lexer(text).spanned().map(|(token, span)| (token.ok().map(Token::name), span));
     parser.run(text).tokens(tokens).tree()
 }
 

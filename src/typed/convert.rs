@@ -96,7 +96,8 @@ impl<'a, 'de> Value<'_, 'a, 'de> {
     /// The node below `node` that can take its place without losing a label.
     fn inner(&self, node: Node<'a>) -> Option<Self> {
         let is_inside = matches!(self.piece, Piece::Inside(_));
-        if is_inside { self.only_value(node) } else { self.look_through(node) }.filter(Self::has_children)
+        if is_inside { self.only_value(node) } else { self.look_through(node) }
+            .filter(Self::has_children)
     }
 
     fn has_children(&self) -> bool {

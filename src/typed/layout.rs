@@ -34,12 +34,14 @@ impl<'g> Layout<'g> {
         let alike = || grammar.productions.iter().filter(|other| other.label == production.label);
         let stretches: Vec<_> = alike().map(whole).collect();
         let first_part = |name| {
-            let holds = |&number: &usize| shape(&[(production, number..number + 1)], Some(name), grammar).matters;
+            let holds = |&number: &usize| {
+                shape(&[(production, number..number + 1)], Some(name), grammar).matters
+            };
             (0..production.rhs.len()).find(holds).unwrap_or(production.rhs.len())
         };
-        let fields = field_names(alike().collect(), grammar)
-            .into_iter()
-            .map(|name| (name, Shape { part: first_part(name), ..shape(&stretches, Some(name), grammar) }));
+        let fields = field_names(alike().collect(), grammar).into_iter().map(|name| {
+            (name, Shape { part: first_part(name), ..shape(&stretches, Some(name), grammar) })
+        });
         let parts = (0..production.rhs.len())
             .map(|number| (number, shape(&[(production, number..number + 1)], None, grammar)))
             .filter(|(_, shape)| shape.matters);
@@ -114,7 +116,12 @@ fn shape(stretches: &[Stretch], field: Option<&str>, grammar: &Grammar) -> Shape
         if census.most == before {
             let repeats = most == Some(2);
             let is_flag = matches!(census.symbols[..], [only] if is_literal(only, grammar));
-            return Shape { repeats, is_flag: is_flag && !repeats, matters: census.matters, part: 0 };
+            return Shape {
+                repeats,
+                is_flag: is_flag && !repeats,
+                matters: census.matters,
+                part: 0,
+            };
         }
     }
 }

@@ -48,7 +48,9 @@ all : %empty -> none ;
 
 #[test]
 fn any_text_is_a_literal_that_matches_itself() {
-    let pieces = ["\"", "\\", "/*", "//", "\n", "\r", "\0", " ; ", "|", "->", "%empty", "é", "i", "\u{2028}"];
+    let pieces = [
+        "\"", "\\", "/*", "//", "\n", "\r", "\0", " ; ", "|", "->", "%empty", "é", "i", "\u{2028}",
+    ];
     for seed in seeds(150) {
         let mut rng = Rng(seed);
         let text: String = (0..1 + rng.below(5)).map(|_| *rng.pick(&pieces)).collect();
@@ -112,7 +114,8 @@ fn a_comment_at_the_end_of_a_grammar_does_not_swallow_its_extension() {
 #[test]
 fn users_declare_operators() {
     let declared = "infixl 6 (+)\ninfixl 6 (-)\ninfixl 7 (/*)\ninfixr 6 (\"\\)\ninfix 4 (->)\n";
-    let run = |line: &str| operators::run(&format!("{declared}{line}")).map_err(|error| error.kind());
+    let run =
+        |line: &str| operators::run(&format!("{declared}{line}")).map_err(|error| error.kind());
     assert_eq!(run("a - b /* c + d -> e").unwrap(), ["(((a - (b /* c)) + d) -> e)"]);
     assert_eq!(run("a \"\\ b \"\\ (c + 1)").unwrap(), ["(a \"\\ (b \"\\ (c + 1)))"]);
     assert_eq!(run("a -> b -> c"), Err(ErrorKind::Filtered));

@@ -15,7 +15,8 @@ fn parsers_and_their_results_cross_threads() {
     let texts: Vec<_> = (1..5).map(|terms| vec!["1"; terms].join("+")).collect();
     let trees: Vec<Tree> = std::thread::scope(|scope| {
         let parser = &parser;
-        let threads: Vec<_> = texts.iter().map(|text| scope.spawn(move || parser.parse(text))).collect();
+        let threads: Vec<_> =
+            texts.iter().map(|text| scope.spawn(move || parser.parse(text))).collect();
         threads.into_iter().map(|thread| thread.join().unwrap().unwrap()).collect()
     });
     for (tree, text) in trees.iter().zip(&texts) {
@@ -35,7 +36,10 @@ fn an_error_is_a_standard_one_with_a_place() {
 #[test]
 fn an_error_of_the_users_own_takes_any_span() {
     let error = Error::custom("f", "a é", 2..4, "unknown name").with_help("declare it");
-    assert_eq!((error.kind(), error.to_string()), (ErrorKind::Custom, "f:1:3: unknown name".into()));
+    assert_eq!(
+        (error.kind(), error.to_string()),
+        (ErrorKind::Custom, "f:1:3: unknown name".into())
+    );
     assert_eq!(error.helps().collect::<Vec<_>>(), ["declare it"]);
     for (start, end) in [(3, 4), (9, 99), (4, 1)] {
         assert!(Error::custom("f", "a é", start..end, "odd").report().contains("1 │ a é"));

@@ -32,7 +32,10 @@ fn on_a_tie_a_literal_wins_and_then_the_first_declared() {
 
 #[test]
 fn skips_compete_like_other_tokens() {
-    assert_eq!(lex("%skip /--.*/ ;", r#""-" | "--" | "\n""#, "-\n--\n--x-"), "-:- \n:\n --:-- \n:\n");
+    assert_eq!(
+        lex("%skip /--.*/ ;", r#""-" | "--" | "\n""#, "-\n--\n--x-"),
+        "-:- \n:\n --:-- \n:\n"
+    );
     assert_eq!(lex("%skip /a+/ ; %token T /[ab]+/ ; %skip / / ;", "T", "aa aab"), "T:aab");
 }
 
@@ -41,12 +44,16 @@ fn each_pattern_means_what_it_would_alone() {
     let comment = r"%token C /\/\*(?s:.)*?\*\// ; %token N /[a-z]+/ ;";
     assert_eq!(lex(comment, "C | N", "/*a\n*/b/**/"), "C:/*a\n*/ N:b C:/**/");
     assert_eq!(lex("%token T /a|ab/ ;", r#"T | "b""#, "ab"), "T:a b:b");
-    assert_eq!(lex(r"%token H /(?m)^#\w*/ ; %skip /\s/ ;", r##"H | "#""##, "#a #\n#"), "H:#a #:# #:#");
+    assert_eq!(
+        lex(r"%token H /(?m)^#\w*/ ; %skip /\s/ ;", r##"H | "#""##, "#a #\n#"),
+        "H:#a #:# #:#"
+    );
 }
 
 #[test]
 fn a_literal_can_ignore_case_beyond_ascii() {
-    let lexed = lex(r"%skip / / ; %token N /\w+/ ;", r#"N | "été"i | "a.b"i | "up""#, "ÉtÉ A.B UP étés");
+    let lexed =
+        lex(r"%skip / / ; %token N /\w+/ ;", r#"N | "été"i | "a.b"i | "up""#, "ÉtÉ A.B UP étés");
     assert_eq!(lexed, "été:ÉtÉ a.b:A.B N:UP N:étés");
 }
 

@@ -40,10 +40,16 @@ fn each_kind_of_expectation_passes_only_when_it_is_met() {
         ("engine lr\n| 1+1+1\ntree", "| 1"),
     ];
     let (met, unmet): (Vec<_>, Vec<_>) = cases.into_iter().unzip();
-    for (tests, status, summary) in [(met, 0, "11 passed, 0 failed"), (unmet, 1, "0 passed, 11 failed")] {
-        let text = format!("# a comment\ngrammar sums.bh\ntest it\n{}", tests.join("\n\ntest it\n"));
+    for (tests, status, summary) in
+        [(met, 0, "11 passed, 0 failed"), (unmet, 1, "0 passed, 11 failed")]
+    {
+        let text =
+            format!("# a comment\ngrammar sums.bh\ntest it\n{}", tests.join("\n\ntest it\n"));
         let ran = with_test(&text).run(&["test", "t.test"]);
-        assert!(ran.status == status && ran.out.ends_with(&format!("t.test: {summary}\n")), "{ran:?}");
+        assert!(
+            ran.status == status && ran.out.ends_with(&format!("t.test: {summary}\n")),
+            "{ran:?}"
+        );
     }
 }
 
@@ -77,9 +83,13 @@ fn a_failure_shows_the_lines_that_differ() {
     scratch.run(&["test", "--update", "t.test"]);
     scratch.write("t.test", contents(&scratch).replace(&sum(3), &sum(4)));
     let ran = scratch.run(&["test", "t.test"]);
-    let changed: Vec<_> = ran.out.lines().filter(|line| line.trim().starts_with(['-', '+'])).collect();
+    let changed: Vec<_> =
+        ran.out.lines().filter(|line| line.trim().starts_with(['-', '+'])).collect();
     assert_eq!(changed, [r#"  -     (num "3"))"#, r#"  +     (num "4"))"#]);
-    assert!(ran.out.starts_with("FAILED t.test:1: long\n  …\n") && ran.out.lines().count() == 8, "{ran:?}");
+    assert!(
+        ran.out.starts_with("FAILED t.test:1: long\n  …\n") && ran.out.lines().count() == 8,
+        "{ran:?}"
+    );
 }
 
 #[test]
@@ -168,7 +178,8 @@ fn a_limit_is_no_rejection_and_one_bad_file_does_not_stop_the_others() {
 
 #[test]
 fn a_yacc_grammar_is_tested_with_its_lexer() {
-    let scratch = with_test("grammar g.y\nlexer t.bh\ntest a\n| 1 - 22\ntree (e (e \"1\") \"-\" \"22\")");
+    let scratch =
+        with_test("grammar g.y\nlexer t.bh\ntest a\n| 1 - 22\ntree (e (e \"1\") \"-\" \"22\")");
     scratch.write("g.y", "%token NUM\n%%\ne : NUM | e '-' NUM ;");
     assert_eq!(scratch.run(&["test", "t.test"]).out, "t.test: 1 passed, 0 failed\n");
 }

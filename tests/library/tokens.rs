@@ -17,7 +17,10 @@ use crate::{CALC, parser, tokens_of};
 #[test]
 fn tokens_from_logos() {
     let tree = own_tokens::parse("w = 1 + 2 * x").unwrap();
-    assert_eq!(tree.to_string(), r#"(assignment "w" "=" (add (num "1") "+" (mul (num "2") "*" (var "x"))))"#);
+    assert_eq!(
+        tree.to_string(),
+        r#"(assignment "w" "=" (add (num "1") "+" (mul (num "2") "*" (var "x"))))"#
+    );
     let error = own_tokens::parse("w = 1 + é").unwrap_err();
     assert_eq!(error.to_string(), "input:1:9: unexpected character `é`");
     assert_eq!(error.expected(), ["NAME", "NUM", "\"(\""]);
@@ -28,7 +31,12 @@ fn a_token_is_named_by_its_name_or_its_literal() {
     let parser = parser(r#"%token if ; %token PLUS "+" ; s : if "if" "do"i "do"i PLUS PLUS ;"#);
     let names = ["if", "\"if\"", "do", "\"do\"i", "PLUS", "+"];
     let tree = parser.run("").tokens(names.map(|name| (name, 0..0))).tree().unwrap();
-    assert!(tree.root().children().map(|token| token.is_literal()).eq([false, true, true, true, false, false]));
+    assert!(
+        tree.root()
+            .children()
+            .map(|token| token.is_literal())
+            .eq([false, true, true, true, false, false])
+    );
 }
 
 #[test]
@@ -108,7 +116,10 @@ fn a_scanner_finds_blocks_by_indentation() {
 #[test]
 fn of_a_scanners_error_and_the_parsers_the_earlier_is_reported() {
     let error = |text| outline(text).unwrap_err().to_string();
-    assert_eq!(error("while a:\n    b\n  c"), "input:3:3: this line is indented like no block around it");
+    assert_eq!(
+        error("while a:\n    b\n  c"),
+        "input:3:3: this line is indented like no block around it"
+    );
     assert_eq!(error("while a:\n    b b\n  c"), "input:2:7: unexpected NAME `b`");
     assert_eq!(error("while a:\n    $\n  c"), "input:2:5: unexpected character `$`");
     assert_eq!(error("a\n b"), "input:2:2: unexpected INDENT");
@@ -116,7 +127,8 @@ fn of_a_scanners_error_and_the_parsers_the_earlier_is_reported() {
 
 #[test]
 fn a_scanner_goes_before_the_lexer_and_sees_the_token_before() {
-    let parser = parser(r#"%skip / +/ ; %token N /[a-z]+/ ; %token RE ; e : N | RE | e "/" N | e "=" RE ;"#);
+    let parser =
+        parser(r#"%skip / +/ ; %token N /[a-z]+/ ; %token RE ; e : N | RE | e "/" N | e "=" RE ;"#);
     let scanner = |scan: &mut Scan| {
         let is_operand = scan.previous().is_none_or(|(name, _)| name == "=");
         match scan.rest().strip_prefix('/').and_then(|rest| rest.find('/')) {

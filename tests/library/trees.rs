@@ -12,7 +12,8 @@ const JSON: &str = include_str!("../../examples/json.bh");
 #[test]
 fn lines_end_at_lf_crlf_and_cr() {
     let tree = parser(JSON).parse("[1,\n\"é😀\",2,\r\n 3,\r\r4]").unwrap();
-    let places = tree.root().children_in("items").map(|item| format!("{}-{}", item.start(), item.end()));
+    let places =
+        tree.root().children_in("items").map(|item| format!("{}-{}", item.start(), item.end()));
     assert_eq!(places.collect::<Vec<_>>(), ["1:2-1:3", "2:1-2:5", "2:6-2:7", "3:2-3:3", "5:1-5:2"]);
 }
 
@@ -46,15 +47,22 @@ fn every_item_of_a_very_long_line_has_its_column() {
 #[test]
 fn a_cursor_meets_what_a_walk_meets_in_either_direction() {
     let tree = parser(JSON).parse(r#"{"a": [1, [], {"b": null}], "c": 2}"#).unwrap();
-    let entered = |step| if let Step::Enter(node) | Step::Token(node) = step { Some(node) } else { None };
-    let left = |step| if let Step::Leave(node) | Step::Token(node) = step { Some(node) } else { None };
+    let entered =
+        |step| if let Step::Enter(node) | Step::Token(node) = step { Some(node) } else { None };
+    let left =
+        |step| if let Step::Leave(node) | Step::Token(node) = step { Some(node) } else { None };
     let visit = |forwards: bool| {
         let mut cursor = tree.root().cursor();
         let mut met = vec![cursor.node()];
         loop {
-            let mut next = if forwards { cursor.goto_first_child() } else { cursor.goto_last_child() };
+            let mut next =
+                if forwards { cursor.goto_first_child() } else { cursor.goto_last_child() };
             while next.is_none() {
-                next = if forwards { cursor.goto_next_sibling() } else { cursor.goto_previous_sibling() };
+                next = if forwards {
+                    cursor.goto_next_sibling()
+                } else {
+                    cursor.goto_previous_sibling()
+                };
                 if next.is_none() && cursor.goto_parent().is_none() {
                     return met;
                 }
@@ -95,7 +103,10 @@ fn evaluate(root: Node) -> Result<i64, String> {
 fn a_fold_goes_from_the_leaves_up_and_stops_at_an_error() {
     let parser = parser(CALC);
     assert_eq!(evaluate(parser.parse("9 - (5 - 1) - 2").unwrap().root()), Ok(3));
-    assert_eq!(evaluate(parser.parse("1 - 2 * 3 - 4 / 5").unwrap().root()), Err("mul at 1:5".into()));
+    assert_eq!(
+        evaluate(parser.parse("1 - 2 * 3 - 4 / 5").unwrap().root()),
+        Err("mul at 1:5".into())
+    );
 }
 
 #[test]

@@ -24,7 +24,9 @@ fn check<'t, T: Deserialize<'t> + Debug>(rules: &str, cases: &[(&'t str, &str)])
 
 #[test]
 fn the_calculator_evaluates() {
-    for (text, value) in [("2 ^ 3 ^ 2 / (1 + 3)", 128.0), ("-2 ^ 2 - 1.5 * 2", -7.0), ("1 < 2", 1.0)] {
+    for (text, value) in
+        [("2 ^ 3 ^ 2 / (1 + 3)", 128.0), ("-2 ^ 2 - 1.5 * 2", -7.0), ("1 < 2", 1.0)]
+    {
         assert_eq!(calc::calculate(text).unwrap(), value);
     }
     assert_eq!(calc::calculate("1 / (2 - 2)").unwrap_err().span(), Some(4..11));
@@ -51,14 +53,20 @@ fn fields_fill_a_struct() {
     }
     let rules = r#"q : "GET" distinct="!"? columns={(NAME | "*") ","}* top=("TOP" NUM)?
                        order=("asc"i | "desc"i)? ("BY" groups=(NAME ";")+)? ignored="."? ;"#;
-    check::<Query>(rules, &[
-        ("GET", "Query { distinct: false, columns: [], limit: None, order: Asc, groups: [] }"),
-        ("GET a", r#"Query { distinct: false, columns: ["a"], limit: None, order: Asc, groups: [] }"#),
-        (
-            "GET ! a, * TOP 5 DESC BY x; y; .",
-            r#"Query { distinct: true, columns: ["a", "*"], limit: Some(5), order: Desc, groups: ['x', 'y'] }"#,
-        ),
-    ]);
+    check::<Query>(
+        rules,
+        &[
+            ("GET", "Query { distinct: false, columns: [], limit: None, order: Asc, groups: [] }"),
+            (
+                "GET a",
+                r#"Query { distinct: false, columns: ["a"], limit: None, order: Asc, groups: [] }"#,
+            ),
+            (
+                "GET ! a, * TOP 5 DESC BY x; y; .",
+                r#"Query { distinct: true, columns: ["a", "*"], limit: Some(5), order: Desc, groups: ['x', 'y'] }"#,
+            ),
+        ],
+    );
 }
 
 #[test]
@@ -78,16 +86,22 @@ fn values_fill_a_tuple_in_order_and_absent_ones_keep_their_place() {
                      | "RETURN" NUM? _end -> return | "{" {s "/"}* "}" -> block | NAME "." NAME -> path
                      | "<" _two ">" -> pair | "STOP" NUM -> stop ;
                    _end : ";" | "!" ; _two : NUM "," NUM ;"#;
-    check::<Stmt>(rules, &[
-        ("f()", r#"Call("f", [], [])"#),
-        ("f(1, -2) a", r#"Call("f", [1, -2], ["a"])"#),
-        ("FOR ; 2 ;", "ForLoop(None, Some(2), None)"),
-        ("FOR 1 ; ; 3", "ForLoop(Some(1), None, Some(3))"),
-        ("{ RETURN; / RETURN 1.5! / {} / { STOP 1 } }", "Block([Return(None), Return(Some(1.5)), Block([]), Block([Stop])])"),
-        ("{ {STOP 1} }", "Block([Block([Stop])])"),
-        ("a.b", r#"Path("a.b")"#),
-        ("<1, 2>", "Pair(1, 2)"),
-    ]);
+    check::<Stmt>(
+        rules,
+        &[
+            ("f()", r#"Call("f", [], [])"#),
+            ("f(1, -2) a", r#"Call("f", [1, -2], ["a"])"#),
+            ("FOR ; 2 ;", "ForLoop(None, Some(2), None)"),
+            ("FOR 1 ; ; 3", "ForLoop(Some(1), None, Some(3))"),
+            (
+                "{ RETURN; / RETURN 1.5! / {} / { STOP 1 } }",
+                "Block([Return(None), Return(Some(1.5)), Block([]), Block([Stop])])",
+            ),
+            ("{ {STOP 1} }", "Block([Block([Stop])])"),
+            ("a.b", r#"Path("a.b")"#),
+            ("<1, 2>", "Pair(1, 2)"),
+        ],
+    );
 }
 
 #[test]
@@ -131,11 +145,17 @@ fn a_rule_that_is_only_a_list_is_a_vec_and_a_variant_can_hold_a_struct() {
     let rules = r#"file : item* ; item : function | "PUB" function -> public | block -> block | "[" row+ "]" -> rows ;
                    function : name=NAME body=block ; block : "{" item* "}" ; row : _numbers ";" ;
                    _numbers : NUM | _numbers "," NUM ;"#;
-    check::<Vec<Item>>(rules, &[
-        ("", "[]"),
-        ("f { {} } PUB g {}", r#"[Function(Function { name: "f", body: [Block([])] }), Public(Function { name: "g", body: [] })]"#),
-        ("[1; 2, 3;] [4;]", "[Rows([[1], [2, 3]]), Rows([[4]])]"),
-    ]);
+    check::<Vec<Item>>(
+        rules,
+        &[
+            ("", "[]"),
+            (
+                "f { {} } PUB g {}",
+                r#"[Function(Function { name: "f", body: [Block([])] }), Public(Function { name: "g", body: [] })]"#,
+            ),
+            ("[1; 2, 3;] [4;]", "[Rows([[1], [2, 3]]), Rows([[4]])]"),
+        ],
+    );
 }
 
 #[test]
@@ -151,7 +171,8 @@ fn pairs_fill_a_map() {
         Null,
     }
     let parser = parser(include_str!("../../examples/json.bh"));
-    let json: Json = parser.deserialize(r#"{"a": [false, true, null], "b": {"c": 1e1}, "d": {}}"#).unwrap();
+    let json: Json =
+        parser.deserialize(r#"{"a": [false, true, null], "b": {"c": 1e1}, "d": {}}"#).unwrap();
     let wanted = r#"Object({"a": Array { items: [Boolean(false), Boolean(true), Null] }, "b": Object({"c": Number(10.0)}), "d": Object({})})"#;
     assert_eq!(format!("{json:?}").replace("\\\"", ""), wanted);
 }
@@ -165,7 +186,8 @@ fn spanned_wraps_anything() {
         args: Spanned<Vec<Spanned<u8>>>,
         tag: Option<Spanned<String>>,
     }
-    let parser = parser(&format!(r#"{TOKENS} call : name=NAME "(" args={{NUM ","}}* ")" tag=NAME? ;"#));
+    let parser =
+        parser(&format!(r#"{TOKENS} call : name=NAME "(" args={{NUM ","}}* ")" tag=NAME? ;"#));
     let call: Spanned<Call> = parser.deserialize(" go(1, 22) x ").unwrap();
     assert_eq!((*call.name, *call.args[1]), ("go", 22));
     let spans = [call.span(), call.name.span(), call.args.span(), call.args[1].span()];
@@ -180,5 +202,8 @@ fn any_node_converts_and_without_a_type_it_shows_its_labels() {
     let tree = parser(crate::CALC).parse("1 + -2").unwrap();
     assert_eq!(billhook::from_node::<u8>(tree.root().child("left").unwrap()).unwrap(), 1);
     let untyped: serde_json::Value = billhook::from_node(tree.root()).unwrap();
-    assert_eq!(untyped.to_string(), r#"{"add":{"left":{"num":"1"},"right":{"neg":{"operand":{"num":"2"}}}}}"#);
+    assert_eq!(
+        untyped.to_string(),
+        r#"{"add":{"left":{"num":"1"},"right":{"neg":{"operand":{"num":"2"}}}}}"#
+    );
 }

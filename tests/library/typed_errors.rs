@@ -31,19 +31,43 @@ fn a_mismatch_names_the_label_the_field_and_the_place() {
     let rules = r#"s : NAME "=" value=e? -> set | NAME ":" valeu=e -> slip | NAME "<" value=NUM+ -> many ;
                    e : NUM -> num | "~" e -> not | "[" e e e "]" -> add ;"#;
     let cases = [
-        (mismatch::<Set<u8>>(rules, "a =\n 300"), r#"2:2: in the field `value` of `set`: expected `u8`, found "300""#),
+        (
+            mismatch::<Set<u8>>(rules, "a =\n 300"),
+            r#"2:2: in the field `value` of `set`: expected `u8`, found "300""#,
+        ),
         (mismatch::<Set<Small>>(rules, "a = 300"), r#"1:5: in `num`: expected `u8`, found "300""#),
-        (mismatch::<Set<bool>>(rules, "a = 1"), r#"1:5: in the field `value` of `set`: expected `true` or `false`, found "1""#),
+        (
+            mismatch::<Set<bool>>(rules, "a = 1"),
+            r#"1:5: in the field `value` of `set`: expected `true` or `false`, found "1""#,
+        ),
         (
             mismatch::<Set<Small>>(rules, "a = ~1"),
             "1:5: in the field `value` of `set`: the enum has no variant for `not`; its variants are `Num`, `Add`",
         ),
-        (mismatch::<Set<u8>>(rules, "a : 1"), "1:1: in `slip`: the field `value` is missing; did you mean `valeu`?"),
-        (mismatch::<Set<u8>>(rules, "a ="), "1:1: in `set`: the field `value` is missing; it is optional"),
-        (mismatch::<Set<u8>>(rules, "a < 1 2"), "1:5: in the field `value` of `many`: there are 2 values here"),
-        (mismatch::<Set<Small>>(rules, "a = [1 2 3]"), "1:5: in `add`: the tuple takes 2 values, and there are 3"),
-        (mismatch::<Set<Set<u8>>>(rules, "a < 1"), r#"1:5: in the field `value` of `many`: expected a node for `Set`"#),
-        (mismatch::<Set<std::num::NonZeroU8>>(rules, "a = 0"), "1:5: in the field `value` of `set`: expected a nonzero u8"),
+        (
+            mismatch::<Set<u8>>(rules, "a : 1"),
+            "1:1: in `slip`: the field `value` is missing; did you mean `valeu`?",
+        ),
+        (
+            mismatch::<Set<u8>>(rules, "a ="),
+            "1:1: in `set`: the field `value` is missing; it is optional",
+        ),
+        (
+            mismatch::<Set<u8>>(rules, "a < 1 2"),
+            "1:5: in the field `value` of `many`: there are 2 values here",
+        ),
+        (
+            mismatch::<Set<Small>>(rules, "a = [1 2 3]"),
+            "1:5: in `add`: the tuple takes 2 values, and there are 3",
+        ),
+        (
+            mismatch::<Set<Set<u8>>>(rules, "a < 1"),
+            r#"1:5: in the field `value` of `many`: expected a node for `Set`"#,
+        ),
+        (
+            mismatch::<Set<std::num::NonZeroU8>>(rules, "a = 0"),
+            "1:5: in the field `value` of `set`: expected a nonzero u8",
+        ),
     ];
     for (found, wanted) in cases {
         assert!(found.starts_with(&format!("input:{wanted}")), "{found}");
@@ -54,9 +78,15 @@ fn a_mismatch_names_the_label_the_field_and_the_place() {
 fn a_value_is_never_guessed_into_a_place_or_dropped() {
     type Two = (Option<u8>, Option<u8>);
     assert!(mismatch::<Two>(r#"s : "<" NUM? NUM? ;"#, "< 1").contains("the tuple takes 2"));
-    assert!(mismatch::<Small>(r#"e : NUM | not ; not : "~" e ;"#, "~1").contains("no variant for `not`"));
+    assert!(
+        mismatch::<Small>(r#"e : NUM | not ; not : "~" e ;"#, "~1")
+            .contains("no variant for `not`")
+    );
     assert!(mismatch::<Set<bool>>(r#"s : value=("Y" | "N") ;"#, "N").contains("`true` or `false`"));
-    assert!(mismatch::<(u8, u8)>(r#"s : "~" t -> not ; t : NUM NUM ;"#, "~ 1 2").contains("the tuple takes 2"));
+    assert!(
+        mismatch::<(u8, u8)>(r#"s : "~" t -> not ; t : NUM NUM ;"#, "~ 1 2")
+            .contains("the tuple takes 2")
+    );
 }
 
 #[test]
@@ -109,7 +139,8 @@ fn depth(deep: Result<Deep, Error>) -> Result<usize, Error> {
 fn a_deep_tree_converts_or_passes_the_limit_whatever_the_stack() {
     let usual = parser(CALC);
     let unlimited = Limits::default().typed_depth(usize::MAX);
-    let unlimited = Parser::builder(&Grammar::new(CALC).unwrap()).limits(unlimited).build().unwrap();
+    let unlimited =
+        Parser::builder(&Grammar::new(CALC).unwrap()).limits(unlimited).build().unwrap();
     on_a_small_stack(move || {
         let (negated, chained) = (|n| "-".repeat(n) + "1", |n| "1-".repeat(n) + "1");
         for text in [negated(3990), chained(3990)] {
