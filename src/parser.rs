@@ -18,6 +18,7 @@ pub struct Parser {
     pub(crate) pipeline: Arc<Pipeline>,
     pub(crate) engine: Engine,
     pub(crate) post_hoc: bool,
+    pub(crate) tidy: bool,
     pub(crate) names: Arc<OnceLock<crate::scan::Names>>,
 }
 
@@ -37,6 +38,7 @@ impl Parser {
             start: None,
             engine: Engine::default(),
             post_hoc: false,
+            tidy: false,
             config: Config::default(),
         }
     }
@@ -96,6 +98,7 @@ pub struct ParserBuilder {
     start: Option<String>,
     engine: Engine,
     post_hoc: bool,
+    tidy: bool,
     config: Config,
 }
 
@@ -127,6 +130,17 @@ impl ParserBuilder {
     /// With `false`, the grammar's declarations are ignored, as with `--no-filters`.
     pub fn declarations(mut self, apply: bool) -> Self {
         self.config.declarations = apply;
+        self
+    }
+
+    /// With `true`, a text is read as the command reads it, whatever system saved it: a byte-order mark is
+    /// dropped, CRLF and CR become LF unless a token needs a CR, and a last line gets the LF that the
+    /// grammar asks for.
+    ///
+    /// Spans are then offsets into that tidied text, which [`Tree::text`] gives; lines and columns still
+    /// fit yours. By default a text is parsed as it is, and spans are offsets into your own string.
+    pub fn tidy(mut self, tidy: bool) -> Self {
+        self.tidy = tidy;
         self
     }
 
@@ -175,7 +189,7 @@ impl ParserBuilder {
     /// If the start symbol is unknown or derives nothing, the grammar does not suit the engine, or a limit is passed.
     pub fn build(self) -> Result<Parser, Error> {
         let config = self.config()?;
-        let ParserBuilder { grammar, engine, post_hoc, .. } = self;
+        let ParserBuilder { grammar, engine, post_hoc, tidy, .. } = self;
         let pipeline = Pipeline::new(grammar.model().clone(), config)
             .and_then(|pipeline| pipeline.prepare(engine, post_hoc).map(|()| pipeline))
             .map_err(|problem| grammar.error(&problem))?;
@@ -184,6 +198,7 @@ impl ParserBuilder {
             pipeline: Arc::new(pipeline),
             engine,
             post_hoc,
+            tidy,
             names: Arc::default(),
         })
     }

@@ -48,7 +48,7 @@ impl<'p, 't> Run<'p, 't> {
         Run {
             parser,
             text: text.into(),
-            is_verbatim: false,
+            is_verbatim: !parser.tidy,
             name: DEFAULT_NAME,
             budget: parser.pipeline.budget(),
             filters: Vec::new(),
@@ -90,8 +90,8 @@ impl<'p, 't> Run<'p, 't> {
     ///
     /// Each has a name and its byte offsets in the text. The name is that of a `%token` or the text of a
     /// literal; where both are the same, the literal is written in quotes. `None` is text that is no
-    /// token, and so a syntax error. Tokens must be in order, and may be empty. The text is then
-    /// parsed [verbatim](Run::verbatim).
+    /// token, and so a syntax error. Tokens must be in order, and may be empty. The text is never
+    /// [tidied](crate::ParserBuilder::tidy).
     pub fn tokens<'n, N: Into<Option<&'n str>>>(
         mut self,
         tokens: impl IntoIterator<Item = (N, Range<usize>)> + 'p,

@@ -7,12 +7,8 @@ use billhook_grammar::line_ends::without_mark;
 use super::Run;
 
 impl Run<'_, '_> {
-    /// Parses the text exactly as it is given, so that spans are offsets into that very string.
-    ///
-    /// Otherwise a byte-order mark is dropped, CRLF and CR become LF unless a token needs a CR, and a
-    /// last line gets the LF that the grammar asks for. Spans are then offsets into [`Tree::text`].
-    ///
-    /// [`Tree::text`]: crate::Tree::text
+    /// Parses this text as it is, even if the parser [tidies](crate::ParserBuilder::tidy).
+    #[doc(hidden)]
     pub fn verbatim(mut self) -> Self {
         self.is_verbatim = true;
         self

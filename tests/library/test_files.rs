@@ -8,7 +8,7 @@ use crate::support::command::{Scratch, billhook};
 fn with_test(text: &str) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("t.bh", CALC).write("t.test", text);
-    scratch.write("any.bh", r"%token ALL /(?s).+/ ; s : ALL? ;");
+    scratch.write("any.bh", r"%token ALL /(?s).+/ ; %token CR /\r/ ; s : ALL? | CR ;");
     scratch.write("sums.bh", r#"e : e "+" e | "1" ; cycle : cycle | "1" ;"#);
     scratch
 }
@@ -64,8 +64,8 @@ test lines that look like the format
 |
 tree (s "test x\n\n  | # tree (\nend \n")
 test what lines cannot hold
-input "\r\n\u0000\ufeff\ud83d\ude00"
-tree (s "\r\n\u0000\ufeff😀")
+input "\r\n\u0000 \ufeff\ud83d\ude00"
+tree (s "\r\n\u0000 \ufeff😀")
 test nothing
 |
 tree (s)

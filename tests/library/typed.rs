@@ -44,6 +44,7 @@ fn fields_fill_a_struct() {
     #[allow(dead_code)]
     struct Query<'t> {
         distinct: bool,
+        #[serde(borrow)]
         columns: Vec<&'t str>,
         #[serde(alias = "top")]
         limit: Option<u8>,
@@ -206,4 +207,19 @@ fn any_node_converts_and_without_a_type_it_shows_its_labels() {
         untyped.to_string(),
         r#"{"add":{"left":{"num":"1"},"right":{"neg":{"operand":{"num":"2"}}}}}"#
     );
+}
+
+#[test]
+fn spans_are_offsets_into_the_users_string_unless_it_is_tidied() {
+    let grammar =
+        billhook::Grammar::new(r#"%token W /\w+/ ; %skip /\r/ ; s : (W "\n")* ;"#).unwrap();
+    let builder = || billhook::Parser::builder(&grammar);
+    let (plain, tidying) = (builder().build().unwrap(), builder().tidy(true).build().unwrap());
+    let words: Vec<Spanned<&str>> = plain.deserialize("a\r\né\r\n").unwrap();
+    assert_eq!((*words[1], words[1].span()), ("é", 3..5));
+    assert_eq!(plain.parse("a\r\n\r?").unwrap_err().span(), Some(4..5));
+
+    let words: Vec<Spanned<String>> = tidying.deserialize("\u{feff}a\r\né").unwrap();
+    assert_eq!((words[1].as_str(), words[1].span()), ("é", 2..4));
+    assert_eq!(tidying.deserialize::<Vec<&str>>("\u{feff}a\r\nb").unwrap(), ["a", "b"]);
 }

@@ -125,7 +125,8 @@ pub struct TableOptions {
 
 impl TableOptions {
     pub fn builder(&self, grammar: &Grammar, limits: &LimitOptions) -> ParserBuilder {
-        let builder = Parser::builder(grammar).limits(limits.get()).declarations(!self.no_filters);
+        let builder =
+            Parser::builder(grammar).tidy(true).limits(limits.get()).declarations(!self.no_filters);
         let builder = self.start.iter().fold(builder, ParserBuilder::start);
         let builder =
             self.table.map(TableKind::from).into_iter().fold(builder, ParserBuilder::table);

@@ -139,7 +139,7 @@ impl Arguments {
         if let Some((_, parser)) = built.iter().find(|(known, _)| *known == settings) {
             return Ok(parser.clone());
         }
-        let builder = Parser::builder(grammar).limits(self.limits.get());
+        let builder = Parser::builder(grammar).tidy(true).limits(self.limits.get());
         let builder = settings.start.into_iter().fold(builder, ParserBuilder::start);
         let parser = builder.engine(settings.engine.unwrap_or(EngineName::Glr).into()).build()?;
         built.push((settings, parser.clone()));
