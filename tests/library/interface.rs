@@ -62,7 +62,7 @@ fn without_default_features_nothing_of_the_command_is_compiled() {
     let of_the_command: Vec<_> = entries.filter_map(|entry| entry.strip_prefix("dep:")).collect();
     assert!(of_the_command.contains(&"clap"));
     let (with, without) = (dependencies(&[]), dependencies(&["--no-default-features"]));
-    for name in of_the_command.into_iter().map(str::to_owned) {
+    for name in of_the_command.into_iter().chain(["encoding_rs"]).map(str::to_owned) {
         assert!(with.contains(&name) && !without.contains(&name), "{name}");
     }
     assert!(!without.iter().any(|name| name.starts_with("serde") || name == "stacker"));
