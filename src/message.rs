@@ -236,7 +236,7 @@ impl Message {
         document: &Document,
     ) -> Self {
         let mut message = Message::new(severity, &problem.message);
-        if problem.limit.is_none() || problem.span != (0..0) {
+        if problem.span != (0..0) || problem.limit.is_none() && severity == "error" {
             message.places.push(document.place(problem.span.clone()));
         }
         message.places.extend(
