@@ -139,4 +139,6 @@ mod docs {
     #[cfg(feature = "serde")]
     #[doc = include_str!("../docs/tutorial.md")]
     mod tutorial {}
+    #[doc = include_str!("../docs/disambiguation.md")]
+    mod disambiguation {}
 }

@@ -192,6 +192,23 @@ impl Pipeline {
         driver::parse(self.cells(layout)?, &self.lexer, input, budget, options)
     }
 
+    /// [`Pipeline::unfiltered`] for the text and the tokens of a forest.
+    pub fn reparse<'t>(
+        &self,
+        layout: Layout,
+        forest: &'t Forest,
+        budget: &Budget,
+        most_readings: usize,
+    ) -> Result<Forest<'t>, Failure> {
+        // The tokens may be the user's own. If they branch, they are the lexer's.
+        let tokens = forest.tokens();
+        let lexemes =
+            (0..tokens.list.len() as u32 - 1).map(|at| (tokens.kind(at), tokens.span(at)));
+        let lexemes: Option<Vec<_>> = (!tokens.branches()).then(|| lexemes.collect());
+        let input = Input { text: forest.text(), tokens: lexemes.as_deref() };
+        Ok(self.unfiltered(layout, input, budget, most_readings)?.0)
+    }
+
     /// The trees that a table allows and the declarations, if they count, leave. There may be none.
     pub fn forest<'t>(
         &self,

@@ -137,7 +137,8 @@ fn fixes(ambiguity: &Ambiguity, first: usize) -> Option<String> {
     for fix in ambiguity.fixes() {
         let numbers: Vec<_> =
             fix.readings().iter().map(|index| (first + index).to_string()).collect();
-        let _ = writeln!(lines, "for {}, add  {}", numbers.join(" or "), fix.declaration());
+        let purpose = if numbers.len() == 1 { "for" } else { "to keep only" };
+        let _ = writeln!(lines, "{purpose} {}, add  {}", numbers.join(" and "), fix.declaration());
         if fix.is_blunt() {
             lines.push_str("  (it works on this input, and is likely to reject others)\n");
         }
@@ -159,6 +160,11 @@ fn advice(advice: &Advice) -> String {
         }
         Advice::BreakOtherCycle => {
             "a rule derives itself elsewhere, so no one line leaves fewer trees".to_owned()
+        }
+        Advice::NameItem => {
+            "a preference reaches only the first item of a list such as (a | b)*;\n\
+            write _item* with  _item : a | b ;  and it reaches all"
+                .to_owned()
         }
         Advice::Restructure => {
             "no declaration suits this well; give the parts that differ rules of their own,\n\

@@ -73,7 +73,7 @@ fn a_dangling_part_goes_either_way() {
 #[test]
 fn rivals_get_preferences() {
     let rivals = r#"s : "t" "*" "x" -> declare | e -> compute ; e : "t" "*" "x" ;"#;
-    assert_fixes(rivals, "t * x", &["%prefer declare ;", "%prefer compute ;"]);
+    assert_fixes(rivals, "t * x", &["%prefer compute ;", "%prefer declare ;"]);
     let expansions = r#"s : (a | b) ; a : "x" ; b : "x" ;"#;
     assert_fixes(expansions, "x", &["%prefer a ;", "%prefer b ;"]);
     let soft = r#"%token NAME /[a-z]+/ ; %soft "go" ; s : "go" NAME -> go | NAME NAME -> pair ;"#;
@@ -89,16 +89,21 @@ fn an_item_of_a_list_that_stops_short_gets_nofollow() {
 }
 
 #[test]
-fn a_fix_never_contradicts_or_overrides_the_grammar() {
-    let rules = r#"e : e "+" e -> add | e "*" e -> mul | "n" ;"#;
-    // With this, either priority between the two would leave the last three operands no tree.
-    let grammar = format!("{rules} %forbid add(e.3, add(_, _)) ; %forbid add(add(_, _), e.3) ;");
-    assert_fixes(
-        &format!("{rules} %avoid add, mul ;"),
-        "n + n * n",
-        &["%priority add > mul ;", "%priority mul > add ;"],
-    );
-    assert!(!checked_fixes(&format!("%skip / +/ ; {grammar}"), "n + n * n + n").is_empty());
+fn a_fix_is_tried_on_the_whole_input() {
+    // Either priority selects its reading of `n + n * n`, and the first leaves the rest no tree.
+    let rules = r#"s : e ";" e ; e : e "+" e -> add | e "*" e -> mul | "n" -> n | "k" -> k ;
+                   %forbid mul(add(k, _), _) ;"#;
+    let fixes = checked_fixes(&format!("%skip / +/ ; {rules}"), "n + n * n ; k + n * n");
+    let lines: Vec<_> = fixes.iter().map(|(line, _)| &**line).collect();
+    assert!(lines.contains(&"%priority mul > add ;") && !lines.contains(&"%priority add > mul ;"));
+}
+
+#[test]
+fn a_fix_brings_back_no_tree_that_lost_to_a_preference() {
+    // `%prefer p` would make `loser` equal to `winner` on the right, and so leave two trees again.
+    let rules = r#"s : x ";" y ; x : a | b ; a : "n" -> p ; b : "n" -> q ;
+                   y : a -> loser | "n" -> winner ; %prefer winner ;"#;
+    assert_fixes(rules, "n ; n", &["%prefer x.1 ;", "%prefer q ;"]);
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn readings_are_bracketed_in_the_input() {
     let lists = spaced(r#"s : "a"* "a"* ;"#);
     assert_eq!(readings(&lists, "a"), ["(a)() | s", "()(a) | s"]);
     let items = spaced(r#"s : x+ ; x : "b" | "a" -> one | "a" "a" -> two ;"#);
-    assert_eq!(readings(&items, "b b a a b"), ["(a) (a) | one, one", "(a a) | two"]);
+    assert_eq!(readings(&items, "b b a a b"), ["(a) (a) | one, one", "a a | two"]);
     let soft = spaced(r#"%soft ">>" ; s : (">" ">" | ">>") ;"#);
     assert_eq!(readings(&soft, ">>"), [r#">> | s : ">>""#, r#">> | s : ">" ">""#]);
 }
@@ -81,6 +81,16 @@ fn large_forests_make_short_reports() {
         assert!(report.len() < 1500 && report.contains(says), "{report}");
         assert!(report.contains("for 1, add  %priority left(add) ;"), "{report}");
     }
+}
+
+#[test]
+fn alternatives_within_a_list_are_told_to_take_a_rule() {
+    let rules = r#"a : "x" ; b : "x" | "y" ;"#;
+    let report = spaced(&format!("s : (a | b)+ ; {rules}")).parse("y x").unwrap_err().report();
+    assert!(report.contains("_item : a | b ;") && report.contains("likely to reject"), "{report}");
+    let advised = spaced(&format!("s : _item+ ; _item : a | b ; {rules}"));
+    let report = advised.parse("y x").unwrap_err().report();
+    assert!(report.contains("for 1, add  %prefer a ;") && !report.contains("likely"), "{report}");
 }
 
 #[test]

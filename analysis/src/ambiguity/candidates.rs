@@ -1,6 +1,8 @@
 //! Declarations that might select a reading, the most natural first. `trial` finds out which do.
 
-use billhook_grammar::{Grammar, ProductionId, Rivalries, Symbol};
+use std::ops::Range;
+
+use billhook_grammar::{Grammar, Production, ProductionId, Rivalries, Symbol};
 use billhook_sppf::Forest;
 
 use super::places::{Place, is_list};
@@ -32,6 +34,7 @@ struct Search<'a> {
     forest: &'a Forest<'a>,
     grammar: &'a Grammar,
     chosen: &'a Sketch<'a>,
+    span: Range<usize>,
     rivals: Vec<&'a Sketch<'a>>,
     found: Vec<Candidate>,
     is_blunt: bool,
@@ -42,22 +45,34 @@ pub(super) fn for_reading(forest: &Forest, place: &Place, number: usize) -> Vec<
     let grammar = forest.grammar();
     let chosen = &place.sketches[number];
     let rivals = place.sketches.iter().filter(|&other| !std::ptr::eq(other, chosen)).collect();
-    let mut search = Search { forest, grammar, chosen, rivals, found: Vec::new(), is_blunt: false };
+    let mut search = Search {
+        forest,
+        grammar,
+        chosen,
+        span: place.span.clone(),
+        rivals,
+        found: Vec::new(),
+        is_blunt: false,
+    };
     search.priorities();
     search.longest();
     // A mark reaches only the first item of a list.
-    let in_list = is_list(grammar, chosen, 0);
-    if !in_list {
+    if !is_list(grammar, chosen, 0) {
         search.marks();
     }
     search.nofollow(false);
     search.marks();
-    search.patterns(Leaves::Optional, DEEPEST_PATTERN);
-    search.patterns(Leaves::None, DEEPEST_PATTERN);
-    search.patterns(Leaves::All, DEEPEST_PATTERN);
-    search.is_blunt = true;
+    for is_blunt in [false, true] {
+        search.is_blunt = is_blunt;
+        for leaves in [Leaves::Optional, Leaves::None, Leaves::All] {
+            search.patterns(leaves);
+        }
+    }
+    search.productions(|production| {
+        production.arguments().all(|id| grammar.facts.cyclic[id.index()])
+    });
     search.nofollow(true);
-    search.patterns(Leaves::None, 1);
+    search.productions(|_| true);
     search.found
 }
 
@@ -170,13 +185,30 @@ impl Search<'_> {
         }
     }
 
-    fn patterns(&mut self, leaves: Leaves, depth: usize) {
+    /// Only a pattern over the whole place stands for a rival. One over a part of it is blunt.
+    fn patterns(&mut self, leaves: Leaves) {
         for rival in self.rivals.clone() {
             for (part, _) in self.named(rival) {
-                let pattern = self.pattern(rival, part.index, leaves, depth);
-                let bare = self.pattern(rival, part.index, Leaves::None, 1);
-                if self.is_blunt || pattern != bare {
+                let pattern = self.pattern(rival, part.index, leaves, DEEPEST_PATTERN);
+                let is_whole = rival.0[part.index].node.span() == self.span;
+                if is_whole != self.is_blunt
+                    && pattern != self.pattern(rival, part.index, Leaves::None, 1)
+                {
                     self.add(format!("%forbid {pattern}"));
+                }
+            }
+        }
+    }
+
+    /// Forbids a production of a rival wherever it stands.
+    fn productions(&mut self, is_wanted: impl Fn(&Production) -> bool) {
+        for rival in self.rivals.clone() {
+            for (part, _) in self.named(rival) {
+                if is_wanted(&self.grammar[part.production]) {
+                    self.add(format!(
+                        "%forbid {}",
+                        self.pattern(rival, part.index, Leaves::None, 1)
+                    ));
                 }
             }
         }

@@ -12,16 +12,18 @@ use super::sketch::Sketch;
 /// The characters that one reading may take, roughly.
 const WIDTH: usize = 60;
 const MOST_BRACKETS: usize = 4;
-const MOST_PRODUCTIONS: usize = 3;
+const MOST_NAMES: usize = 3;
+const MOST_PRODUCTIONS: usize = 2;
 
 /// What brackets go around.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
+    /// The outermost of the groups.
+    Outermost,
     /// Nodes of several tokens that some rival lacks, and the items of a list.
     Groups,
     /// Every child of the root, even an empty one.
     Children,
-    Nothing,
 }
 
 fn are_distinct<T: PartialEq>(items: &[T]) -> bool {
@@ -41,11 +43,12 @@ pub(super) fn bracketed(forest: &Forest, place: &Place) -> Vec<String> {
         .sketches
         .iter()
         .all(|sketch| sketch.0[0].production == place.sketches[0].0[0].production);
-    let mut all = in_style(Style::Groups);
-    if !are_distinct(&all) && is_one_production && are_distinct(&in_style(Style::Children)) {
-        all = in_style(Style::Children);
-    } else if all.iter().all(|own| *own == all[0]) {
-        all = in_style(Style::Nothing);
+    let mut styles = vec![Style::Outermost, Style::Groups];
+    styles.extend(is_one_production.then_some(Style::Children));
+    let all = styles.into_iter().map(in_style).find(|all| are_distinct(all));
+    let mut all = all.unwrap_or_else(|| in_style(Style::Outermost));
+    if all.iter().all(|own| *own == all[0]) {
+        all.iter_mut().for_each(Vec::clear);
     }
     // Every reading is cut at the same offsets, so that they all shorten alike.
     let mut cuts: Vec<usize> = all.iter().flatten().map(|&(offset, _)| offset).collect();
@@ -78,23 +81,27 @@ fn marks(grammar: &Grammar, place: &Place, sketch: &Sketch, style: Style) -> Vec
             let is_inner_list =
                 is_list(grammar, sketch, index) && is_list(grammar, sketch, parent.index);
             let is_new = !part.is_shared && !is_inner_list && !spans.contains(&(start..end));
-            let is_group =
-                start < end && (start..end) != place.span && part.node.positions().len() > 1;
+            let is_group = is_new
+                && start < end
+                && (start..end) != place.span
+                && (in_root_list || part.node.positions().len() > 1);
             let is_wanted = match style {
-                Style::Groups => is_new && (is_group || (in_root_list && start < end)),
+                Style::Outermost => {
+                    is_group && !spans.iter().any(|outer| outer.start <= start && end <= outer.end)
+                }
+                Style::Groups => is_group,
                 Style::Children => parent.index == 0 && !is_inner_list,
-                Style::Nothing => false,
             };
             if is_wanted && !part.node.is_token() {
                 spans.push(start..end);
             }
         }
     }
-    spans.truncate(if style == Style::Groups { MOST_BRACKETS } else { 3 * MOST_BRACKETS });
+    spans.truncate(if style == Style::Children { 3 * MOST_BRACKETS } else { MOST_BRACKETS });
     let mut marks: Vec<_> =
         spans.iter().flat_map(|span| [(span.start, false), (span.end, true)]).collect();
     // Children come in order already. Groups are never empty, so at one offset they close first.
-    if style == Style::Groups {
+    if style != Style::Children {
         marks.sort_by_key(|&(offset, closes)| (offset, !closes));
     }
     marks
@@ -148,15 +155,15 @@ fn summary(grammar: &Grammar, sketch: &Sketch) -> String {
     let named_below = |index: usize| {
         let (mut found, mut work) =
             (Vec::new(), Vec::from_iter(sketch.0[index].children.clone().rev()));
-        while let Some(index) = work.pop().filter(|_| found.len() < MOST_PRODUCTIONS) {
+        while let Some(index) = work.pop().filter(|_| found.len() < MOST_NAMES) {
             match name(index) {
-                Some(name) => found.push((name, sketch.0[index].node.span().is_empty())),
+                Some(name) => found.push((name, sketch.0[index].node.positions().len().min(2))),
                 None => work.extend(sketch.0[index].children.clone().rev()),
             }
         }
-        if found.iter().any(|(_, is_empty)| !is_empty) {
-            found.retain(|(_, is_empty)| !is_empty);
-        }
+        // Empty nodes and single tokens are named only where there is nothing larger.
+        let largest = found.iter().map(|&(_, size)| size).max();
+        found.retain(|&(_, size)| Some(size) == largest || (size > 0 && name(index).is_none()));
         found.into_iter().map(|(name, _)| name).collect::<Vec<_>>().join(", ")
     };
     match (name(0), named_below(0)) {
@@ -179,7 +186,8 @@ pub(super) fn productions(grammar: &Grammar, place: &Place, number: usize) -> Ve
     if own.iter().any(is_written) {
         own.retain(is_written);
     }
-    own.sort_by_key(|id| all.iter().all(|others| others.contains(id)));
+    let is_common = |id: &ProductionId| all.iter().all(|others| others.contains(id));
+    own.sort_by_key(|id| (is_common(id), grammar[grammar[*id].lhs].hidden));
     own.truncate(MOST_PRODUCTIONS);
     own
 }

@@ -20,6 +20,7 @@ use billhook_sppf::Forest;
 use crate::Pipeline;
 use magnitude::Magnitude;
 use places::Place;
+use sketch::Sketch;
 use trial::Trials;
 
 pub use report::{Advice, Ambiguity, AmbiguityReport, AmbiguousReading, Fix, MOST_COUNTED};
@@ -41,13 +42,15 @@ pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
     let grammar = forest.grammar();
     let trees = Magnitude::of(forest);
     let places = places::all(forest, MOST_KINDS);
-    let is_unfiltered = !places.kinds.is_empty()
+    // Where the parser left the declarations out, the user may have applied them as a filter.
+    let would_remove_trees = || {
+        let left = trial::declared(forest.scratch_copy());
+        grammar.notation == Notation::Yacc
+            || left.is_some_and(|left| Magnitude::of(&left).is_below(trees))
+    };
+    let is_unfiltered = !pipeline.config().declarations
         && !grammar.declarations.spans.is_empty()
-        && match grammar.notation {
-            Notation::Yacc => !pipeline.config().declarations,
-            Notation::Bh => trial::declared(forest.scratch_copy())
-                .is_some_and(|left| Magnitude::of(&left).is_below(trees)),
-        };
+        && would_remove_trees();
     let mut trials = Trials::new(pipeline, forest, trees);
     let explain = |(place, alike): (Place, _)| {
         let mut fixes = Vec::new();
@@ -61,6 +64,7 @@ pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
             _ if is_unfiltered => Some(Advice::ApplyDeclarations),
             Notation::Yacc => Some(yacc_advice(grammar, &place)),
             Notation::Bh if trials.is_cut_short => Some(Advice::ShortenInput),
+            Notation::Bh if is_choice_of_item(grammar, &place) => Some(Advice::NameItem),
             Notation::Bh if fixes.iter().any(|fix| !fix.is_blunt) => None,
             Notation::Bh => {
                 Some(cycle_advice(grammar, &place).unwrap_or(match trees.is_infinite() {
@@ -94,6 +98,17 @@ fn readings_of(forest: &Forest, place: &Place) -> Vec<AmbiguousReading> {
         AmbiguousReading { text, summary, productions }
     };
     texts.into_iter().zip(summaries).enumerate().map(reading).collect()
+}
+
+/// Whether the readings are one item of a list such as `(a | b)*`, read by different alternatives.
+fn is_choice_of_item(grammar: &Grammar, place: &Place) -> bool {
+    let item = |sketch: &Sketch| {
+        let node = sketch.0[sketch.0[0].children.clone().last()?].node;
+        (node.span() == place.span).then_some(node.symbol_id())
+    };
+    let items: Option<Vec<_>> = place.sketches.iter().map(item).collect();
+    places::is_list(grammar, &place.sketches[0], 0)
+        && items.is_some_and(|items| items.iter().any(|&other| other != items[0]))
 }
 
 /// Advice for a place where a nonterminal derives itself.

@@ -69,6 +69,8 @@ pub(super) fn all<'f>(forest: &'f Forest, most_kinds: usize) -> Places<'f> {
         }
         is_passed[id.index()] = true;
     }
+    let lists = places.kinds.iter_mut().map(|(_, alike)| alike).chain([&mut places.others]);
+    lists.for_each(|spans| spans.sort_by_key(|span| (span.start, span.end)));
     places
 }
 

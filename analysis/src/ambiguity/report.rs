@@ -68,7 +68,7 @@ impl Ambiguity {
         &self.fixes
     }
 
-    /// The byte offsets of the other places where the same productions compete.
+    /// The byte offsets of the other places where the same productions compete, in order.
     pub fn similar_spans(&self) -> &[Range<usize>] {
         &self.alike
     }
@@ -105,7 +105,7 @@ impl AmbiguousReading {
         &self.summary
     }
 
-    /// Up to three productions that set it apart, as rules: `e : e "+" e -> add`.
+    /// Up to two productions that set it apart, as rules: `e : e "+" e -> add`.
     pub fn productions(&self) -> &[String] {
         &self.productions
     }
@@ -149,6 +149,8 @@ pub enum Advice {
     BreakCycle(String),
     /// A cycle elsewhere keeps the trees endless, whatever is declared here.
     BreakOtherCycle,
+    /// The readings are alternatives within a list, and a preference reaches only its first item.
+    NameItem,
     /// Other rules are needed, or a filter in Rust.
     Restructure,
     /// Yacc: these tokens need a precedence. With none listed, a rule needs `%prec`.

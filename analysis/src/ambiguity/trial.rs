@@ -6,8 +6,7 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use billhook_filters::{Declared, Filter};
-use billhook_glr::Input;
+use billhook_filters::{Declared, Exclusions, Filter, Preferences};
 use billhook_grammar::{DeclarationId, Grammar, bh};
 use billhook_sppf::Forest;
 use billhook_sppf::layout::Child;
@@ -25,29 +24,21 @@ const PASSES: usize = 3;
 /// A shared node of more tokens than this is left out of an excerpt.
 const LONGEST_KEPT: usize = 64;
 
-/// The grammar with a line appended.
-#[derive(Clone)]
-struct Amended {
-    whole: Arc<Grammar>,
-    /// Without the exclusions that the forest has been through already.
-    news: Arc<Grammar>,
+/// The forest before the preferences, and how many trees they leave of it.
+struct Unranked<'a> {
+    forest: Forest<'a>,
+    left: Magnitude,
+    has_losers: bool,
 }
 
-/// The forest before any filter, and how many trees the declarations alone leave of it.
-struct Unfiltered<'a>(Forest<'a>, Magnitude);
-
-impl<'a> Unfiltered<'a> {
+impl<'a> Unranked<'a> {
     fn of(pipeline: &Pipeline, forest: &'a Forest) -> Option<Self> {
-        // The tokens may be the user's own. If they branch, they are the lexer's.
-        let tokens = forest.tokens();
-        let lexemes =
-            (0..tokens.list.len() as u32 - 1).map(|at| (tokens.kind(at), tokens.span(at)));
-        let lexemes: Option<Vec<_>> = (!tokens.branches()).then(|| lexemes.collect());
-        let input = Input { text: forest.text(), tokens: lexemes.as_deref() };
-        let (again, _) =
-            pipeline.unfiltered(Layout::Pruned, input, &pipeline.budget(), usize::MAX).ok()?;
-        let trees = Magnitude::of(&declared(again.scratch_copy())?);
-        Some(Unfiltered(again, trees))
+        let again =
+            pipeline.reparse(Layout::Pruned, forest, &pipeline.budget(), usize::MAX).ok()?;
+        let forest = Exclusions.apply(again, &mut ()).ok()?;
+        let left = Magnitude::of(&Preferences.apply(forest.scratch_copy(), &mut ()).ok()?);
+        let has_losers = left.is_infinite() || left.is_below(Magnitude::of(&forest));
+        Some(Unranked { forest, left, has_losers })
     }
 }
 
@@ -55,8 +46,8 @@ pub(super) struct Trials<'a> {
     pipeline: &'a Pipeline,
     forest: &'a Forest<'a>,
     trees: Magnitude,
-    unfiltered: OnceCell<Option<Unfiltered<'a>>>,
-    amended: HashMap<String, Option<Amended>>,
+    unranked: OnceCell<Option<Unranked<'a>>>,
+    amended: HashMap<String, Option<Arc<Grammar>>>,
     steps: usize,
     /// Whether some line went untried for want of steps or memory.
     pub is_cut_short: bool,
@@ -73,9 +64,9 @@ pub(super) fn declared(forest: Forest<'_>) -> Option<Forest<'_>> {
 
 impl<'a> Trials<'a> {
     pub fn new(pipeline: &'a Pipeline, forest: &'a Forest<'a>, trees: Magnitude) -> Self {
-        let (unfiltered, amended) = (OnceCell::new(), HashMap::new());
+        let (unranked, amended) = (OnceCell::new(), HashMap::new());
         let steps = STEPS + PASSES * size(forest);
-        Trials { pipeline, forest, trees, unfiltered, amended, steps, is_cut_short: false }
+        Trials { pipeline, forest, trees, unranked, amended, steps, is_cut_short: false }
     }
 
     /// For each reading, the first candidate that leaves it alone or, failing that, with fewer rivals.
@@ -129,7 +120,7 @@ impl<'a> Trials<'a> {
 
     /// The readings that a line leaves at the place.
     fn on_excerpt(&mut self, line: &str, excerpt: &Forest, place: &Place) -> Option<Vec<usize>> {
-        let grammar = self.amend(line)?.news;
+        let grammar = self.amend(line)?;
         let left = self.filter(excerpt, grammar)?;
         let root = left.root()?;
         let stays = |&number: &usize| place.sketches[number].is_in(0, &left, root);
@@ -138,8 +129,8 @@ impl<'a> Trials<'a> {
 
     /// Whether a line leaves fewer trees but some and, of two, the one with reading `number`.
     fn on_input(&mut self, line: &str, place: &Place, number: usize) -> Option<bool> {
-        let Amended { whole, news } = self.amend(line)?;
-        let left = self.filter(self.forest, news)?;
+        let grammar = self.amend(line)?;
+        let left = self.filter(self.forest, grammar.clone())?;
         let trees = Magnitude::of(&left);
         let has_reading = || {
             let nodes = left.postorder(left.root_id().ok()).into_iter();
@@ -157,12 +148,15 @@ impl<'a> Trials<'a> {
             return Some(true);
         }
         // A tree that lost to a preference can come back, when the line removes or outranks the winner.
-        let unfiltered = self.unfiltered.get_or_init(|| Unfiltered::of(self.pipeline, self.forest));
-        let Some(Unfiltered(unfiltered, before)) = unfiltered else {
+        let unranked = self.unranked.get_or_init(|| Unranked::of(self.pipeline, self.forest));
+        let Some(Unranked { forest, left: before, has_losers }) = unranked else {
             self.is_cut_short = true;
             return None;
         };
-        let again = self::declared(unfiltered.scratch_copy().with_grammar(whole))?;
+        if !has_losers {
+            return Some(true);
+        }
+        let again = self::declared(forest.scratch_copy().with_grammar(grammar))?;
         let after = Magnitude::of(&again);
         let has_own_filters = self.trees.is_below(*before);
         let is_same = !after.is_below(trees)
@@ -171,7 +165,7 @@ impl<'a> Trials<'a> {
         Some(is_same || (has_own_filters && !again.is_empty() && after.is_below(*before)))
     }
 
-    fn amend(&mut self, line: &str) -> Option<Amended> {
+    fn amend(&mut self, line: &str) -> Option<Arc<Grammar>> {
         if !self.amended.contains_key(line) {
             self.spend(self.forest.grammar().source.len())?;
             self.amended.insert(line.to_owned(), amend(self.forest, line));
@@ -180,8 +174,9 @@ impl<'a> Trials<'a> {
     }
 }
 
-/// The forest's grammar with `line`, unless that is an error or overrides an earlier priority.
-fn amend(forest: &Forest, line: &str) -> Option<Amended> {
+/// The forest's grammar with `line`, unless that is an error or overrides an earlier priority. It lacks
+/// the exclusions that the forest has been through already.
+fn amend(forest: &Forest, line: &str) -> Option<Arc<Grammar>> {
     let old = forest.grammar();
     let read = bh::read(&format!("{}\n{line}\n", old.source), &forest.budget().limits).ok()?;
     let kept = old.productions.get(..read.productions.len())?;
@@ -189,21 +184,21 @@ fn amend(forest: &Forest, line: &str) -> Option<Amended> {
         return None;
     }
     // The forest's grammar can have more than its source says, as for sentential input.
-    let whole = Grammar { source: read.source, declarations: read.declarations, ..(**old).clone() };
+    let mut amended =
+        Grammar { source: read.source, declarations: read.declarations, ..(**old).clone() };
     let contests = |grammar: &Grammar| -> HashSet<_> {
         let contests = grammar.declarations.contests.iter();
         contests.map(|contest| (contest.first, contest.second, contest.binding)).collect()
     };
     let settled = contests(old);
-    if !settled.is_subset(&contests(&whole)) {
+    if !settled.is_subset(&contests(&amended)) {
         return None;
     }
-    let mut news = whole.clone();
-    let added = DeclarationId::new(news.declarations.spans.len() - 1);
-    let declarations = &mut news.declarations;
+    let added = DeclarationId::new(amended.declarations.spans.len() - 1);
+    let declarations = &mut amended.declarations;
     declarations.contests.retain(|own| !settled.contains(&(own.first, own.second, own.binding)));
     declarations.nofollow.retain(|&(.., declaration)| declaration == added);
     declarations.forbidden.retain(|rule| rule.declaration == added);
     declarations.rejected.clear();
-    Some(Amended { whole: Arc::new(whole), news: Arc::new(news) })
+    Some(Arc::new(amended))
 }

@@ -10,8 +10,7 @@ const MOST_READINGS: usize = 2_000_000;
 /// removed. `None` if that is too much work.
 pub fn with_removed<'t>(parser: &Parser, forest: &'t Forest) -> Option<Forest<'t>> {
     let pipeline = parser.pipeline();
-    let (layout, input) = (pipeline.glr_layout(true), forest.text().into());
-    let (unfiltered, _) =
-        pipeline.unfiltered(layout, input, forest.budget(), MOST_READINGS).ok()?;
+    let layout = pipeline.glr_layout(true);
+    let unfiltered = pipeline.reparse(layout, forest, forest.budget(), MOST_READINGS).ok()?;
     Declared.apply(unfiltered.keep_removed(), &mut ()).ok()
 }

@@ -93,8 +93,8 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 impl Arguments {
     pub fn run(&self, streams: &mut Streams) -> Outcome {
-        if self.format.is_of_forest() && (self.count || self.all) {
-            let clash = "--count and --all do not go with a forest format, which has every tree";
+        if self.format.is_of_forest() && (self.count || self.all || self.recover) {
+            let clash = "a forest format does not go with --count, --all or --recover";
             return Err(Stop::Usage(clash.to_owned()));
         }
         if self.format.is_of_forest() && self.recover {

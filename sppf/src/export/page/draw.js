@@ -68,7 +68,7 @@ function drawItem(item, x, y) {
   shape(group, "title", {}, node.token ?? node.symbol);
   shape(group, "rect", box(0));
   shape(group, "text", {}, item.caption);
-  if (item === selected) shape(shape(drawing, "g", { transform: `translate(${x} ${y})` }), "rect", { ...box(3.5), class: "ring" });
+  if (item === selected) shape(group, "rect", { ...box(3.5), class: "ring" });
   const lost = lossesOf(node);
   if (lost) {
     const badge = shape(group, "g", { class: "lost", transform: `translate(${width / 2 - 3} ${-HEIGHT / 2})` });

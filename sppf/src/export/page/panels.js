@@ -98,7 +98,9 @@ function show() {
 function select(item) {
   selected = item;
   show();
-  source.querySelector(".span, .caret")?.scrollIntoView({ block: "nearest" });
+  const line = source.querySelector(".span, .caret")?.getClientRects()[0];
+  const pane = source.getBoundingClientRect();
+  if (line && (line.top < pane.top || line.bottom > pane.bottom)) source.scrollBy(0, line.top - pane.top - pane.height / 3);
 }
 
 function choose(number) {
