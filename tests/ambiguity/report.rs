@@ -94,6 +94,17 @@ fn alternatives_within_a_list_are_told_to_take_a_rule() {
 }
 
 #[test]
+fn a_pattern_wider_than_its_reading_comes_with_a_warning() {
+    // No pattern sees into a list, so the one against `a` cannot say which `x` is meant.
+    let rules = r#"s : (a | b)+ ; a : y x+ -> wide ; b : y "k" ; x : "k" | "j" ; y : "y" | "z" ;"#;
+    let report = spaced(rules).parse("y j y k").unwrap_err().report();
+    let fixes = report.matches("add  %").count();
+    assert!(fixes > 0 && report.matches("likely to reject others").count() == fixes, "{report}");
+    let report = parser(&case("else-factored.bh")).parse("a a c b c").unwrap_err().report();
+    assert!(report.contains("%forbid") && !report.contains("likely"), "{report}");
+}
+
+#[test]
 fn a_cycle_is_named() {
     let report = parser(&case("cycle.bh")).parse("a a").unwrap_err().report();
     assert!(

@@ -1,7 +1,5 @@
 //! Declarations that might select a reading, the most natural first. `trial` finds out which do.
 
-use std::ops::Range;
-
 use billhook_grammar::{Grammar, Production, ProductionId, Rivalries, Symbol};
 use billhook_sppf::Forest;
 
@@ -17,7 +15,7 @@ const LONGEST_LINE: usize = 200;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Candidate {
     pub line: String,
-    /// It strikes at a production, and not at the way two of them meet, so it rejects other inputs.
+    /// It strikes at more than a rival reading, so it is likely to reject other inputs.
     pub is_blunt: bool,
 }
 
@@ -34,7 +32,6 @@ struct Search<'a> {
     forest: &'a Forest<'a>,
     grammar: &'a Grammar,
     chosen: &'a Sketch<'a>,
-    span: Range<usize>,
     rivals: Vec<&'a Sketch<'a>>,
     found: Vec<Candidate>,
     is_blunt: bool,
@@ -45,15 +42,7 @@ pub(super) fn for_reading(forest: &Forest, place: &Place, number: usize) -> Vec<
     let grammar = forest.grammar();
     let chosen = &place.sketches[number];
     let rivals = place.sketches.iter().filter(|&other| !std::ptr::eq(other, chosen)).collect();
-    let mut search = Search {
-        forest,
-        grammar,
-        chosen,
-        span: place.span.clone(),
-        rivals,
-        found: Vec::new(),
-        is_blunt: false,
-    };
+    let mut search = Search { forest, grammar, chosen, rivals, found: Vec::new(), is_blunt: false };
     search.priorities();
     search.longest();
     // A mark reaches only the first item of a list.
@@ -92,6 +81,15 @@ pub(super) fn competing(grammar: &Grammar, sketch: &Sketch) -> Vec<[ProductionId
         }
     }
     pairs
+}
+
+/// Whether a pattern of this depth can name every opened part from `index` down.
+fn fits_a_pattern(sketch: &Sketch, index: usize, depth: usize) -> bool {
+    let mut opened =
+        sketch.0[index].children.clone().filter(|&child| sketch.0[child].production.is_some());
+    opened.all(|child| {
+        depth > 1 && !sketch.0[child].node.is_hidden() && fits_a_pattern(sketch, child, depth - 1)
+    })
 }
 
 impl Search<'_> {
@@ -185,12 +183,12 @@ impl Search<'_> {
         }
     }
 
-    /// Only a pattern over the whole place stands for a rival. One over a part of it is blunt.
+    /// Only a pattern that spells out all of a rival's sketch stands for it alone. Others are blunt.
     fn patterns(&mut self, leaves: Leaves) {
         for rival in self.rivals.clone() {
             for (part, _) in self.named(rival) {
                 let pattern = self.pattern(rival, part.index, leaves, DEEPEST_PATTERN);
-                let is_whole = rival.0[part.index].node.span() == self.span;
+                let is_whole = part.index == 0 && fits_a_pattern(rival, 0, DEEPEST_PATTERN);
                 if is_whole != self.is_blunt
                     && pattern != self.pattern(rival, part.index, Leaves::None, 1)
                 {

@@ -92,7 +92,7 @@ fn marks(grammar: &Grammar, place: &Place, sketch: &Sketch, style: Style) -> Vec
                 Style::Groups => is_group,
                 Style::Children => parent.index == 0 && !is_inner_list,
             };
-            if is_wanted && !part.node.is_token() {
+            if is_wanted && (in_root_list || !part.node.is_token()) {
                 spans.push(start..end);
             }
         }
@@ -173,7 +173,7 @@ fn summary(grammar: &Grammar, sketch: &Sketch) -> String {
     }
 }
 
-/// The productions that set reading `number` apart, those that some rival lacks first.
+/// The productions of reading `number`: the topmost that some rival lacks, then from the top down.
 pub(super) fn productions(grammar: &Grammar, place: &Place, number: usize) -> Vec<ProductionId> {
     let of =
         |sketch: &Sketch| sketch.opened().iter().map(|part| part.production).collect::<Vec<_>>();
@@ -187,7 +187,11 @@ pub(super) fn productions(grammar: &Grammar, place: &Place, number: usize) -> Ve
         own.retain(is_written);
     }
     let is_common = |id: &ProductionId| all.iter().all(|others| others.contains(id));
-    own.sort_by_key(|id| (is_common(id), grammar[grammar[*id].lhs].hidden));
+    let is_hidden = |id: &ProductionId| grammar[grammar[*id].lhs].hidden;
+    own.sort_by_key(is_hidden);
+    if let Some(telling) = own.iter().position(|id| !is_common(id)) {
+        own[..=telling].rotate_right(1);
+    }
     own.truncate(MOST_PRODUCTIONS);
     own
 }

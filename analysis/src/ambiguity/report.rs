@@ -130,7 +130,7 @@ impl Fix {
         &self.readings
     }
 
-    /// Whether it strikes at a production, and not at the way two meet, and so rejects other inputs.
+    /// Whether it strikes at more than a rival reading, and so is likely to reject other inputs.
     #[doc(hidden)]
     pub fn is_blunt(&self) -> bool {
         self.is_blunt
