@@ -81,6 +81,8 @@
 //! | use a lexer of your own, or scan indentation | [`Run::tokens`], [`Run::scanner`] |
 //! | count or list the trees of an ambiguous input | [`Forest`] |
 //! | choose among them in Rust, with a symbol table | [`filter`], [`Run::filter`] |
+//! | go on after syntax errors | [`Run::recover`] |
+//! | find a grammar's faults and ambiguities | [`check`] |
 //! | show an error of your own like the parser's | [`Error::custom`] |
 //!
 //! The package's `docs/` folder has a tutorial, and the manual of the notation and the command.

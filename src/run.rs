@@ -105,7 +105,8 @@ impl<'p, 't> Run<'p, 't> {
     /// Asks `scanner` first wherever a token or skipped text may start, and once at the end of the text.
     ///
     /// If it reads any bytes, it is asked again after them. If not, the grammar's lexer reads one token or
-    /// one stretch of skipped text. It replaces any earlier scanner or [tokens](Run::tokens).
+    /// one stretch of skipped text. It replaces any earlier scanner or [tokens](Run::tokens). With a grammar
+    /// that has `%soft` tokens, the parse fails.
     pub fn scanner(mut self, scanner: impl FnMut(&mut Scan<'_>) -> Result<(), Error> + 'p) -> Self {
         self.feed = Some(Box::new(move |scan| scan.read_with(scanner)));
         self

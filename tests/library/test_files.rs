@@ -8,7 +8,7 @@ use crate::support::command::{Scratch, billhook};
 fn with_test(text: &str) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("t.bh", CALC).write("t.test", text);
-    scratch.write("any.bh", r"%token ALL /(?s).+/ ; %token CR /\r/ ; s : ALL? | CR ;");
+    scratch.write("any.bh", r"%token ALL /(?s).+/ ; s : ALL? ;");
     scratch.write("sums.bh", r#"e : e "+" e | "1" ; cycle : cycle | "1" ;"#);
     scratch
 }

@@ -150,3 +150,22 @@ fn a_scanner_cannot_leave_the_text() {
         assert_eq!([skips, reads].map(|tree| tree.unwrap_err().kind()), [ErrorKind::Token; 2]);
     }
 }
+
+#[test]
+fn a_scanner_is_refused_where_it_would_lose_the_readings_of_soft_tokens() {
+    let parser = parser(r#"%token N /[a-z]+/ ; %soft "if" ; s : N | "if" "!" ;"#);
+    assert_eq!(parser.run("if").scanner(|_| Ok(())).tree().unwrap_err().kind(), ErrorKind::Grammar);
+}
+
+#[test]
+fn recovery_works_on_the_users_tokens() {
+    let parser = parser(CALC);
+    let tokens = [(Some("("), 0..1), (Some("NUM"), 1..2), (None, 2..3), (Some("NUM"), 3..4)];
+    let recovered = parser.run("(a?b").tokens(tokens).recover().unwrap();
+    assert_eq!(recovered.errors()[0].span(), Some(2..3));
+
+    let scanner =
+        |scan: &mut Scan| if scan.offset() == 2 { Err(scan.error(1, "no")) } else { Ok(()) };
+    let recovered = parser.run("1+2").scanner(scanner).recover().unwrap();
+    assert_eq!(recovered.errors()[0].to_string(), "input:1:3: no");
+}

@@ -3,6 +3,7 @@
 use billhook::{Error, ErrorKind, Parser};
 use billhook_grammar::text::quoted;
 
+use super::file::Test;
 use super::sexp::{self, Fault, Sexp};
 use crate::output::Status;
 
@@ -87,15 +88,19 @@ pub struct Found {
 
 impl Found {
     /// A limit is no verdict on the input, so it is an error here and never an expectation.
-    pub fn by(parser: &Parser, input: &str) -> Result<Found, Error> {
-        let error = match parser.parse(input) {
+    pub fn by(parser: &Parser, test: &Test) -> Result<Found, Error> {
+        let run = || {
+            let run = parser.run(test.input.as_deref().unwrap_or_default());
+            if test.is_verbatim { run.verbatim() } else { run }
+        };
+        let error = match run().tree() {
             Ok(tree) => {
                 return Ok(Found { summary: Expectation::Tree(Sexp::of(&tree)), error: None });
             }
             Err(error) => error,
         };
         let summary = if error.kind() == ErrorKind::Ambiguous {
-            Expectation::Ambiguous(Some(parser.forest(input)?.count().to_string()))
+            Expectation::Ambiguous(Some(run().forest()?.count().to_string()))
         } else if Status::of(&error) == Status::Rejected {
             Expectation::Error(error.line_column().map(|at| (at.line, at.column)), None)
         } else {

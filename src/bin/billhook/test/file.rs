@@ -39,6 +39,8 @@ pub struct Test<'s> {
     pub heading: Range<usize>,
     pub settings: Settings<'s>,
     pub input: Option<String>,
+    /// Whether the input was given as a string, which spells out its line ends.
+    pub is_verbatim: bool,
     pub expectation: Option<Expectation>,
     /// The text of its expectation or, without one, the end of its last line.
     pub expectation_span: Range<usize>,
@@ -146,6 +148,7 @@ impl<'s> Reader<'s, '_> {
                 let whole = sexp::string(value).filter(|(_, length)| *length == value.len());
                 let (text, _) =
                     whole.ok_or_else(|| self.here("expected one JSON string after `input`"))?;
+                self.test()?.is_verbatim = true;
                 return self.add_input(&text, false).map(|()| self.open = Open::Nothing);
             }
             "tree" => {

@@ -86,7 +86,7 @@ impl Arguments {
             let title = format!("{}:{}: {}", heading.name, heading.line, escaped(test.name));
             let found = self
                 .parser(&grammar, settings, &mut parsers)
-                .and_then(|parser| Found::by(&parser, test.input.as_deref().unwrap_or_default()))
+                .and_then(|parser| Found::by(&parser, test))
                 .map_err(|error| {
                     let message = error.as_message().clone().at(heading.label("in this test"));
                     Error::new(error.kind(), message)

@@ -66,10 +66,11 @@ impl Sexp {
                 }
                 Some('(') => {
                     let ends = |next: char| next.is_whitespace() || "()\"".contains(next);
-                    let label = rest[1..].split(ends).next().filter(|label| !label.is_empty());
+                    let after = rest[1..].trim_start();
+                    let label = after.split(ends).next().filter(|label| !label.is_empty());
                     let label = label.ok_or(fault("expected a label after `(`"))?;
                     self.depth += 1;
-                    (Word::Open(label.to_owned()), 1 + label.len())
+                    (Word::Open(label.to_owned()), rest.len() - after.len() + label.len())
                 }
                 _ if self.is_empty() => return Err(fault("a tree starts with `(`")),
                 Some(')') => {
