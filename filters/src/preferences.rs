@@ -1,10 +1,10 @@
 //! `%prefer`, `%avoid`, `%longest` and Bison's `%dprec`.
 //!
 //! A reading is judged against every reading that could take its place, which for a node that a pattern
-//! has split are those of its whole. All verdicts are reached on the forest as it came, then applied.
+//! has split are those of its whole. There all verdicts are reached on the forest as it came, then applied.
 
 use billhook_grammar::{DeclarationId, Grammar, LimitExceeded, ProductionId, Symbol};
-use billhook_sppf::layout::{NodeId, RawReading};
+use billhook_sppf::layout::{Child, NodeId, RawReading};
 use billhook_sppf::{Blame, Budget, Chain, Forest};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -21,12 +21,16 @@ impl<C: ?Sized> Filter<C> for Preferences {
         let is_silent = declared.marks.is_empty()
             && declared.longest.is_empty()
             && declared.dynamic_precedence.is_empty();
-        if is_silent || !forest.is_ambiguous() {
+        if is_silent || forest.store().nodes.len() == 1 && !forest.is_ambiguous() {
             return Ok(forest);
+        }
+        if forest.is_whole() {
+            return apply_in_place(forest);
         }
         let mut verdicts = Judge::new(&forest).verdicts()?;
         forest.narrow(|forest, id| {
             let Some(Verdict { losers, longest }) = verdicts.remove(&id) else { return Ok(None) };
+            let losers: HashMap<_, _> = losers.into_iter().collect();
             let mut kept = forest.store().readings_of(id).to_vec();
             kept.retain(|reading| !losers.contains_key(reading));
             // A child may have died since the verdict, if all its trees lost to another part's.
@@ -43,6 +47,42 @@ impl<C: ?Sized> Filter<C> for Preferences {
     }
 }
 
+/// Where no node is a part and none is on a cycle, each keeps a reading and its best rank, so the order
+/// of the verdicts does not matter and nothing needs a walk.
+fn apply_in_place(mut forest: Forest) -> Result<Forest, LimitExceeded> {
+    let mut judge = Judge::new(&forest).put_aside();
+    let mut kept = Vec::new();
+    for id in (0..forest.store().nodes.len()).map(NodeId::new) {
+        if id.index() % Budget::INTERVAL == 0 {
+            forest.budget().check(forest.bytes())?;
+        }
+        if forest.store()[id].nonterminal().is_none()
+            || !forest.view(Child::of_node(id)).is_ambiguous()
+        {
+            continue;
+        }
+        let mut at_work =
+            Judge { forest: &forest, grammar: forest.grammar(), said: judge.0, ranks: judge.1 };
+        let Verdict { losers, longest } = at_work.verdict(id, id);
+        judge = at_work.put_aside();
+        if !losers.is_empty() {
+            let mut losers = losers.iter().map(|loser| &loser.0).peekable();
+            kept.clear();
+            kept.extend(
+                forest
+                    .store()
+                    .readings_of(id)
+                    .iter()
+                    .filter(|reading| losers.next_if_eq(reading).is_none()),
+            );
+            let end = forest.store()[id].end;
+            kept.extend(longest.iter().map(|chain| forest.binarise(chain, end)));
+            forest.set_readings(id, &kept);
+        }
+    }
+    Ok(forest)
+}
+
 /// A rank, and the mark that it comes from.
 type Rank = (i8, Option<DeclarationId>);
 
@@ -51,7 +91,8 @@ type Splits = SmallVec<[u32; 4]>;
 
 #[derive(Default)]
 struct Verdict {
-    losers: HashMap<RawReading, DeclarationId>,
+    /// In the order of the node's readings.
+    losers: SmallVec<[(RawReading, DeclarationId); 2]>,
     /// What stays of the losers whose tails hold winners too.
     longest: Vec<Chain>,
 }
@@ -87,6 +128,11 @@ impl<'f> Judge<'f> {
         Judge { forest, grammar, said, ranks: vec![None; forest.store().nodes.len()] }
     }
 
+    /// What it knows, so that the forest can change.
+    fn put_aside(self) -> (Vec<Said>, Vec<Option<Rank>>) {
+        (self.said, self.ranks)
+    }
+
     fn verdicts(mut self) -> Result<HashMap<NodeId, Verdict>, LimitExceeded> {
         let (forest, store) = (self.forest, self.forest.store());
         let mut verdicts = HashMap::new();
@@ -94,8 +140,7 @@ impl<'f> Judge<'f> {
         for id in forest.postorder(forest.roots()) {
             let whole = forest.whole(id);
             let Some(nonterminal) = store[id].nonterminal() else { continue };
-            let has_rivals =
-                forest.view(billhook_sppf::layout::Child::of_node(whole)).is_ambiguous();
+            let has_rivals = forest.view(Child::of_node(whole)).is_ambiguous();
             if has_rivals
                 && !(self.grammar.facts.cyclic[nonterminal.index()] && self.lies_on_cycle(whole))
             {

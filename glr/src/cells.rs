@@ -34,6 +34,12 @@ impl Cell {
         (self.0 & 3 == Self::SHIFT).then_some(self.0 >> 2)
     }
 
+    /// The state in a nonterminal's column.
+    #[inline]
+    pub fn row(self) -> Row {
+        self.0
+    }
+
     /// The production and its length, if the one action is a plain reduction.
     #[inline]
     pub fn reduction(self) -> Option<(ProductionId, usize)> {
@@ -58,10 +64,10 @@ pub enum Step {
 pub struct Cells {
     table: Table,
     width: u32,
-    pub(crate) cells: Vec<u32>,
+    cells: Vec<Cell>,
     listed: Vec<SmallVec<[Step; 2]>>,
     /// For each production, the column of its nonterminal.
-    pub(crate) columns: Vec<u32>,
+    columns: Vec<u32>,
 }
 
 impl Cells {
@@ -109,6 +115,8 @@ impl Cells {
         }
         let columns =
             grammar.productions.iter().map(|production| gotos as u32 + production.lhs.0).collect();
+        // Made of plain zeros, the parts of a large table that stay errors are never touched.
+        let cells = cells.into_iter().map(Cell).collect();
         Ok(Cells { width: width as u32, cells, listed, columns, table })
     }
 
@@ -125,7 +133,32 @@ impl Cells {
     /// One cell.
     #[inline]
     pub fn cell(&self, row: Row, token: TokenId) -> Cell {
-        Cell(self.cells[row as usize + token.index()])
+        self.cells[row as usize + token.index()]
+    }
+
+    /// Every cell, row after row.
+    #[inline]
+    pub(crate) fn all(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    #[inline]
+    pub(crate) fn columns(&self) -> &[u32] {
+        &self.columns
+    }
+
+    /// How many states there are.
+    #[inline]
+    pub(crate) fn states(&self) -> usize {
+        self.table.automaton().states().len()
+    }
+
+    /// A cell's number among the conflicts, and its actions, if it has several.
+    #[inline]
+    pub(crate) fn conflict(&self, row: Row, token: TokenId) -> Option<(usize, &[Step])> {
+        let Cell(cell) = self.cell(row, token);
+        let number = (cell & 3 == Cell::LISTED).then_some(cell as usize >> 2)?;
+        Some((number, &self.listed[number][..])).filter(|(_, steps)| steps.len() > 1)
     }
 
     /// The actions of one cell.
@@ -142,7 +175,7 @@ impl Cells {
     /// The state after the nonterminal of `production`.
     #[inline]
     pub fn goto(&self, row: Row, production: ProductionId) -> Row {
-        self.cells[row as usize + self.columns[production.index()] as usize]
+        self.cells[row as usize + self.columns[production.index()] as usize].row()
     }
 
     /// The nonterminal of `production`.

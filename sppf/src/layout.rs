@@ -9,6 +9,8 @@
 
 use billhook_grammar::{Grammar, NonterminalId, ProductionId, Symbol, TokenId, id_type};
 
+use crate::memory;
+
 /// A token of the input, in 8 bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
@@ -207,6 +209,7 @@ impl Store {
     /// Adds a node.
     #[inline]
     pub fn add(&mut self, node: PackedNode) -> NodeId {
+        memory::reserve(&mut self.nodes, 1);
         self.nodes.push(node);
         NodeId::new(self.nodes.len() - 1)
     }
@@ -224,6 +227,7 @@ impl Store {
     pub fn set_readings(&mut self, node: NodeId, readings: &[RawReading]) {
         let node = &mut self.nodes[node.index()];
         (node.first, node.count) = (self.readings.len() as u32, readings.len() as u32);
+        memory::reserve(&mut self.readings, readings.len());
         self.readings.extend_from_slice(readings);
     }
 

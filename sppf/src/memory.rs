@@ -3,12 +3,18 @@
 /// Makes room for `additional` more elements, and asks for huge pages if the vector is large.
 ///
 /// With 4 KiB pages, faults on fresh memory take a third of a large deterministic parse.
+#[inline]
 pub fn reserve<T>(vector: &mut Vec<T>, additional: usize) {
     if vector.capacity() - vector.len() < additional {
-        // Room is only a hint here: if so much cannot be had, the vector grows as it fills.
-        if vector.try_reserve(additional).is_ok() {
-            advise_huge_pages(vector.as_mut_ptr().cast(), vector.capacity() * size_of::<T>());
-        }
+        grow(vector, additional);
+    }
+}
+
+#[cold]
+fn grow<T>(vector: &mut Vec<T>, additional: usize) {
+    // Room is only a hint here: if so much cannot be had, the vector grows as it fills.
+    if vector.try_reserve(additional).is_ok() {
+        advise_huge_pages(vector.as_mut_ptr().cast(), vector.capacity() * size_of::<T>());
     }
 }
 

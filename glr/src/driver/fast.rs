@@ -1,36 +1,63 @@
 //! Plain LR on the flat stack: no hashing, no graph, and no allocation for a token.
 
+use billhook_grammar::ProductionId;
 use billhook_sppf::layout::{PlainNode, RawToken};
 use billhook_sppf::{Budget, memory};
 
-use super::{Driver, Entry};
+use super::Driver;
+use super::flat::{Entry, Flat};
 use crate::Failure;
-use crate::cells::Cells;
+use crate::cells::{Cells, Step};
+
+/// The inner loop writes its nodes here, where it needs no test for room that could allocate.
+type Batch = [PlainNode; 256];
 
 /// Why the inner loop stopped.
+#[derive(PartialEq, Eq)]
 enum Stop {
-    /// It needs tokens, or the budget is due to be checked.
+    /// It needs tokens or room.
     Pause,
-    /// The next step is not for the fast path.
+    /// The next step is not for it.
     Fork,
 }
 
+#[derive(Debug)]
+pub(super) struct Scratch(Batch);
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Scratch([PlainNode { production: ProductionId(0), start: 0, descendants: 0 }; 256])
+    }
+}
+
 impl Driver<'_> {
-    /// Runs until the next action is not the only one, reaches below the base, or does not exist.
+    /// Runs until several actions stay possible, the next reaches below the base, or there is none.
     pub(super) fn run_fast(&mut self) -> Result<(), Failure> {
         loop {
             if self.position as usize == self.tokens.list.len() {
                 self.source.fill(&mut self.tokens);
-                self.make_room();
             }
+            self.flat.make_room();
             let (position, nodes) = (self.position, self.store.plain.len());
-            let stop = run(
+            let (stop, made) = run(
                 self.cells,
                 &self.tokens.list,
                 &mut self.position,
                 &mut self.flat,
-                &mut self.store.plain,
+                nodes as u32,
+                &mut self.batch.0,
             );
+            let plain = &mut self.store.plain;
+            if plain.capacity() - nodes <= made {
+                memory::reserve(
+                    plain,
+                    made + self.source.room(nodes, self.tokens.end_before(self.position)),
+                );
+            }
+            plain.extend_from_slice(&self.batch.0[..made]);
+            let goes_on = stop == Stop::Pause
+                || self.settle_soft_token()
+                || self.probe().map(|step| self.take(step)).is_some();
             let (shifts, reductions) =
                 ((self.position - position) as usize, self.store.plain.len() - nodes);
             self.stats.tokens += shifts;
@@ -41,69 +68,80 @@ impl Driver<'_> {
             if self.work >= Budget::INTERVAL {
                 self.check()?;
             }
-            if matches!(stop, Stop::Fork) && !self.settle_soft_token() {
+            if !goes_on {
                 return Ok(());
             }
         }
     }
 
-    fn make_room(&mut self) {
-        let plain = &mut self.store.plain;
-        if plain.capacity() - plain.len() < 4 * (self.tokens.list.len() - self.position as usize) {
-            memory::reserve(
-                plain,
-                self.source.room(plain.len(), self.tokens.end_before(self.position)),
-            );
+    fn take(&mut self, step: Step) {
+        match step {
+            Step::Shift(row) => {
+                self.flat.push(Entry {
+                    row,
+                    start: self.position,
+                    first: self.store.plain.len() as u32,
+                });
+                self.position += 1;
+            }
+            Step::Reduce(production, len) => {
+                self.flat.reduce(production, len as usize, self.position, &mut self.store.plain);
+                self.flat.top().row =
+                    self.cells.goto(self.flat[self.flat.len() - 2].row, production);
+            }
+            Step::Accept => unreachable!("a probe leaves accepting to the general path"),
         }
     }
 }
 
+/// Returns why it stopped and how many nodes it put in `batch`. The first of them gets the index `first`.
+#[inline(never)]
 fn run(
     cells: &Cells,
     tokens: &[RawToken],
     next: &mut u32,
-    stack: &mut Vec<Entry>,
-    nodes: &mut Vec<PlainNode>,
-) -> Stop {
-    let states = cells.table().automaton().states().len();
-    let mut position = *next;
-    let mut row = stack[stack.len() - 1].row;
-    let mut token = tokens[position as usize].id();
-    let mut empties = 0;
-    let stop = loop {
-        let cell = cells.cell(row, token);
-        let made = nodes.len() as u32;
-        if let Some(next) = cell.shift() {
-            row = next;
-            stack.push(Entry { row, start: position, first: made });
-            position += 1;
-            let Some(next) = tokens.get(position as usize) else { break Stop::Pause };
-            token = next.id();
-            continue;
-        }
-        let Some((production, len)) =
-            cell.reduction().filter(|reduction| reduction.1 < stack.len())
-        else {
-            break Stop::Fork;
+    flat: &mut Flat,
+    first: u32,
+    batch: &mut Batch,
+) -> (Stop, usize) {
+    let (table, columns, stack) = (cells.all(), cells.columns(), &mut flat.room[..]);
+    let (mut position, mut height, mut made) = (*next as usize, flat.height, 0);
+    let mut row = stack[height - 1].row;
+    let stop = 'tokens: loop {
+        let Some(token) = tokens.get(position) else { break Stop::Pause };
+        row = loop {
+            let cell = table[row as usize + usize::from(token.kind)];
+            if let Some(next) = cell.shift() {
+                break next;
+            }
+            let Some((production, len)) = cell.reduction().filter(|reduction| reduction.1 < height)
+            else {
+                break 'tokens Stop::Fork;
+            };
+            let Some(node) = batch.get_mut(made) else { break 'tokens Stop::Pause };
+            let index = first + made as u32;
+            if len == 0 {
+                // More empty entries than states repeat themselves forever; the graph ties that into a loop.
+                if height
+                    .checked_sub(cells.states() + 1)
+                    .is_some_and(|far| stack[far + 1].start == position as u32)
+                {
+                    break 'tokens Stop::Fork;
+                }
+                let Some(entry) = stack.get_mut(height) else { break 'tokens Stop::Pause };
+                *entry = Entry { row, start: position as u32, first: index };
+            }
+            height = height - len + 1;
+            let [below, entry] = &mut stack[height - 2..height] else { unreachable!() };
+            row = table[below.row as usize + columns[production.index()] as usize].row();
+            entry.row = row;
+            *node = PlainNode { production, start: entry.start, descendants: index - entry.first };
+            made += 1;
         };
-        let first_child = stack.len() - len;
-        if len == 0 {
-            // More empty entries than states repeat themselves forever; the graph ties that into a loop.
-            if first_child > states && stack[first_child - states].start == position {
-                break Stop::Fork;
-            }
-            empties += 1;
-            if empties > Budget::INTERVAL {
-                break Stop::Pause;
-            }
-            stack.push(Entry { row, start: position, first: made });
-        }
-        row = cells.goto(stack[first_child - 1].row, production);
-        stack.truncate(first_child + 1);
-        let entry = &mut stack[first_child];
-        entry.row = row;
-        nodes.push(PlainNode { production, start: entry.start, descendants: made - entry.first });
+        let Some(entry) = stack.get_mut(height) else { break Stop::Pause };
+        *entry = Entry { row, start: position as u32, first: first + made as u32 };
+        (height, position) = (height + 1, position + 1);
     };
-    *next = position;
-    stop
+    (*next, flat.height) = (position as u32, height);
+    (stop, made)
 }

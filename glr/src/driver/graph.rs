@@ -5,7 +5,8 @@
 
 use billhook_sppf::layout::Child;
 
-use super::{Driver, Entry};
+use super::Driver;
+use super::flat::Entry;
 use crate::cells::Row;
 
 /// The index of a vertex.
@@ -61,13 +62,22 @@ pub(super) struct Graph {
     /// What stood at the fork: the graph, the numbers of packed nodes and of readings, and what an
     /// entry above the flat stack's top would hold.
     pub fork: (Mark, usize, usize, Entry),
+    /// The edges that the last collection kept.
+    live_edges: usize,
 }
 
 impl Graph {
     pub fn new() -> Graph {
         let fork = (Mark::default(), 0, 0, Entry { row: 0, start: 0, first: 0 });
-        let mut graph =
-            Graph { vertices: Vec::new(), edges: Vec::new(), base: 0, top: 0, lowest: 0, fork };
+        let mut graph = Graph {
+            vertices: Vec::new(),
+            edges: Vec::new(),
+            base: 0,
+            top: 0,
+            lowest: 0,
+            fork,
+            live_edges: 0,
+        };
         graph.add_vertex(0, 0);
         graph
     }
@@ -101,6 +111,37 @@ impl Graph {
     pub fn truncate(&mut self, mark: Mark) {
         self.vertices.truncate(mark.vertices);
         self.edges.truncate(mark.edges);
+    }
+
+    /// Drops what the base does not reach, once that may be most of the graph. Only the base stays valid.
+    pub fn collect_garbage(&mut self) {
+        if self.edges.len() < 2 * self.live_edges + 1024 {
+            return;
+        }
+        let mut vertices = vec![self.vertices[self.base as usize]];
+        let mut edges = Vec::new();
+        let mut moved = vec![NONE; self.vertices.len()];
+        moved[self.base as usize] = 0;
+        let mut next = 0;
+        while let Some(vertex) = vertices.get_mut(next) {
+            let mut old = vertex.edges;
+            if old != NONE {
+                vertex.edges = edges.len() as u32;
+            }
+            while let Some(&Edge { below, label, earlier }) = self.edges.get(old as usize) {
+                if moved[below as usize] == NONE {
+                    moved[below as usize] = vertices.len() as u32;
+                    vertices.push(self.vertices[below as usize]);
+                }
+                let following = if earlier == NONE { NONE } else { edges.len() as u32 + 1 };
+                edges.push(Edge { below: moved[below as usize], label, earlier: following });
+                old = earlier;
+            }
+            next += 1;
+        }
+        (self.base, self.live_edges) = (0, edges.len());
+        self.vertices.splice(.., vertices);
+        self.edges.splice(.., edges);
     }
 
     pub fn bytes(&self) -> usize {

@@ -164,12 +164,9 @@ impl Driver<'_> {
             }
         }
         if tasks.len() - first_task + shifts.len() - first_shift > 1 {
-            self.stats.forks += 1;
-            self.stats.forks_by_production.resize(self.grammar.productions.len(), 0);
-            for task in &tasks[first_task..] {
-                let (Task::AllEdges(walk, _) | Task::OneEdge(walk, _)) = task;
-                self.stats.forks_by_production[walk.production.index()] += 1;
-            }
+            let production =
+                |(Task::AllEdges(walk, _) | Task::OneEdge(walk, _)): &Task| walk.production;
+            self.stats.count_fork(self.grammar, tasks[first_task..].iter().map(production));
         }
         if lookaheads.len() > 1 {
             self.note_mixed_lookaheads(row);
@@ -200,11 +197,28 @@ impl Driver<'_> {
             let earlier = std::mem::replace(&mut self.current(vertex).waiting, entry);
             self.level.waiting.push((walk, earlier));
         }
+        let mut shared = (Child::NONE, walk);
         while let Some(&edge) = self.graph.edges.get(next as usize) {
-            self.pass(walk, edge);
+            if walk.left > 1 && walk.rest != Child::NONE && edge.label.token().is_some() {
+                if shared.0 != edge.label {
+                    shared = (edge.label, self.pass_token(walk, edge));
+                }
+                self.level.tasks.push(Task::AllEdges(shared.1, edge.below));
+            } else {
+                self.pass(walk, edge);
+            }
             self.work += 1;
             next = edge.earlier;
         }
+    }
+
+    /// The walk past a token. A shift leads to one vertex, so no other walk can add a reading to the tail,
+    /// and all the edges with that token can share it.
+    fn pass_token(&mut self, Walk { production, left, rest }: Walk, edge: Edge) -> Walk {
+        let start = self.graph.vertices[edge.below as usize].position;
+        let tail = self.store.add(PackedNode::tail(left - 1, start, self.position));
+        self.level.readings.push((tail, RawReading { production, first: edge.label, rest }));
+        Walk { production, left: left - 1, rest: Child::of_node(tail) }
     }
 
     /// Takes a walk down one edge.
@@ -235,7 +249,7 @@ impl Driver<'_> {
 
     #[inline(always)]
     fn complete(&mut self, reading: RawReading, below: Vertex) {
-        let key = self.cells.columns[reading.production.index()].into();
+        let key = self.cells.columns()[reading.production.index()].into();
         let node = self
             .find_made(below, key)
             .unwrap_or_else(|| self.push_nonterminal(reading.production, below, key));

@@ -1,26 +1,30 @@
 //! The GLR driver: deterministic until it has to fork (McPeak and Necula 2004).
 //!
 //! A flat stack sits on one node of the graph-structured stack, its *base*. `fast` runs plain LR on it.
-//! At a conflict, or a reduction that reaches below the base, `level` takes over one token at a time.
+//! At a conflict `probe` looks ahead. If that settles nothing, or a reduction reaches below the base,
+//! `level` takes over one token at a time.
 //! As soon as one head is left, `rejoin` goes back to the flat stack.
 //!
 //! Each edge of the graph has a forest node of its own. So the forest holds exactly the runs of the
 //! table: sharing never adds a tree that a dropped action was meant to keep out.
 
 mod fast;
+mod flat;
 mod graph;
 mod lattice;
 mod level;
+mod probe;
 mod rejoin;
 
 use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId, TokenId};
 use billhook_sppf::layout::{NodeId, Store};
 use billhook_sppf::{Budget, Forest, Tokens};
 
-use crate::cells::{Cells, Row};
+use crate::cells::Cells;
 use crate::lexer::Lexer;
 use crate::{Failure, Input, Source, Stuck};
 
+use flat::Flat;
 use graph::{Graph, Vertex};
 use level::{Level, Shift};
 
@@ -58,15 +62,14 @@ pub struct Stats {
     pub bytes: usize,
 }
 
-/// A symbol on the flat stack.
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    /// The state after it.
-    row: Row,
-    /// The position where it starts.
-    start: u32,
-    /// The index of its first plain node or, for a token, of the next plain node.
-    first: u32,
+impl Stats {
+    fn count_fork(&mut self, grammar: &Grammar, reduced: impl Iterator<Item = ProductionId>) {
+        self.forks += 1;
+        if self.forks_by_production.is_empty() {
+            self.forks_by_production.resize(grammar.productions.len(), 0);
+        }
+        reduced.for_each(|production| self.forks_by_production[production.index()] += 1);
+    }
 }
 
 struct Driver<'a> {
@@ -79,8 +82,9 @@ struct Driver<'a> {
     store: Store,
     /// The index of the next token.
     position: u32,
-    /// Entry 0 stands for the base.
-    flat: Vec<Entry>,
+    flat: Flat,
+    batch: fast::Scratch,
+    probe: probe::Scratch,
     graph: Graph,
     level: Level,
     /// The shifts that make the heads of the current level; none if its one head is the flat stack's top.
@@ -168,7 +172,9 @@ impl<'a> Driver<'a> {
             tokens: Tokens::default(),
             store: Store::default(),
             position: 0,
-            flat: vec![Entry { row: 0, start: 0, first: 0 }],
+            flat: Flat::new(),
+            batch: fast::Scratch::default(),
+            probe: probe::Scratch::default(),
             graph: Graph::new(),
             level: Level::default(),
             arrivals: Vec::new(),
@@ -219,7 +225,7 @@ impl<'a> Driver<'a> {
             + self.tokens.bytes()
             + self.graph.bytes()
             + self.level.bytes()
-            + size_of_val(&self.flat[..])
+            + size_of_val(&self.flat.room[..])
     }
 
     fn check(&mut self) -> Result<(), Failure> {

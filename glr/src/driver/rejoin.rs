@@ -4,11 +4,12 @@
 //! and the fork leaves no trace. If an ambiguity remains, the head becomes the base of a new flat stack.
 
 use billhook_grammar::{ProductionId, TokenId};
-use billhook_sppf::layout::{Child, PlainNode};
+use billhook_sppf::layout::Child;
 
+use super::Driver;
+use super::flat::Entry;
 use super::graph::NONE;
 use super::level::Shift;
-use super::{Driver, Entry};
 use crate::cells::Row;
 
 #[derive(Clone, Copy, Debug)]
@@ -48,13 +49,25 @@ impl Driver<'_> {
                 self.tokens.set_branch(self.position, self.position, after);
             }
         }
-        let row = self.arrivals[0].row;
-        self.graph.base = self.graph.add_vertex(row, self.position);
-        for shift in &self.arrivals {
-            self.graph.add_edge(self.graph.base, shift.below, Child::of_token(shift.token));
+        let entry = |row, start| Entry { row, start, first: self.store.plain.len() as u32 };
+        self.flat.height = 0;
+        match self.arrivals[..] {
+            // With the token on the flat stack, the reduction that takes it can be on the fast path.
+            [Shift { row, below, token }] if !has_branched => {
+                self.graph.base = below;
+                self.flat.push(entry(self.graph.vertices[below as usize].row, token));
+                self.flat.push(entry(row, token));
+            }
+            _ => {
+                let row = self.arrivals[0].row;
+                self.graph.base = self.graph.add_vertex(row, self.position);
+                for shift in &self.arrivals {
+                    self.graph.add_edge(self.graph.base, shift.below, Child::of_token(shift.token));
+                }
+                self.flat.push(entry(row, self.position));
+            }
         }
-        self.flat.clear();
-        self.flat.push(Entry { row, start: self.position, first: self.store.plain.len() as u32 });
+        self.graph.collect_garbage();
     }
 
     /// Collects the moves that led from the fork to `shift`, if there is just one way.
@@ -136,15 +149,17 @@ impl Driver<'_> {
         let (flat, plain) = (&mut self.flat, &mut self.store.plain);
         self.position = fork.start;
         for step in self.rejoin.moves.iter().rev() {
-            let made = plain.len() as u32;
-            flat.push(Entry { row: 0, start: self.position, first: made });
             match *step {
-                Move::Shift(_) => self.position += 1,
-                Move::Reduce(production) => {
-                    flat.truncate(flat.len() - self.grammar[production].rhs.len());
-                    let Entry { start, first, .. } = flat[flat.len() - 1];
-                    plain.push(PlainNode { production, start, descendants: made - first });
+                Move::Shift(_) => {
+                    flat.push(Entry { row: 0, start: self.position, first: plain.len() as u32 });
+                    self.position += 1;
                 }
+                Move::Reduce(production) => flat.reduce(
+                    production,
+                    self.grammar[production].rhs.len(),
+                    self.position,
+                    plain,
+                ),
             }
         }
         flat.iter_mut().rev().zip(&self.rejoin.rows).for_each(|(entry, &row)| entry.row = row);

@@ -86,6 +86,20 @@ impl Lexer {
         lexemes
     }
 
+    /// Lexes `text` as a parser would, up to its end or the first invalid token, and counts the tokens.
+    pub fn count_tokens(&self, text: &str) -> usize {
+        let mut source = crate::Source::new(self, text.into());
+        let mut tokens = billhook_sppf::Tokens::default();
+        while tokens
+            .list
+            .last()
+            .is_none_or(|last| ![TokenId::END, self.invalid()].contains(&last.id()))
+        {
+            source.fill(&mut tokens);
+        }
+        tokens.list.len() - 1
+    }
+
     /// For each token, a shortest text that it wins or is tried for, if there is one. Tokens that the
     /// DFA only notices are taken to win where they are noticed.
     pub fn witnesses(&self) -> Vec<Option<Vec<u8>>> {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use billhook_grammar::{DeclarationId, Grammar, NonterminalId, ProductionId};
 use hashbrown::HashMap;
 
-use crate::layout::{Child, NodeId, PackedNode, Store};
+use crate::layout::{Child, NodeId, PackedNode, RawReading, Store};
 use crate::{Budget, Tokens, Tree};
 
 pub use chain::Chain;
@@ -177,6 +177,19 @@ impl<'t> Forest<'t> {
     /// The node that has every reading that could stand in place of `node`: mostly itself.
     pub fn whole(&self, node: NodeId) -> NodeId {
         if self.wholes.is_empty() { node } else { self.wholes.get(&node).copied().unwrap_or(node) }
+    }
+
+    /// Whether it has trees, no cycle and no node that a filter split off, and no removals are recorded.
+    pub fn is_whole(&self) -> bool {
+        self.root.is_ok()
+            && self.wholes.is_empty()
+            && self.removals.is_none()
+            && !self.may_have_cycles()
+    }
+
+    /// Gives a node of a whole forest some of its readings in place of all. One must stay.
+    pub fn set_readings(&mut self, id: NodeId, kept: &[RawReading]) {
+        self.store.set_readings(id, kept);
     }
 
     /// The position where a child starts, or `otherwise` for no child.
