@@ -1,6 +1,7 @@
 //! The `billhook` command: one module for each subcommand.
 
 mod check;
+mod bench;
 mod convert;
 mod forest;
 mod inputs;
@@ -47,6 +48,7 @@ enum Command {
     Convert(convert::Arguments),
     Test(test::Arguments),
     Rewrite(rewrite::Arguments),
+    Bench(bench::Arguments),
     /// Print the completion script for a shell
     #[command(
         after_help = "Example:\n  billhook completions bash > ~/.local/share/bash-completion/completions/billhook"
@@ -65,6 +67,7 @@ fn run(command: Command, streams: &mut Streams) -> Outcome {
         Command::Convert(arguments) => arguments.run(streams),
         Command::Test(arguments) => arguments.run(streams),
         Command::Rewrite(arguments) => arguments.run(streams),
+        Command::Bench(arguments) => arguments.run(streams),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();

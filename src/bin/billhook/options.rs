@@ -1,6 +1,7 @@
 //! The flags that several subcommands share.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use billhook::{
     Engine, Error, Grammar, GrammarReader, Limits, Parser, ParserBuilder, TableKind, TextReader,
@@ -103,6 +104,11 @@ fn size(text: &str) -> Result<usize, String> {
     bytes.ok_or_else(|| {
         "a size is a whole number of bytes, or one with K, M or G, such as 512M".to_owned()
     })
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "a time is a number of seconds, such as 2.5".to_owned())
 }
 
 /// Which table to build.

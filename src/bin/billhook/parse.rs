@@ -9,7 +9,7 @@ use billhook_glr::driver::Stats;
 use clap::{Args, ValueEnum};
 
 use crate::inputs::{self, Input, InputOptions};
-use crate::options::{EngineName, GrammarOptions, TableOptions};
+use crate::options::{EngineName, GrammarOptions, TableOptions, seconds};
 use crate::output::{Outcome, Status, Stop, Streams};
 
 /// Parse files, standard input or text, and print the tree
@@ -84,11 +84,6 @@ impl Format {
     fn is_of_forest(self) -> bool {
         matches!(self, Format::Dot | Format::Html | Format::Forest)
     }
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or_else(|| "a time is a number of seconds, such as 2.5".to_owned())
 }
 
 impl Arguments {
