@@ -135,6 +135,8 @@ pub mod filter {
 
 #[cfg(doctest)]
 mod docs {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
     #[cfg(feature = "serde")]
     #[doc = include_str!("../docs/library.md")]
     mod library {}

@@ -1,7 +1,7 @@
 //! The `billhook` command: one module for each subcommand.
 
-mod check;
 mod bench;
+mod check;
 mod convert;
 mod forest;
 mod inputs;
