@@ -1,0 +1,164 @@
+//! What is special about an outside parser: its trees are text, and its causes must be guessed.
+//!
+//! The shortest input is shrunk, and what is left of it is taken for the cause: its productions or, if
+//! it has no tree, the two tokens where the grammar gives up. Inputs that have all of that join its group.
+
+use billhook_glr::Failure;
+use billhook_grammar::bits;
+use billhook_grammar::{Move, ProductionId, TokenId};
+use billhook_sppf::Forest;
+
+use super::DifferenceKind as Kind;
+use super::judge::Judge;
+use super::shrink::shrink;
+use super::tally::{Example, Group};
+use crate::sentences::Generator;
+
+/// How many trees of an ambiguous input are printed to look for an outside parser's.
+const MOST_TREES: usize = 1000;
+/// How many inputs of one kind are shrunk. Further ones with no known cause are left as one group.
+const MOST_SHRUNK: usize = 24;
+
+/// Whether a forest has the tree that an S-expression shows, unless it has too many to tell.
+pub(super) fn has_tree(forest: &Forest, written: &str) -> Option<bool> {
+    for (index, tree) in forest.trees().enumerate() {
+        let tree = tree.ok().filter(|_| index < MOST_TREES)?;
+        if is_same_tree(&tree.to_string(), written) {
+            return Some(true);
+        }
+    }
+    Some(false)
+}
+
+/// Whether two S-expressions differ at most in their spacing and their escapes.
+pub(super) fn is_same_tree(one: &str, other: &str) -> bool {
+    atoms(one) == atoms(other)
+}
+
+/// The brackets, labels and strings of an S-expression, with JSON's escapes undone.
+fn atoms(written: &str) -> Vec<Vec<u16>> {
+    let mut atoms = Vec::new();
+    let mut rest = written.chars().peekable();
+    while let Some(first) = rest.find(|character| !character.is_whitespace()) {
+        let mut atom = Vec::new();
+        let push = |atom: &mut Vec<u16>, character: char| atom.extend(&*character.encode_utf16(&mut [0; 2]));
+        push(&mut atom, first);
+        match first {
+            '(' | ')' => {}
+            '"' => {
+                while let Some(character) = rest.next().filter(|&character| character != '"') {
+                    match if character == '\\' { rest.next() } else { None } {
+                        None => push(&mut atom, character),
+                        Some('u') => atom.extend(u16::from_str_radix(&String::from_iter(rest.by_ref().take(4)), 16)),
+                        Some(escaped) => {
+                            let known = "bfnrt".find(escaped).map(|at| char::from(b"\x08\x0c\n\r\t"[at]));
+                            push(&mut atom, known.unwrap_or(escaped));
+                        }
+                    }
+                }
+            }
+            _ => {
+                while let Some(character) = rest.next_if(|&next| !next.is_whitespace() && !"()\"".contains(next)) {
+                    push(&mut atom, character);
+                }
+            }
+        }
+        atoms.push(atom);
+    }
+    atoms
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Feature {
+    Production(ProductionId),
+    /// A token whose text is not its plainest.
+    Unusual(TokenId),
+    /// The token before the one that the grammar cannot get past, and that one.
+    Stuck(Option<TokenId>, Option<TokenId>),
+}
+
+/// A group of an outside parser's differences.
+pub(super) struct Guess {
+    pub group: Group,
+    pub shrunk: Example,
+    /// The productions of the shrunk input that are in no input that the parser gets right.
+    pub suspects: Vec<ProductionId>,
+    /// Whether it stands for all the inputs that were not shrunk.
+    pub is_rest: bool,
+    /// An input with all the features of one of these belongs here.
+    marks: Vec<Vec<Feature>>,
+}
+
+fn features(judge: &Judge, generator: &Generator, text: &str) -> Vec<Feature> {
+    let lexemes = judge.pipeline.lexer().lexemes(text);
+    let Some(tree) = judge.any_tree(text) else {
+        let Err(Failure::Syntax(stuck)) = judge.trace(text).result else { return Vec::new() };
+        let before = stuck.index.checked_sub(1).and_then(|index| lexemes.get(index));
+        return vec![Feature::Stuck(before.map(|lexeme| lexeme.0), stuck.token)];
+    };
+    let reduced = |step| if let Move::Reduce(id) = step { Some(Feature::Production(id)) } else { None };
+    let unusual = lexemes.into_iter().filter(|(token, span)| generator.speller().word(*token) != Some(&text[span.clone()]));
+    let mut features: Vec<_> = tree.moves().into_iter().filter_map(reduced).chain(unusual.map(|own| Feature::Unusual(own.0))).collect();
+    features.sort_unstable();
+    features.dedup();
+    features
+}
+
+/// Groups and shrinks the differences of an outside parser.
+pub(super) fn guess(judge: &Judge, generator: &Generator, mut examples: Vec<Example>, agreed: &[u64]) -> Vec<Guess> {
+    let grammar = judge.pipeline.grammar();
+    examples.sort_by_key(|example| (example.finding.kind, example.rank()));
+    let mut all = Vec::new();
+    for examples in examples.chunk_by(|a, b| a.finding.kind == b.finding.kind) {
+        let kind = examples[0].finding.kind;
+        let mut guesses: Vec<Guess> = Vec::new();
+        let mut shrinks_left = if kind == Kind::Timeout { 1 } else { MOST_SHRUNK };
+        for example in examples {
+            let find = |guesses: &[Guess], features: &[Feature]| {
+                let fits = |mark: &Vec<Feature>| mark.iter().all(|feature| features.contains(feature));
+                guesses.iter().position(|guess| guess.marks.iter().any(fits))
+            };
+            let own = features(judge, generator, &example.text);
+            let index = find(&guesses, &own).unwrap_or_else(|| {
+                let is_rest = shrinks_left == 0;
+                shrinks_left = shrinks_left.saturating_sub(1);
+                let shrunk = match judge.options.shrink && !is_rest {
+                    true => shrink(judge, generator, example, &|finding| finding.kind == kind),
+                    false => example.clone(),
+                };
+                let mut mark = features(judge, generator, &shrunk.text);
+                if let Some(known) = find(&guesses, &mark).filter(|_| !is_rest) {
+                    guesses[known].marks.push(own);
+                    return known;
+                }
+                let production = |feature: &Feature| if let Feature::Production(id) = *feature { Some(id) } else { None };
+                let is_suspect = |id: &ProductionId| kind == Kind::Lost && !bits::contains(agreed, id.index());
+                let suspects: Vec<_> = mark.iter().filter_map(production).filter(is_suspect).collect();
+                // Shrinking puts the shortest production wherever any would do.
+                let is_filler = |id: ProductionId| generator.shortest().production(grammar[id].lhs) == Some(id);
+                let is_telling = |feature: &Feature| production(feature).is_none_or(|id| !is_filler(id) || is_suspect(&id));
+                if mark.iter().any(is_telling) {
+                    mark.retain(is_telling);
+                }
+                let marks = vec![if is_rest { Vec::new() } else { mark }];
+                guesses.push(Guess { group: Group::default(), shrunk, suspects, is_rest, marks });
+                guesses.len() - 1
+            });
+            guesses[index].group.absorb(Group::of(example.clone(), judge.options.given.len()));
+        }
+        all.extend(guesses);
+    }
+    all
+}
+
+#[cfg(test)]
+mod tests {
+    use super::atoms;
+
+    #[test]
+    fn spacing_and_escapes_do_not_tell_trees_apart() {
+        assert_eq!(atoms("(a \"é/😀\\n\" (b))"), atoms(" ( a\"\\u00e9\\/\\ud83d\\ude00\\u000a\"\n( b ) )\n"));
+        assert_ne!(atoms(r#"(a "b c")"#), atoms(r#"(a "b  c")"#));
+        assert_ne!(atoms(r#"(a "b")"#), atoms("(a b)"));
+    }
+}

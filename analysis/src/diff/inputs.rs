@@ -1,0 +1,126 @@
+//! Lists the inputs of a run as numbered jobs. A random input depends only on the seed and its own
+//! number, so any thread or shard can make it.
+
+use std::borrow::Cow;
+
+use billhook_glr::table::{Action, StateId};
+use billhook_grammar::TokenId;
+
+use super::judge::Judge;
+use crate::Layout;
+use crate::sentences::{Generator, Rng};
+
+/// Where an input comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    /// The user.
+    Given,
+    /// A sentence through a conflict.
+    Aimed,
+    /// A sentence of the set that uses every production.
+    Cover,
+    /// One of all the sentences up to a length.
+    Exhaustive,
+    /// A random sentence.
+    Random,
+    /// A near miss.
+    Invalid,
+}
+
+/// Which inputs to make. With none of these and no given input, a run makes some of each.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Mix {
+    /// The shortest sentence for each action of each conflict, and a set that uses every production.
+    pub cover: bool,
+    /// Every sentence of at most this many tokens.
+    pub exhaustive: Option<usize>,
+    /// This many random sentences.
+    pub generate: Option<usize>,
+    /// This many near misses.
+    pub invalid: Option<usize>,
+}
+
+pub(super) enum Job<'a> {
+    Text(Source, Cow<'a, str>),
+    Tokens(Vec<TokenId>),
+    Action(StateId, TokenId, Action),
+    /// The random input of this number from a source.
+    Random(Source, usize),
+}
+
+impl Mix {
+    /// The mix for a run that was told nothing. An outside parser costs far more for each input.
+    pub(super) fn usual(generator: &Generator, is_outside: bool) -> Mix {
+        let (listed, random, invalid) = match is_outside {
+            true => (200, 500, 500),
+            false => (5000, (20 * generator.conflicts().len()).clamp(4000, 40_000), 500),
+        };
+        const LONGEST: usize = 64;
+        let too_long = generator.exhaustive(LONGEST).nth(listed).map(|sentence| sentence.len());
+        let exhaustive = too_long.map_or(Some(LONGEST), |length| length.checked_sub(1));
+        Mix { cover: true, exhaustive, generate: Some(random), invalid: Some(invalid) }
+    }
+
+    /// Its jobs: those aimed at the conflicts come first.
+    pub(super) fn jobs<'a>(&self, judge: &'a Judge, generator: &'a Generator) -> impl Iterator<Item = Job<'a>> + Send + use<'a> {
+        let table = judge.pipeline.raw_table();
+        let conflicts = if self.cover { generator.conflicts() } else { &[] };
+        let actions = conflicts.iter().flat_map(|&(state, token)| {
+            table.raw_actions(state, token).into_iter().map(move |action| Job::Action(state, token, action))
+        });
+        let cover = if self.cover { generator.cover().sentences } else { Vec::new() };
+        // Only a near miss can show that an outside parser accepts too much.
+        let mixes_misses = judge.options.outside.is_some() && self.invalid.is_none();
+        let has_conflicts = !generator.conflicts().is_empty();
+        let source = move |number: usize| match number {
+            _ if mixes_misses && number % 3 == 2 => Source::Invalid,
+            _ if has_conflicts && number.is_multiple_of(2) => Source::Aimed,
+            _ => Source::Random,
+        };
+        let random = (0..self.generate.unwrap_or(0)).map(move |number| Job::Random(source(number), number));
+        let invalid = (0..self.invalid.unwrap_or(0)).map(|number| Job::Random(Source::Invalid, number));
+        let listed = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
+        actions
+            .collect::<Vec<_>>()
+            .into_iter()
+            .chain(cover.into_iter().map(|text| Job::Text(Source::Cover, text.into())))
+            .chain(listed.map(Job::Tokens))
+            .chain(random)
+            .chain(invalid)
+    }
+}
+
+impl<'a> Job<'a> {
+    /// The input, unless none can be written.
+    pub fn make(self, judge: &Judge, generator: &Generator) -> (Source, Option<Cow<'a, str>>) {
+        let speller = generator.speller();
+        let (source, text) = match self {
+            Job::Text(source, text) => return (source, Some(text)),
+            Job::Tokens(tokens) => (Source::Exhaustive, speller.spell(&tokens)),
+            Job::Action(state, token, action) => {
+                (Source::Aimed, generator.shortest_through(state, token, action).and_then(|own| speller.spell(&own)))
+            }
+            Job::Random(source, number) => (source, random(judge, generator, source, number)),
+        };
+        (source, text.map(Cow::Owned))
+    }
+}
+
+fn random(judge: &Judge, generator: &Generator, source: Source, number: usize) -> Option<String> {
+    let rng = &mut Rng::new(judge.options.seed, (number as u64) << 3 | source as u64);
+    match source {
+        Source::Invalid => {
+            let is_invalid = |text: &str| judge.forest(Layout::Raw, false, text).is_ok_and(|forest| forest.is_none());
+            generator.write(rng, |rng| generator.near_miss(judge.options.size, rng), is_invalid)
+        }
+        _ => {
+            let candidate = |rng: &mut Rng| {
+                let conflict = rng.pick(generator.conflicts()).filter(|_| source == Source::Aimed);
+                let size = 1 + rng.below(2 * judge.options.size);
+ let aimed = conflict.and_then(|&cell| generator.random_through(cell, size, rng));
+ aimed.or_else(|| generator.random(size, rng))
+            };
+            generator.write(rng, candidate, |_| true)
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! One run: the jobs go to all cores, then each group of differences is shrunk and explained.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use billhook_grammar::{GrammarError, Move, Problem, TokenId, bits};
+
+use super::inputs::Job;
+use super::judge::{Finding, Judge};
+use super::shrink::shrink;
+use super::tally::{Example, Group, Tally};
+use super::{DifferenceKind as Kind, Explained, Mix, Outside, Skip, Source, Verdict, blind};
+use crate::sentences::Generator;
+use crate::{Engine, Layout, Pipeline};
+
+/// After this many time-outs an outside parser is not run on further inputs.
+const MOST_TIME_OUTS: usize = 8;
+/// How many of the grammar's shortest sentences are searched for shorter inputs than shrinking found.
+const SHORTEST_SEARCHED: usize = 5000;
+
+/// What to compare, and on which inputs.
+pub struct Options<'a> {
+    /// The user's inputs.
+    pub given: Vec<&'a str>,
+    /// The inputs to make.
+    pub mix: Mix,
+    /// The seed of the random inputs.
+    pub seed: u64,
+    /// Their average number of tokens.
+    pub size: usize,
+    /// Which of how many parts of the jobs to do, counted from 0.
+    pub shard: (usize, usize),
+    /// The deterministic parser.
+    pub engine: Engine,
+    /// A parser that takes its place.
+    pub outside: Option<&'a Outside<'a>>,
+    /// Whether it is held to what the filters leave, or to the bare grammar.
+    pub filters: bool,
+    /// Whether inputs that differ are made shorter.
+    pub shrink: bool,
+    /// How many threads to use.
+    pub threads: usize,
+    /// Told how many jobs are done, and of how many if that is known.
+    pub progress: &'a (dyn Fn(usize, Option<usize>) + Sync),
+}
+
+/// What a run checked and found.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    /// One for each cause, the shortest input first.
+    pub differences: Vec<Explained>,
+    /// How many inputs were checked.
+    pub checked: BTreeMap<Source, usize>,
+    /// How many could not be made.
+    pub unmade: BTreeMap<Source, usize>,
+    /// What was skipped, by job. The given inputs are the first jobs.
+    pub skipped: Vec<(usize, Skip)>,
+    /// The length up to which every sentence was a job.
+    pub exhaustive: Option<usize>,
+    /// The cells with several actions before any is dropped.
+    pub conflicts: usize,
+    /// How many of them the resolved parser met.
+    pub reached: usize,
+    /// How many of them are in states that it cannot enter.
+    pub unreachable: usize,
+    /// The tokens that no made-up input has.
+    pub unwritable: Vec<TokenId>,
+}
+
+/// Compares the parsers.
+pub fn run(pipeline: &Pipeline, options: &Options) -> Result<Summary, GrammarError> {
+    pipeline.prepare(options.engine, false)?;
+    pipeline.prepare(Engine::Glr, false)?;
+    let resolved = pipeline.cells(Layout::Resolved).map_err(|limit| Problem::limit(0..0, limit))?;
+    let judge = Judge { pipeline, options, resolved, budget: pipeline.budget() };
+    let generator = Generator::new(pipeline.raw_table(), pipeline.lexer());
+    let generates = options.given.is_empty() || options.mix != Mix::default();
+    if generates {
+        generator.check()?;
+    }
+    let mix = match generates && options.mix == Mix::default() {
+        true => Mix::usual(&generator, options.outside.is_some()),
+        false => options.mix.clone(),
+    };
+    let Tally { checked, unmade, mut skipped, groups, outside, cells, agreed } = check_all(&judge, &generator, &mix);
+    skipped.sort_by_key(|skip| skip.0);
+    let groups: Vec<_> = groups.into_values().collect();
+    let shrunk = shrink_all(&judge, &generator, &groups);
+    let mut differences: Vec<_> = groups.iter().zip(shrunk).map(|(group, shrunk)| (shrunk.rank(), judge.explain(group, shrunk))).collect();
+    for blind::Guess { group, shrunk, suspects, is_rest, .. } in blind::guess(&judge, &generator, outside, &agreed) {
+        differences.push((shrunk.rank(), Explained { suspects, is_rest, ..judge.explain(&group, shrunk) }));
+    }
+    differences.sort_by_key(|own| own.0);
+    let (conflicts, reachable) = (generator.conflicts(), resolved.table().reachable());
+    Ok(Summary {
+        differences: differences.into_iter().map(|own| own.1).collect(),
+        checked,
+        unmade,
+        skipped,
+        exhaustive: mix.exhaustive,
+        conflicts: conflicts.len(),
+        reached: conflicts.iter().filter(|(state, token)| bits::contains(cells.row(state.index()), token.index())).count(),
+        unreachable: conflicts.iter().filter(|cell| !reachable[cell.0.index()]).count(),
+        unwritable: if generates { generator.unwritable() } else { Vec::new() },
+    })
+}
+
+/// Hands `items` to threads one at a time, and returns what each thread made of its share.
+fn in_parallel<T, S: Send>(
+    threads: usize,
+    items: impl Iterator<Item = T> + Send,
+    start: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, T) + Sync,
+) -> Vec<S> {
+    let threads = threads.min(items.size_hint().1.unwrap_or(usize::MAX));
+    let items = Mutex::new(items);
+    let worker = || {
+        let mut state = start();
+        std::iter::from_fn(|| items.lock().ok()?.next()).for_each(|item| work(&mut state, item));
+        state
+    };
+    std::thread::scope(|scope| {
+        // Where a thread cannot be had, the others do its share.
+        let others: Vec<_> = (1..threads).map_while(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok()).collect();
+        let own = worker();
+        let joined = others.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        joined.chain([own]).collect()
+    })
+}
+
+fn check_all(judge: &Judge, generator: &Generator, mix: &Mix) -> Tally {
+    let Judge { pipeline, options, .. } = judge;
+    let given = options.given.iter().map(|&text| Job::Text(Source::Given, Cow::Borrowed(text)));
+    let jobs = given.chain(mix.jobs(judge, generator)).enumerate().skip(options.shard.0).step_by(options.shard.1);
+    let total = jobs.size_hint().1;
+    let (done, time_outs) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let states = pipeline.raw_table().automaton().states().len();
+    let start = || Tally::new(pipeline.grammar(), states);
+    let tallies = in_parallel(options.threads, jobs, start, |tally, (number, job)| {
+        match job.make(judge, generator) {
+            (source, None) => *tally.unmade.entry(source).or_default() += 1,
+            (source, Some(text)) => match check(judge, tally, number, &text, &time_outs) {
+                Ok(()) => *tally.checked.entry(source).or_default() += 1,
+                Err(skip) => tally.skipped.push((number, skip)),
+            },
+        }
+        (options.progress)(done.fetch_add(1, Relaxed) + 1, total);
+    });
+    tallies.into_iter().fold(start(), |mut sum, tally| {
+        sum.absorb(tally, states);
+        sum
+    })
+}
+
+fn check(judge: &Judge, tally: &mut Tally, job: usize, text: &str, time_outs: &AtomicUsize) -> Result<(), Skip> {
+    let Judge { pipeline, options, .. } = judge;
+    if time_outs.load(Relaxed) >= MOST_TIME_OUTS {
+        return Err(Skip::TimeOuts);
+    }
+    let is_needed = options.filters || options.outside.is_some();
+    let reference = is_needed.then(|| judge.reference(text)).transpose()?;
+    let forest = reference.as_ref().map(Option::as_ref);
+    let trace = judge.trace(text);
+    judge.mark(&trace, &mut tally.cells);
+    let other = match options.outside {
+        None => judge.deterministic(text, &judge.chosen(text, trace), forest)?,
+        Some(outside) => {
+            let verdict = outside(text);
+            time_outs.fetch_add(usize::from(verdict == Verdict::TimedOut), Relaxed);
+            let trees = forest.flatten().filter(|_| matches!(verdict, Verdict::Accepted | Verdict::Tree(_)));
+            for step in trees.and_then(|forest| forest.trees().next()?.ok()).iter().flat_map(|tree| tree.moves()) {
+                if let Move::Reduce(production) = step {
+                    bits::insert(&mut tally.agreed, production.index());
+                }
+            }
+            judge.outside(&verdict, forest.flatten())?
+        }
+    };
+    let engines = if judge.has_post_hoc() { judge.engines(text, forest.flatten()) } else { Ok(None) };
+    tally.skipped.extend(engines.clone().err().map(|skip| (job, skip)));
+    for finding in other.into_iter().chain(engines.ok().flatten()) {
+        let example = Example { text: text.to_owned(), tokens: pipeline.lexer().lexemes(text).len(), finding, job };
+        if options.outside.is_some() && finding.kind != Kind::Engine {
+            tally.outside.push(example);
+        } else {
+            let group = tally.groups.entry(finding.key(pipeline.grammar())).or_default();
+            group.absorb(Group::of(example, options.given.len()));
+        }
+    }
+    Ok(())
+}
+
+/// A short input for each group. Shrinking stops where no one edit helps, so the grammar's shortest
+/// sentences are searched too: where they reach, no shorter sentence shows the cause.
+fn shrink_all(judge: &Judge, generator: &Generator, groups: &[Group]) -> Vec<Example> {
+    let grammar = judge.pipeline.grammar();
+    let mut best: Vec<_> = groups.iter().map(|group| group.examples[0].clone()).collect();
+    if !judge.options.shrink {
+        return best;
+    }
+    let examples: Vec<_> = (0..).zip(groups).flat_map(|(index, group)| group.examples.iter().map(move |own| (index, own))).collect();
+    let shrunk = in_parallel(judge.options.threads, examples.into_iter(), Vec::new, |done, (index, example)| {
+        let is_same = |finding: &Finding| finding.key(grammar) == example.finding.key(grammar);
+        done.push((index, shrink(judge, generator, example, &is_same)));
+    });
+    let mut shrunk: Vec<(usize, Example)> = shrunk.into_iter().flatten().collect();
+    shrunk.sort_by_key(|own| std::cmp::Reverse(own.1.rank()));
+    shrunk.into_iter().for_each(|(index, example)| best[index] = example);
+    let longest = best.iter().map(|example| example.tokens).max().filter(|_| judge.options.outside.is_none());
+    let shorter = longest.and_then(|tokens| tokens.checked_sub(1)).map(|most| generator.exhaustive(most));
+    for sentence in shorter.into_iter().flatten().take(SHORTEST_SEARCHED) {
+        let Some(text) = generator.speller().spell(&sentence) else { continue };
+        let Ok(Some(finding)) = judge.other(&text) else { continue };
+        let own = best.iter_mut().find(|own| own.finding.key(grammar) == finding.key(grammar));
+        if let Some(own) = own.filter(|own| sentence.len() < own.tokens) {
+            *own = Example { text, tokens: sentence.len(), finding, job: own.job };
+        }
+    }
+    best
+}

@@ -1,0 +1,132 @@
+//! Counts what was checked, and groups differences by cause. Tallies add up the same in any order.
+
+use std::collections::BTreeMap;
+
+use billhook_glr::table::{Action, Reason};
+use billhook_grammar::bits::{self, BitRows};
+use billhook_grammar::{DeclarationId, Grammar, NonterminalId, ProductionId, TokenId};
+
+use super::judge::{Finding, Skip};
+use super::{Cause, DifferenceKind, Source};
+
+/// How many of a group's shortest inputs are shrunk: each may get stuck at another length.
+const KEPT: usize = 4;
+
+/// An input that shows a difference.
+#[derive(Clone, Debug)]
+pub(super) struct Example {
+    pub text: String,
+    pub tokens: usize,
+    pub finding: Finding,
+    /// The number of the job that it came from.
+    pub job: usize,
+}
+
+impl Example {
+    /// Orders the shortest first.
+    pub fn rank(&self) -> (usize, usize, usize) {
+        (self.tokens, self.text.len(), self.job)
+    }
+}
+
+/// What differences of one cause have in common. It leaves out the state and the token: one slip in a
+/// grammar shows in many cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Key {
+    /// The declaration, the nonterminal whose reduction it settled, and whether the tree needs that.
+    Declared(DeclarationId, Option<NonterminalId>, bool),
+    /// The production reduced and the one that the tree needs; `None` is a shift.
+    Default(Option<ProductionId>, Option<ProductionId>),
+    Soft(TokenId),
+    Excluded(DeclarationId),
+    Unknown,
+}
+
+impl Finding {
+    pub fn key(&self, grammar: &Grammar) -> (DifferenceKind, Key) {
+        let reduced = |action| if let Action::Reduce(production) = action { Some(production) } else { None };
+        let key = match self.cause {
+            Cause::Turn(turn) => match (turn.reason, turn.taken.and_then(reduced), reduced(turn.wanted)) {
+                (Reason::Declaration(by), ..) if turn.taken.is_none() => Key::Declared(by, None, false),
+                (Reason::Declaration(by), taken, wanted) => {
+                    Key::Declared(by, wanted.or(taken).map(|id| grammar[id].lhs), wanted.is_some())
+                }
+                (_, taken, wanted) => Key::Default(taken, wanted),
+            },
+            Cause::Soft(token) => Key::Soft(token),
+            Cause::Excluded(by) => Key::Excluded(by),
+            Cause::Unknown => Key::Unknown,
+        };
+        (self.kind, key)
+    }
+}
+
+/// The inputs that differ for one cause.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Group {
+    pub count: usize,
+    /// The shortest, in order.
+    pub examples: Vec<Example>,
+    /// The jobs of the given inputs among them.
+    pub given: Vec<usize>,
+}
+
+impl Group {
+    pub fn of(example: Example, given_inputs: usize) -> Group {
+        let given = Vec::from_iter(Some(example.job).filter(|&job| job < given_inputs));
+        Group { count: 1, examples: vec![example], given }
+    }
+
+    pub fn absorb(&mut self, other: Group) {
+        self.count += other.count;
+        self.given.extend(other.given);
+        self.examples.extend(other.examples);
+        self.examples.sort_by_key(Example::rank);
+        let mut kept: Vec<Example> = Vec::new();
+        for example in self.examples.drain(..) {
+            if kept.len() < KEPT && kept.iter().all(|known| known.text != example.text) {
+                kept.push(example);
+            }
+        }
+        self.examples = kept;
+    }
+}
+
+pub(super) struct Tally {
+    pub checked: BTreeMap<Source, usize>,
+    /// Jobs for which no input could be made.
+    pub unmade: BTreeMap<Source, usize>,
+    pub skipped: Vec<(usize, Skip)>,
+    pub groups: BTreeMap<(DifferenceKind, Key), Group>,
+    /// Every difference of an outside parser. Their causes are only guessed at, later.
+    pub outside: Vec<Example>,
+    /// By state, the tokens whose cells the resolved parser used.
+    pub cells: BitRows,
+    /// The productions of inputs that an outside parser accepts as it should.
+    pub agreed: Vec<u64>,
+}
+
+impl Tally {
+    pub fn new(grammar: &Grammar, states: usize) -> Tally {
+        Tally {
+            checked: BTreeMap::new(),
+            unmade: BTreeMap::new(),
+            skipped: Vec::new(),
+            groups: BTreeMap::new(),
+            outside: Vec::new(),
+            cells: BitRows::new(states, grammar.tokens.len()),
+            agreed: vec![0; grammar.productions.len().div_ceil(64)],
+        }
+    }
+
+    pub fn absorb(&mut self, other: Tally, states: usize) {
+        for (own, more) in [(&mut self.checked, other.checked), (&mut self.unmade, other.unmade)] {
+            more.into_iter().for_each(|(source, count)| *own.entry(source).or_default() += count);
+        }
+        self.skipped.extend(other.skipped);
+        other.groups.into_iter().for_each(|(key, group)| self.groups.entry(key).or_default().absorb(group));
+        self.outside.extend(other.outside);
+        (0..states).for_each(|state| _ = bits::union(self.cells.row_mut(state), other.cells.row(state)));
+        bits::union(&mut self.agreed, &other.agreed);
+    }
+}

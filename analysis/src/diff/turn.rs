@@ -1,0 +1,115 @@
+//! Follows a shift-reduce parser's moves through a forest, to see how long some tree agrees with them.
+//!
+//! Every node of a filtered forest lies in a tree, so each reading that parts from the moves stands for
+//! a tree that the parser gave up there. The last such place is where it gave up the last tree. A node
+//! is entered once for each move that it can start at, so cycles end and nothing recurses.
+
+use billhook_grammar::Move;
+use billhook_sppf::{Forest, ForestNode, Reading};
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+/// How many readings are followed before the search gives up.
+const MOST_READINGS: usize = 2 << 20;
+
+/// How moves fare in a forest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Followed {
+    /// They build one of its trees.
+    pub is_tree: bool,
+    /// The last index at which a tree needs another move, and that move; `None` is to accept.
+    pub parting: Option<(usize, Option<Move>)>,
+}
+
+impl Followed {
+    fn part(&mut self, at: usize, wanted: Option<Move>) {
+        if self.parting.is_none_or(|known| known.0 < at) {
+            self.parting = Some((at, wanted));
+        }
+    }
+
+    /// For the moves of one tree.
+    pub fn in_tree(tree: impl IntoIterator<Item = Move>, moves: &[Move]) -> Followed {
+        let mut needed = tree.into_iter();
+        let parting = (0..=moves.len()).map(|at| (at, needed.next())).find(|&(at, step)| step != moves.get(at).copied());
+        Followed { is_tree: parting.is_none(), parting }
+    }
+
+    /// For a forest, unless it is too large.
+    pub fn in_forest(forest: &Forest, moves: &[Move]) -> Option<Followed> {
+        let mut search = Search::default();
+        let mut followed = Followed::default();
+        let Some(root) = forest.root() else { return Some(followed) };
+        search.enter(root, 0)?;
+        while let Some((place, at)) = search.work.pop() {
+            let (visit, reading) = &search.readings[place.reading as usize];
+            let (visit, child) = (*visit, reading.children().get(place.dot as usize).copied());
+            let next = Place { dot: place.dot + 1, ..place };
+            if let Some(child) = child.filter(|child| !child.is_token()) {
+                let own = search.enter(child, at)?;
+                let own = &mut search.visits[own];
+                own.waiting.push(next);
+                search.work.extend(own.ends.iter().map(|&end| (next, end)));
+                continue;
+            }
+            let wanted = child.map_or(Move::Reduce(reading.production()), |token| Move::Shift(token.symbol_id()));
+            let own = &mut search.visits[visit];
+            if moves.get(at) != Some(&wanted) {
+                followed.part(at, Some(wanted));
+            } else if child.is_some() {
+                search.work.push((next, at + 1));
+            } else if !own.ends.contains(&(at + 1)) {
+                own.ends.push(at + 1);
+                search.work.extend(own.waiting.iter().map(|&parent| (parent, at + 1)));
+            }
+        }
+        for &end in &search.visits[0].ends {
+            if end == moves.len() {
+                followed.is_tree = true;
+            } else {
+                followed.part(end, None);
+            }
+        }
+        Some(followed)
+    }
+}
+
+/// A reading, and how many of its children have been matched.
+#[derive(Clone, Copy)]
+struct Place {
+    reading: u32,
+    dot: u32,
+}
+
+/// A node entered at one move.
+#[derive(Default)]
+struct Visit {
+    /// The index after the moves that build it, for each way that they do.
+    ends: SmallVec<[usize; 1]>,
+    waiting: SmallVec<[Place; 1]>,
+}
+
+#[derive(Default)]
+struct Search<'a> {
+    numbers: HashMap<(u64, usize), usize>,
+    visits: Vec<Visit>,
+    readings: Vec<(usize, Reading<'a>)>,
+    work: Vec<(Place, usize)>,
+}
+
+impl<'a> Search<'a> {
+    fn enter(&mut self, node: ForestNode<'a>, at: usize) -> Option<usize> {
+        let number = *self.numbers.entry((node.id(), at)).or_insert(self.visits.len());
+        if number == self.visits.len() {
+            self.visits.push(Visit::default());
+            for reading in node.readings() {
+                if self.readings.len() == MOST_READINGS {
+                    return None;
+                }
+                self.work.push((Place { reading: self.readings.len() as u32, dot: 0 }, at));
+                self.readings.push((number, reading));
+            }
+        }
+        Some(number)
+    }
+}
