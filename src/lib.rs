@@ -90,6 +90,7 @@
 pub mod check;
 mod compose;
 mod convert;
+mod diff;
 mod encoding;
 mod error;
 mod files;
@@ -100,10 +101,12 @@ mod parser;
 mod rewrite;
 mod run;
 mod scan;
+mod sentences;
 #[cfg(feature = "serde")]
 mod typed;
 
 pub use billhook_analysis::rewrite::Rewrite;
+pub use billhook_analysis::diff::{DifferenceKind, Verdict};
 pub use billhook_analysis::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_glr::TableKind;
 pub use billhook_grammar::{Limit, LimitExceeded, Limits};
@@ -113,6 +116,7 @@ pub use billhook_sppf::{
 };
 pub use compose::{GrammarBuilder, Level, Part};
 pub use convert::Conversion;
+pub use diff::{Diff, DiffReport, Difference};
 #[doc(hidden)]
 pub use encoding::Encoding;
 pub use error::{Error, ErrorKind, Repair};
@@ -122,6 +126,7 @@ pub use parser::{Parser, ParserBuilder};
 pub use rewrite::Rewritten;
 pub use run::{Recovered, Run};
 pub use scan::Scan;
+pub use sentences::Sentences;
 #[cfg(feature = "serde")]
 pub use typed::{Spanned, from_node};
 

@@ -27,3 +27,5 @@ pub use {
     pipeline::{Config, Layout, Pipeline},
     rejection::{Rejection, SyntaxError},
 };
+#[doc(hidden)]
+pub mod diff;

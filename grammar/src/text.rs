@@ -47,6 +47,11 @@ pub fn shortened(text: &str, most: usize) -> String {
     format!("{}…{}", &text[..head], &text[tail..])
 }
 
+/// A number with its noun: `1 rule`, `2 rules`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A character in words, naming those that look like something else or like nothing.
 pub fn describe_character(character: char) -> String {
     let name = match character {

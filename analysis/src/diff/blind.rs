@@ -41,7 +41,9 @@ fn atoms(written: &str) -> Vec<Vec<u16>> {
     let mut rest = written.chars().peekable();
     while let Some(first) = rest.find(|character| !character.is_whitespace()) {
         let mut atom = Vec::new();
-        let push = |atom: &mut Vec<u16>, character: char| atom.extend(&*character.encode_utf16(&mut [0; 2]));
+        let push = |atom: &mut Vec<u16>, character: char| {
+            atom.extend(&*character.encode_utf16(&mut [0; 2]))
+        };
         push(&mut atom, first);
         match first {
             '(' | ')' => {}
@@ -49,16 +51,22 @@ fn atoms(written: &str) -> Vec<Vec<u16>> {
                 while let Some(character) = rest.next().filter(|&character| character != '"') {
                     match if character == '\\' { rest.next() } else { None } {
                         None => push(&mut atom, character),
-                        Some('u') => atom.extend(u16::from_str_radix(&String::from_iter(rest.by_ref().take(4)), 16)),
+                        Some('u') => atom.extend(u16::from_str_radix(
+                            &String::from_iter(rest.by_ref().take(4)),
+                            16,
+                        )),
                         Some(escaped) => {
-                            let known = "bfnrt".find(escaped).map(|at| char::from(b"\x08\x0c\n\r\t"[at]));
+                            let known =
+                                "bfnrt".find(escaped).map(|at| char::from(b"\x08\x0c\n\r\t"[at]));
                             push(&mut atom, known.unwrap_or(escaped));
                         }
                     }
                 }
             }
             _ => {
-                while let Some(character) = rest.next_if(|&next| !next.is_whitespace() && !"()\"".contains(next)) {
+                while let Some(character) =
+                    rest.next_if(|&next| !next.is_whitespace() && !"()\"".contains(next))
+                {
                     push(&mut atom, character);
                 }
             }
@@ -96,16 +104,29 @@ fn features(judge: &Judge, generator: &Generator, text: &str) -> Vec<Feature> {
         let before = stuck.index.checked_sub(1).and_then(|index| lexemes.get(index));
         return vec![Feature::Stuck(before.map(|lexeme| lexeme.0), stuck.token)];
     };
-    let reduced = |step| if let Move::Reduce(id) = step { Some(Feature::Production(id)) } else { None };
-    let unusual = lexemes.into_iter().filter(|(token, span)| generator.speller().word(*token) != Some(&text[span.clone()]));
-    let mut features: Vec<_> = tree.moves().into_iter().filter_map(reduced).chain(unusual.map(|own| Feature::Unusual(own.0))).collect();
+    let reduced =
+        |step| if let Move::Reduce(id) = step { Some(Feature::Production(id)) } else { None };
+    let unusual = lexemes
+        .into_iter()
+        .filter(|(token, span)| generator.speller().word(*token) != Some(&text[span.clone()]));
+    let mut features: Vec<_> = tree
+        .moves()
+        .into_iter()
+        .filter_map(reduced)
+        .chain(unusual.map(|own| Feature::Unusual(own.0)))
+        .collect();
     features.sort_unstable();
     features.dedup();
     features
 }
 
 /// Groups and shrinks the differences of an outside parser.
-pub(super) fn guess(judge: &Judge, generator: &Generator, mut examples: Vec<Example>, agreed: &[u64]) -> Vec<Guess> {
+pub(super) fn guess(
+    judge: &Judge,
+    generator: &Generator,
+    mut examples: Vec<Example>,
+    agreed: &[u64],
+) -> Vec<Guess> {
     let grammar = judge.pipeline.grammar();
     examples.sort_by_key(|example| (example.finding.kind, example.rank()));
     let mut all = Vec::new();
@@ -115,7 +136,8 @@ pub(super) fn guess(judge: &Judge, generator: &Generator, mut examples: Vec<Exam
         let mut shrinks_left = if kind == Kind::Timeout { 1 } else { MOST_SHRUNK };
         for example in examples {
             let find = |guesses: &[Guess], features: &[Feature]| {
-                let fits = |mark: &Vec<Feature>| mark.iter().all(|feature| features.contains(feature));
+                let fits =
+                    |mark: &Vec<Feature>| mark.iter().all(|feature| features.contains(feature));
                 guesses.iter().position(|guess| guess.marks.iter().any(fits))
             };
             let own = features(judge, generator, &example.text);
@@ -131,12 +153,19 @@ pub(super) fn guess(judge: &Judge, generator: &Generator, mut examples: Vec<Exam
                     guesses[known].marks.push(own);
                     return known;
                 }
-                let production = |feature: &Feature| if let Feature::Production(id) = *feature { Some(id) } else { None };
-                let is_suspect = |id: &ProductionId| kind == Kind::Lost && !bits::contains(agreed, id.index());
-                let suspects: Vec<_> = mark.iter().filter_map(production).filter(is_suspect).collect();
+                let production = |feature: &Feature| {
+                    if let Feature::Production(id) = *feature { Some(id) } else { None }
+                };
+                let is_suspect =
+                    |id: &ProductionId| kind == Kind::Lost && !bits::contains(agreed, id.index());
+                let suspects: Vec<_> =
+                    mark.iter().filter_map(production).filter(is_suspect).collect();
                 // Shrinking puts the shortest production wherever any would do.
-                let is_filler = |id: ProductionId| generator.shortest().production(grammar[id].lhs) == Some(id);
-                let is_telling = |feature: &Feature| production(feature).is_none_or(|id| !is_filler(id) || is_suspect(&id));
+                let is_filler =
+                    |id: ProductionId| generator.shortest().production(grammar[id].lhs) == Some(id);
+                let is_telling = |feature: &Feature| {
+                    production(feature).is_none_or(|id| !is_filler(id) || is_suspect(&id))
+                };
                 if mark.iter().any(is_telling) {
                     mark.retain(is_telling);
                 }
@@ -157,7 +186,10 @@ mod tests {
 
     #[test]
     fn spacing_and_escapes_do_not_tell_trees_apart() {
-        assert_eq!(atoms("(a \"é/😀\\n\" (b))"), atoms(" ( a\"\\u00e9\\/\\ud83d\\ude00\\u000a\"\n( b ) )\n"));
+        assert_eq!(
+            atoms("(a \"é/😀\\n\" (b))"),
+            atoms(" ( a\"\\u00e9\\/\\ud83d\\ude00\\u000a\"\n( b ) )\n")
+        );
         assert_ne!(atoms(r#"(a "b c")"#), atoms(r#"(a "b  c")"#));
         assert_ne!(atoms(r#"(a "b")"#), atoms("(a b)"));
     }

@@ -66,7 +66,13 @@ impl Judge<'_> {
         let Example { text, finding, .. } = &shrunk;
         let mut given = group.given.clone();
         given.sort_unstable();
-        let token = |position| self.pipeline.lexer().lexemes(text).get(position).map(|own: &(_, Range<usize>)| own.1.clone());
+        let token = |position| {
+            self.pipeline
+                .lexer()
+                .lexemes(text)
+                .get(position)
+                .map(|own: &(_, Range<usize>)| own.1.clone())
+        };
         let mut explained = Explained {
             kind: finding.kind,
             cause: finding.cause,
@@ -74,7 +80,9 @@ impl Judge<'_> {
             original: group.examples[0].text.clone(),
             count: group.count,
             given,
-            place: finding.position.map(|position| token(position).unwrap_or(text.len()..text.len())),
+            place: finding
+                .position
+                .map(|position| token(position).unwrap_or(text.len()..text.len())),
             stuck: None,
             trees: None,
             expected: None,
@@ -86,8 +94,10 @@ impl Judge<'_> {
         };
         match self.options.outside {
             _ if finding.kind == Kind::Engine => {
-                let [whole, pruned] = [Layout::Raw, Layout::Pruned].map(|layout| present(self.forest(layout, true, text).ok()));
-                (explained.trees, explained.pruned_trees) = (whole.as_ref().map(Forest::count), pruned.as_ref().map(Forest::count));
+                let [whole, pruned] = [Layout::Raw, Layout::Pruned]
+                    .map(|layout| present(self.forest(layout, true, text).ok()));
+                (explained.trees, explained.pruned_trees) =
+                    (whole.as_ref().map(Forest::count), pruned.as_ref().map(Forest::count));
                 explained.show(first(&whole), first(&pruned));
             }
             Some(outside) => {
@@ -97,8 +107,13 @@ impl Judge<'_> {
                 // A time-out says nothing, and would only be waited for again.
                 match (finding.kind != Kind::Timeout).then(|| outside(text)) {
                     Some(Verdict::Tree(tree)) => {
-                        let is_other = |own: &Tree| !super::blind::is_same_tree(&own.to_string(), &tree);
-                        let other = forest.iter().flat_map(|own| own.trees().take(2)).flatten().find(is_other);
+                        let is_other =
+                            |own: &Tree| !super::blind::is_same_tree(&own.to_string(), &tree);
+                        let other = forest
+                            .iter()
+                            .flat_map(|own| own.trees().take(2))
+                            .flatten()
+                            .find(is_other);
                         explained.show(other.or(first(&forest)), None);
                         explained.found = Some(Shown { whole: tree.trim().to_owned(), part: None });
                     }
@@ -115,7 +130,9 @@ impl Judge<'_> {
                 }
                 let searched = if text.len() < 1000 { TREES_SEARCHED } else { 2 };
                 let trees = forest.iter().flat_map(|own| own.trees().take(searched)).flatten();
-                let nearness = |tree: &Tree| Followed::in_tree(tree.moves(), &trace.moves).parting.map(|own| own.0);
+                let nearness = |tree: &Tree| {
+                    Followed::in_tree(tree.moves(), &trace.moves).parting.map(|own| own.0)
+                };
                 let nearest = trees.min_by_key(|tree| std::cmp::Reverse(nearness(tree)));
                 explained.show(nearest, trace.result.ok());
             }
@@ -137,12 +154,15 @@ impl Explained {
         let trees = [expected.as_ref(), found.as_ref()];
         let is_long = trees.iter().flatten().any(|tree| tree.to_string().len() > LONG);
         let parts = match trees {
-            [Some(expected), Some(found)] => where_they_differ([expected.root(), found.root()]).map(Some),
+            [Some(expected), Some(found)] => {
+                where_they_differ([expected.root(), found.root()]).map(Some)
+            }
             _ => trees.map(|tree| Some(around(tree?.root(), self.place.as_ref()?))),
         };
         [self.expected, self.found] = [0, 1].map(|side| {
             let whole = trees[side]?.to_string();
-            let part = parts[side].map(|node| node.to_string()).filter(|part| is_long && *part != whole);
+            let part =
+                parts[side].map(|node| node.to_string()).filter(|part| is_long && *part != whole);
             Some(Shown { whole, part })
         });
     }
@@ -150,7 +170,10 @@ impl Explained {
 
 /// Goes down two trees for as long as they differ in just one child. Only short inputs are worth it.
 fn where_they_differ(mut nodes: [Node; 2]) -> [Node; 2] {
-    while nodes[0].text().len() < 1000 && nodes[0].label() == nodes[1].label() && nodes[0].children().len() == nodes[1].children().len() {
+    while nodes[0].text().len() < 1000
+        && nodes[0].label() == nodes[1].label()
+        && nodes[0].children().len() == nodes[1].children().len()
+    {
         let pairs = nodes[0].children().zip(nodes[1].children());
         let mut differing = pairs.filter(|(a, b)| a.to_string() != b.to_string());
         match (differing.next(), differing.next()) {

@@ -40,8 +40,9 @@ pub struct Mix {
     pub invalid: Option<usize>,
 }
 
-pub(super) enum Job<'a> {
-    Text(Source, Cow<'a, str>),
+pub(super) enum Job {
+    Given(usize),
+    Cover(String),
     Tokens(Vec<TokenId>),
     Action(StateId, TokenId, Action),
     /// The random input of this number from a source.
@@ -49,6 +50,13 @@ pub(super) enum Job<'a> {
 }
 
 impl Mix {
+    /// Whether it makes no input.
+    pub(super) fn is_empty(&self) -> bool {
+        !self.cover
+            && self.exhaustive.is_none()
+            && self.generate.max(self.invalid).unwrap_or(0) == 0
+    }
+
     /// The mix for a run that was told nothing. An outside parser costs far more for each input.
     pub(super) fn usual(generator: &Generator, is_outside: bool) -> Mix {
         let (listed, random, invalid) = match is_outside {
@@ -62,11 +70,18 @@ impl Mix {
     }
 
     /// Its jobs: those aimed at the conflicts come first.
-    pub(super) fn jobs<'a>(&self, judge: &'a Judge, generator: &'a Generator) -> impl Iterator<Item = Job<'a>> + Send + use<'a> {
+    pub(super) fn jobs<'a>(
+        &self,
+        judge: &Judge,
+        generator: &Generator<'a>,
+    ) -> impl Iterator<Item = Job> + Send + use<'a> {
         let table = judge.pipeline.raw_table();
         let conflicts = if self.cover { generator.conflicts() } else { &[] };
         let actions = conflicts.iter().flat_map(|&(state, token)| {
-            table.raw_actions(state, token).into_iter().map(move |action| Job::Action(state, token, action))
+            table
+                .raw_actions(state, token)
+                .into_iter()
+                .map(move |action| Job::Action(state, token, action))
         });
         let cover = if self.cover { generator.cover().sentences } else { Vec::new() };
         // Only a near miss can show that an outside parser accepts too much.
@@ -77,29 +92,39 @@ impl Mix {
             _ if has_conflicts && number.is_multiple_of(2) => Source::Aimed,
             _ => Source::Random,
         };
-        let random = (0..self.generate.unwrap_or(0)).map(move |number| Job::Random(source(number), number));
-        let invalid = (0..self.invalid.unwrap_or(0)).map(|number| Job::Random(Source::Invalid, number));
+        let random =
+            (0..self.generate.unwrap_or(0)).map(move |number| Job::Random(source(number), number));
+        let invalid =
+            (0..self.invalid.unwrap_or(0)).map(|number| Job::Random(Source::Invalid, number));
         let listed = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
         actions
             .collect::<Vec<_>>()
             .into_iter()
-            .chain(cover.into_iter().map(|text| Job::Text(Source::Cover, text.into())))
+            .chain(cover.into_iter().map(Job::Cover))
             .chain(listed.map(Job::Tokens))
             .chain(random)
             .chain(invalid)
     }
 }
 
-impl<'a> Job<'a> {
+impl Job {
     /// The input, unless none can be written.
-    pub fn make(self, judge: &Judge, generator: &Generator) -> (Source, Option<Cow<'a, str>>) {
+    pub fn make<'a>(
+        self,
+        judge: &Judge<'a>,
+        generator: &Generator,
+    ) -> (Source, Option<Cow<'a, str>>) {
         let speller = generator.speller();
         let (source, text) = match self {
-            Job::Text(source, text) => return (source, Some(text)),
+            Job::Given(index) => return (Source::Given, Some(judge.options.given[index].into())),
+            Job::Cover(text) => (Source::Cover, Some(text)),
             Job::Tokens(tokens) => (Source::Exhaustive, speller.spell(&tokens)),
-            Job::Action(state, token, action) => {
-                (Source::Aimed, generator.shortest_through(state, token, action).and_then(|own| speller.spell(&own)))
-            }
+            Job::Action(state, token, action) => (
+                Source::Aimed,
+                generator
+                    .shortest_through(state, token, action)
+                    .and_then(|own| speller.spell(&own)),
+            ),
             Job::Random(source, number) => (source, random(judge, generator, source, number)),
         };
         (source, text.map(Cow::Owned))
@@ -110,15 +135,17 @@ fn random(judge: &Judge, generator: &Generator, source: Source, number: usize) -
     let rng = &mut Rng::new(judge.options.seed, (number as u64) << 3 | source as u64);
     match source {
         Source::Invalid => {
-            let is_invalid = |text: &str| judge.forest(Layout::Raw, false, text).is_ok_and(|forest| forest.is_none());
+            let is_invalid = |text: &str| {
+                judge.forest(Layout::Raw, false, text).is_ok_and(|forest| forest.is_none())
+            };
             generator.write(rng, |rng| generator.near_miss(judge.options.size, rng), is_invalid)
         }
         _ => {
             let candidate = |rng: &mut Rng| {
                 let conflict = rng.pick(generator.conflicts()).filter(|_| source == Source::Aimed);
                 let size = 1 + rng.below(2 * judge.options.size);
- let aimed = conflict.and_then(|&cell| generator.random_through(cell, size, rng));
- aimed.or_else(|| generator.random(size, rng))
+                let aimed = conflict.and_then(|&cell| generator.random_through(cell, size, rng));
+                aimed.or_else(|| generator.random(size, rng))
             };
             generator.write(rng, candidate, |_| true)
         }

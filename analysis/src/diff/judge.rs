@@ -61,11 +61,19 @@ pub(super) struct Judge<'a> {
 impl Judge<'_> {
     /// The trees that a table allows, filtered or not, or `None` for a syntax error. Its size is
     /// bounded by that of the input, since an ambiguous forest can be cubic.
-    pub fn forest<'t>(&self, layout: Layout, filtered: bool, text: &'t str) -> Result<Option<Forest<'t>>, Skip> {
-        let most = if layout == Layout::Raw { (1 << 20) + text.len() } else { (4 << 20) + 4 * text.len() };
+    pub fn forest<'t>(
+        &self,
+        layout: Layout,
+        filtered: bool,
+        text: &'t str,
+    ) -> Result<Option<Forest<'t>>, Skip> {
+        let most =
+            if layout == Layout::Raw { (1 << 20) + text.len() } else { (4 << 20) + 4 * text.len() };
         let forest = match filtered {
             true => self.pipeline.forest(layout, text.into(), &self.budget, most),
-            false => self.pipeline.unfiltered(layout, text.into(), &self.budget, most).map(|done| done.0),
+            false => {
+                self.pipeline.unfiltered(layout, text.into(), &self.budget, most).map(|done| done.0)
+            }
         };
         match forest {
             Ok(forest) => Ok(Some(forest)),
@@ -83,17 +91,24 @@ impl Judge<'_> {
 
     /// Whether there is a post-hoc run that is not the same as the reference.
     pub fn has_post_hoc(&self) -> bool {
-        self.options.filters && self.pipeline.config().declarations && self.pipeline.grammar().notation == Notation::Bh
+        self.options.filters
+            && self.pipeline.config().declarations
+            && self.pipeline.grammar().notation == Notation::Bh
     }
 
     /// Holds the post-hoc run against the pruned one.
     pub fn engines(&self, text: &str, pruned: Option<&Forest>) -> Result<Option<Finding>, Skip> {
         let whole = self.forest(Layout::Raw, true, text).map_err(|_| Skip::PostHoc)?;
-        let agree = match (whole.filter(|forest| !forest.is_empty()), pruned.filter(|forest| !forest.is_empty())) {
+        let agree = match (
+            whole.filter(|forest| !forest.is_empty()),
+            pruned.filter(|forest| !forest.is_empty()),
+        ) {
             (None, None) => true,
             (Some(whole), Some(pruned)) if whole.count() == pruned.count() => {
                 let mut trees = pruned.trees().take(TREES_COMPARED).map_while(Result::ok);
-                trees.all(|tree| follow(&whole, &Vec::from_iter(tree.moves())).map_or(true, |own| own.0.is_tree))
+                trees.all(|tree| {
+                    follow(&whole, &Vec::from_iter(tree.moves())).map_or(true, |own| own.0.is_tree)
+                })
             }
             _ => false,
         };
@@ -105,7 +120,13 @@ impl Judge<'_> {
         let mut cells = Vec::new();
         let watch = |row, token, _| cells.push((row, token));
         let result = match self.budget.limits.check(Limit::Input, text.len()) {
-            Ok(()) => resolved::parse(self.resolved, self.pipeline.lexer(), text.into(), &self.budget, watch),
+            Ok(()) => resolved::parse(
+                self.resolved,
+                self.pipeline.lexer(),
+                text.into(),
+                &self.budget,
+                watch,
+            ),
             Err(limit) => Err(limit.into()),
         };
         let step = |&(row, token): &(Row, TokenId)| match self.resolved.steps(row, token).next() {
@@ -132,16 +153,24 @@ impl Judge<'_> {
         let result = self.pipeline.deterministic(self.options.engine, text.into(), &self.budget);
         match (&result, &lr.result) {
             (Ok(own), Ok(other)) if own == other => lr,
-            (Err(Failure::Syntax(_)), Err(Failure::Syntax(_))) | (Err(Failure::Loop(_)), Err(Failure::Loop(_))) => {
-                Trace { result, ..lr }
-            }
-            _ => Trace { moves: result.iter().flat_map(|tree| tree.moves()).collect(), cells: Vec::new(), result },
+            (Err(Failure::Syntax(_)), Err(Failure::Syntax(_)))
+            | (Err(Failure::Loop(_)), Err(Failure::Loop(_))) => Trace { result, ..lr },
+            _ => Trace {
+                moves: result.iter().flat_map(|tree| tree.moves()).collect(),
+                cells: Vec::new(),
+                result,
+            },
         }
     }
 
     /// Holds a deterministic run against the trees of its input. They are found here, since without the
     /// filters they are mostly not needed.
-    pub fn deterministic(&self, text: &str, trace: &Trace, known: Option<Option<&Forest>>) -> Result<Option<Finding>, Skip> {
+    pub fn deterministic(
+        &self,
+        text: &str,
+        trace: &Trace,
+        known: Option<Option<&Forest>>,
+    ) -> Result<Option<Finding>, Skip> {
         let found;
         let forest = match (known, &trace.result) {
             (_, Err(Failure::Limit(limit))) => return Err(Skip::Limit(limit.clone())),
@@ -168,7 +197,8 @@ impl Judge<'_> {
             Err(_) => Kind::Lost,
         };
         // A parser that built the whole tree and then found no way to accept parts from it at the end.
-        let ran_out = (followed.is_tree && trace.result.is_err()).then_some((trace.moves.len(), None));
+        let ran_out =
+            (followed.is_tree && trace.result.is_err()).then_some((trace.moves.len(), None));
         Ok(Some(match ran_out.or(followed.parting) {
             Some((at, wanted)) => self.parting(kind, trace, at, wanted),
             None => Finding::unexplained(kind),
@@ -191,38 +221,59 @@ impl Judge<'_> {
     }
 
     /// Holds an outside parser's verdict against the trees of its input.
-    pub fn outside(&self, verdict: &Verdict, forest: Option<&Forest>) -> Result<Option<Finding>, Skip> {
+    pub fn outside(
+        &self,
+        verdict: &Verdict,
+        forest: Option<&Forest>,
+    ) -> Result<Option<Finding>, Skip> {
         let kind = match (verdict, forest.filter(|forest| !forest.is_empty())) {
             (Verdict::Crashed(_), _) => Some(Kind::Crash),
             (Verdict::TimedOut, _) => Some(Kind::Timeout),
             (Verdict::Rejected(_), forest) => forest.map(|_| Kind::Lost),
             (_, None) => Some(Kind::Extra),
             (Verdict::Accepted, Some(_)) => None,
-            (Verdict::Tree(tree), Some(forest)) => match blind::has_tree(forest, tree).ok_or(Skip::Forest)? {
-                false => Some(Kind::Tree),
-                true => (self.options.filters && forest.count().to_u64() != Some(1)).then_some(Kind::Ambiguous),
-            },
+            (Verdict::Tree(tree), Some(forest)) => {
+                match blind::has_tree(forest, tree).ok_or(Skip::Forest)? {
+                    false => Some(Kind::Tree),
+                    true => (self.options.filters && forest.count().to_u64() != Some(1))
+                        .then_some(Kind::Ambiguous),
+                }
+            }
         };
         Ok(kind.map(Finding::unexplained))
     }
 
     fn parting(&self, kind: Kind, trace: &Trace, at: usize, wanted: Option<Move>) -> Finding {
-        let position = Some(trace.moves[..at].iter().filter(|step| matches!(step, Move::Shift(_))).count());
-        let Some(&(row, token)) = trace.cells.get(at).filter(|cell| cell.1 != self.pipeline.lexer().invalid()) else {
+        let position =
+            Some(trace.moves[..at].iter().filter(|step| matches!(step, Move::Shift(_))).count());
+        let Some(&(row, token)) =
+            trace.cells.get(at).filter(|cell| cell.1 != self.pipeline.lexer().invalid())
+        else {
             return Finding { position, ..Finding::unexplained(kind) };
         };
         let (table, state) = (self.resolved.table(), self.resolved.state(row));
         let wanted = match wanted {
             None => Some(Action::Accept),
             Some(Move::Reduce(production)) => Some(Action::Reduce(production)),
-            Some(Move::Shift(own)) => table.automaton().shift(state, token).filter(|_| own == Symbol::Token(token)),
+            Some(Move::Shift(own)) => {
+                table.automaton().shift(state, token).filter(|_| own == Symbol::Token(token))
+            }
         };
-        let turn = wanted.filter(|wanted| table.raw_actions(state, token).contains(wanted)).and_then(|wanted| {
-            // A `%nonassoc` error hides the actions of its cell that were not dropped.
-            let dropped = table.dropped_at(state, token);
-            let reason = dropped.iter().find(|own| own.action == wanted).or(dropped.first())?.reason;
-            Some(Turn { state, token, taken: table.actions(state, token).first().copied(), wanted, reason })
-        });
+        let turn = wanted
+            .filter(|wanted| table.raw_actions(state, token).contains(wanted))
+            .and_then(|wanted| {
+                // A `%nonassoc` error hides the actions of its cell that were not dropped.
+                let dropped = table.dropped_at(state, token);
+                let reason =
+                    dropped.iter().find(|own| own.action == wanted).or(dropped.first())?.reason;
+                Some(Turn {
+                    state,
+                    token,
+                    taken: table.actions(state, token).first().copied(),
+                    wanted,
+                    reason,
+                })
+            });
         let has_soft = || table.grammar().tokens.iter().any(|token| token.soft);
         let otherwise = || if has_soft() { Cause::Soft(token) } else { Cause::Unknown };
         Finding { kind, cause: turn.map_or_else(otherwise, Cause::Turn), position }
@@ -245,13 +296,19 @@ impl Judge<'_> {
     /// For an input that only the filters reject, blames the declaration that removed its last tree.
     fn excluded(&self, text: &str) -> Finding {
         let forests = [Layout::Pruned, Layout::Raw].into_iter();
-        let blamed = forests.filter_map(|layout| self.forest(layout, true, text).ok()?).find_map(|forest| {
-            let cause = forest.root_id().err()?;
-            let Some(Blame::Declaration(by)) = cause.blame else { return None };
-            let tokens = forest.tokens();
-            let before = (0..tokens.list.len() as u32).take_while(|&at| tokens.span(at).start < cause.span.start);
-            Some(Finding { kind: Kind::Extra, cause: Cause::Excluded(by), position: Some(before.count()) })
-        });
+        let blamed =
+            forests.filter_map(|layout| self.forest(layout, true, text).ok()?).find_map(|forest| {
+                let cause = forest.root_id().err()?;
+                let Some(Blame::Declaration(by)) = cause.blame else { return None };
+                let tokens = forest.tokens();
+                let before = (0..tokens.list.len() as u32)
+                    .take_while(|&at| tokens.span(at).start < cause.span.start);
+                Some(Finding {
+                    kind: Kind::Extra,
+                    cause: Cause::Excluded(by),
+                    position: Some(before.count()),
+                })
+            });
         blamed.unwrap_or(Finding::unexplained(Kind::Extra))
     }
 }

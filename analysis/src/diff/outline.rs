@@ -53,7 +53,11 @@ impl<'t> Outline<'t> {
             };
             let production = &tree.grammar()[production];
             let start = stack.drain(stack.len() - production.rhs.len()..).next().unwrap_or(here);
-            nodes.push(Node { nonterminal: production.lhs, tokens: start.0..here.0, first: start.1 });
+            nodes.push(Node {
+                nonterminal: production.lhs,
+                tokens: start.0..here.0,
+                first: start.1,
+            });
             stack.push(start);
         }
         Outline { words, nodes }
@@ -61,11 +65,16 @@ impl<'t> Outline<'t> {
 
     /// The isolations, the smallest node first. In a large tree, only of some nodes around `position`.
     pub fn isolations(&self, position: Option<usize>) -> Vec<Edit> {
-        let is_near = |node: &Node| position.is_some_and(|at| (node.tokens.start..=node.tokens.end).contains(&(at as u32)));
-        let is_wanted = |node: &Node| !node.tokens.is_empty() && (self.words.len() <= SMALL || is_near(node));
+        let is_near = |node: &Node| {
+            position.is_some_and(|at| (node.tokens.start..=node.tokens.end).contains(&(at as u32)))
+        };
+        let is_wanted =
+            |node: &Node| !node.tokens.is_empty() && (self.words.len() <= SMALL || is_near(node));
         let mut nodes: Vec<_> = (0..).zip(&self.nodes).filter(|own| is_wanted(own.1)).collect();
         nodes.sort_by_key(|(_, node)| node.tokens.len());
-        nodes.dedup_by(|(_, next), (_, kept)| next.tokens.len() > SMALL && next.tokens.len() < 2 * kept.tokens.len());
+        nodes.dedup_by(|(_, next), (_, kept)| {
+            next.tokens.len() > SMALL && next.tokens.len() < 2 * kept.tokens.len()
+        });
         nodes.into_iter().map(|(index, _)| Edit::Isolate(index)).collect()
     }
 
@@ -75,17 +84,25 @@ impl<'t> Outline<'t> {
         let least_gain = 1 + self.words.len() / (8 * SMALL);
         let mut edits = Vec::new();
         // For each nonterminal, the nodes above the current one that have it, outermost first.
-        let mut above: Vec<Vec<u32>> = vec![Vec::new(); generator.shortest().grammar().nonterminals.len()];
-        for (index, node) in self.nodes.iter().enumerate().rev().map(|(at, node)| (at as u32, node)) {
+        let mut above: Vec<Vec<u32>> =
+            vec![Vec::new(); generator.shortest().grammar().nonterminals.len()];
+        for (index, node) in self.nodes.iter().enumerate().rev().map(|(at, node)| (at as u32, node))
+        {
             let chain = &mut above[node.nonterminal.index()];
             while chain.last().is_some_and(|&outer| self.nodes[outer as usize].first > index) {
                 chain.pop();
             }
-            let mut offer = |gain: usize, edit| edits.extend((gain >= least_gain).then_some((gain, edit)));
-            for distance in (0..usize::BITS).map(|power| 1 << power).take_while(|&far| far <= chain.len()) {
+            let mut offer =
+                |gain: usize, edit| edits.extend((gain >= least_gain).then_some((gain, edit)));
+            for distance in
+                (0..usize::BITS).map(|power| 1 << power).take_while(|&far| far <= chain.len())
+            {
                 if is_small || chain.len().is_multiple_of(distance) {
                     let outer = chain[chain.len() - distance];
-                    offer(self.nodes[outer as usize].tokens.len() - node.tokens.len(), Edit::Hoist { outer, inner: index });
+                    offer(
+                        self.nodes[outer as usize].tokens.len() - node.tokens.len(),
+                        Edit::Hoist { outer, inner: index },
+                    );
                 }
             }
             if let Some(least) = generator.shortest().length(Symbol::Nonterminal(node.nonterminal))
@@ -102,8 +119,11 @@ impl<'t> Outline<'t> {
     /// The sentence after an edit.
     pub fn apply(&self, edit: Edit, generator: &Generator) -> Option<Vec<Word<'t>>> {
         let node = |index: u32| &self.nodes[index as usize];
-        let words = |index| &self.words[node(index).tokens.start as usize..node(index).tokens.end as usize];
-        let plain = |tokens: Vec<TokenId>| tokens.into_iter().map(|token| (token, None)).collect::<Vec<_>>();
+        let words =
+            |index| &self.words[node(index).tokens.start as usize..node(index).tokens.end as usize];
+        let plain = |tokens: Vec<TokenId>| {
+            tokens.into_iter().map(|token| (token, None)).collect::<Vec<_>>()
+        };
         let replaced = |index, with: &[Word<'t>]| {
             let Range { start, end } = node(index).tokens;
             [&self.words[..start as usize], with, &self.words[end as usize..]].concat()
@@ -114,7 +134,9 @@ impl<'t> Outline<'t> {
                 [&before[..], words(index), &after[..]].concat()
             }
             Edit::Empty(index) => {
-                let shortest = generator.shortest().sentence(&[Symbol::Nonterminal(node(index).nonterminal)])?;
+                let shortest = generator
+                    .shortest()
+                    .sentence(&[Symbol::Nonterminal(node(index).nonterminal)])?;
                 replaced(index, &plain(shortest))
             }
             Edit::Hoist { outer, inner } => replaced(outer, words(inner)),

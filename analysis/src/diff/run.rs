@@ -1,6 +1,5 @@
 //! One run: the jobs go to all cores, then each group of differences is shrunk and explained.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -12,6 +11,7 @@ use super::judge::{Finding, Judge};
 use super::shrink::shrink;
 use super::tally::{Example, Group, Tally};
 use super::{DifferenceKind as Kind, Explained, Mix, Outside, Skip, Source, Verdict, blind};
+use crate::listing::Listing;
 use crate::sentences::Generator;
 use crate::{Engine, Layout, Pipeline};
 
@@ -47,7 +47,7 @@ pub struct Options<'a> {
 }
 
 /// What a run checked and found.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Summary {
     /// One for each cause, the shortest input first.
     pub differences: Vec<Explained>,
@@ -67,6 +67,8 @@ pub struct Summary {
     pub unreachable: usize,
     /// The tokens that no made-up input has.
     pub unwritable: Vec<TokenId>,
+    /// The resolved table.
+    pub listing: Listing,
 }
 
 /// Compares the parsers.
@@ -76,24 +78,35 @@ pub fn run(pipeline: &Pipeline, options: &Options) -> Result<Summary, GrammarErr
     let resolved = pipeline.cells(Layout::Resolved).map_err(|limit| Problem::limit(0..0, limit))?;
     let judge = Judge { pipeline, options, resolved, budget: pipeline.budget() };
     let generator = Generator::new(pipeline.raw_table(), pipeline.lexer());
-    let generates = options.given.is_empty() || options.mix != Mix::default();
+    let is_usual = options.given.is_empty() && options.mix == Mix::default();
+    let generates = is_usual || !options.mix.is_empty();
     if generates {
         generator.check()?;
     }
-    let mix = match generates && options.mix == Mix::default() {
+    let mix = match is_usual {
         true => Mix::usual(&generator, options.outside.is_some()),
         false => options.mix.clone(),
     };
-    let Tally { checked, unmade, mut skipped, groups, outside, cells, agreed } = check_all(&judge, &generator, &mix);
+    let Tally { checked, unmade, mut skipped, groups, outside, cells, agreed } =
+        check_all(&judge, &generator, &mix);
     skipped.sort_by_key(|skip| skip.0);
     let groups: Vec<_> = groups.into_values().collect();
     let shrunk = shrink_all(&judge, &generator, &groups);
-    let mut differences: Vec<_> = groups.iter().zip(shrunk).map(|(group, shrunk)| (shrunk.rank(), judge.explain(group, shrunk))).collect();
-    for blind::Guess { group, shrunk, suspects, is_rest, .. } in blind::guess(&judge, &generator, outside, &agreed) {
-        differences.push((shrunk.rank(), Explained { suspects, is_rest, ..judge.explain(&group, shrunk) }));
+    let mut differences: Vec<_> = groups
+        .iter()
+        .zip(shrunk)
+        .map(|(group, shrunk)| (shrunk.rank(), judge.explain(group, shrunk)))
+        .collect();
+    for blind::Guess { group, shrunk, suspects, is_rest, .. } in
+        blind::guess(&judge, &generator, outside, &agreed)
+    {
+        differences.push((
+            shrunk.rank(),
+            Explained { suspects, is_rest, ..judge.explain(&group, shrunk) },
+        ));
     }
     differences.sort_by_key(|own| own.0);
-    let (conflicts, reachable) = (generator.conflicts(), resolved.table().reachable());
+    let (conflicts, listing) = (generator.conflicts(), Listing::of(resolved.table().clone()));
     Ok(Summary {
         differences: differences.into_iter().map(|own| own.1).collect(),
         checked,
@@ -101,9 +114,13 @@ pub fn run(pipeline: &Pipeline, options: &Options) -> Result<Summary, GrammarErr
         skipped,
         exhaustive: mix.exhaustive,
         conflicts: conflicts.len(),
-        reached: conflicts.iter().filter(|(state, token)| bits::contains(cells.row(state.index()), token.index())).count(),
-        unreachable: conflicts.iter().filter(|cell| !reachable[cell.0.index()]).count(),
+        reached: conflicts
+            .iter()
+            .filter(|(state, token)| bits::contains(cells.row(state.index()), token.index()))
+            .count(),
+        unreachable: conflicts.iter().filter(|cell| listing.number(cell.0).is_none()).count(),
         unwritable: if generates { generator.unwritable() } else { Vec::new() },
+        listing,
     })
 }
 
@@ -123,17 +140,25 @@ fn in_parallel<T, S: Send>(
     };
     std::thread::scope(|scope| {
         // Where a thread cannot be had, the others do its share.
-        let others: Vec<_> = (1..threads).map_while(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok()).collect();
+        let others: Vec<_> = (1..threads)
+            .map_while(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok())
+            .collect();
         let own = worker();
-        let joined = others.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let joined = others
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         joined.chain([own]).collect()
     })
 }
 
 fn check_all(judge: &Judge, generator: &Generator, mix: &Mix) -> Tally {
     let Judge { pipeline, options, .. } = judge;
-    let given = options.given.iter().map(|&text| Job::Text(Source::Given, Cow::Borrowed(text)));
-    let jobs = given.chain(mix.jobs(judge, generator)).enumerate().skip(options.shard.0).step_by(options.shard.1);
+    let given = (0..options.given.len()).map(Job::Given);
+    let jobs = given
+        .chain(mix.jobs(judge, generator))
+        .enumerate()
+        .skip(options.shard.0)
+        .step_by(options.shard.1);
     let total = jobs.size_hint().1;
     let (done, time_outs) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let states = pipeline.raw_table().automaton().states().len();
@@ -154,7 +179,13 @@ fn check_all(judge: &Judge, generator: &Generator, mix: &Mix) -> Tally {
     })
 }
 
-fn check(judge: &Judge, tally: &mut Tally, job: usize, text: &str, time_outs: &AtomicUsize) -> Result<(), Skip> {
+fn check(
+    judge: &Judge,
+    tally: &mut Tally,
+    job: usize,
+    text: &str,
+    time_outs: &AtomicUsize,
+) -> Result<(), Skip> {
     let Judge { pipeline, options, .. } = judge;
     if time_outs.load(Relaxed) >= MOST_TIME_OUTS {
         return Err(Skip::TimeOuts);
@@ -169,8 +200,14 @@ fn check(judge: &Judge, tally: &mut Tally, job: usize, text: &str, time_outs: &A
         Some(outside) => {
             let verdict = outside(text);
             time_outs.fetch_add(usize::from(verdict == Verdict::TimedOut), Relaxed);
-            let trees = forest.flatten().filter(|_| matches!(verdict, Verdict::Accepted | Verdict::Tree(_)));
-            for step in trees.and_then(|forest| forest.trees().next()?.ok()).iter().flat_map(|tree| tree.moves()) {
+            let trees = forest
+                .flatten()
+                .filter(|_| matches!(verdict, Verdict::Accepted | Verdict::Tree(_)));
+            for step in trees
+                .and_then(|forest| forest.trees().next()?.ok())
+                .iter()
+                .flat_map(|tree| tree.moves())
+            {
                 if let Move::Reduce(production) = step {
                     bits::insert(&mut tally.agreed, production.index());
                 }
@@ -178,10 +215,16 @@ fn check(judge: &Judge, tally: &mut Tally, job: usize, text: &str, time_outs: &A
             judge.outside(&verdict, forest.flatten())?
         }
     };
-    let engines = if judge.has_post_hoc() { judge.engines(text, forest.flatten()) } else { Ok(None) };
+    let engines =
+        if judge.has_post_hoc() { judge.engines(text, forest.flatten()) } else { Ok(None) };
     tally.skipped.extend(engines.clone().err().map(|skip| (job, skip)));
     for finding in other.into_iter().chain(engines.ok().flatten()) {
-        let example = Example { text: text.to_owned(), tokens: pipeline.lexer().lexemes(text).len(), finding, job };
+        let example = Example {
+            text: text.to_owned(),
+            tokens: pipeline.lexer().lexemes(text).len(),
+            finding,
+            job,
+        };
         if options.outside.is_some() && finding.kind != Kind::Engine {
             tally.outside.push(example);
         } else {
@@ -200,16 +243,26 @@ fn shrink_all(judge: &Judge, generator: &Generator, groups: &[Group]) -> Vec<Exa
     if !judge.options.shrink {
         return best;
     }
-    let examples: Vec<_> = (0..).zip(groups).flat_map(|(index, group)| group.examples.iter().map(move |own| (index, own))).collect();
-    let shrunk = in_parallel(judge.options.threads, examples.into_iter(), Vec::new, |done, (index, example)| {
-        let is_same = |finding: &Finding| finding.key(grammar) == example.finding.key(grammar);
-        done.push((index, shrink(judge, generator, example, &is_same)));
-    });
+    let examples: Vec<_> = (0..)
+        .zip(groups)
+        .flat_map(|(index, group)| group.examples.iter().map(move |own| (index, own)))
+        .collect();
+    let shrunk = in_parallel(
+        judge.options.threads,
+        examples.into_iter(),
+        Vec::new,
+        |done, (index, example)| {
+            let is_same = |finding: &Finding| finding.key(grammar) == example.finding.key(grammar);
+            done.push((index, shrink(judge, generator, example, &is_same)));
+        },
+    );
     let mut shrunk: Vec<(usize, Example)> = shrunk.into_iter().flatten().collect();
     shrunk.sort_by_key(|own| std::cmp::Reverse(own.1.rank()));
     shrunk.into_iter().for_each(|(index, example)| best[index] = example);
-    let longest = best.iter().map(|example| example.tokens).max().filter(|_| judge.options.outside.is_none());
-    let shorter = longest.and_then(|tokens| tokens.checked_sub(1)).map(|most| generator.exhaustive(most));
+    let longest =
+        best.iter().map(|example| example.tokens).max().filter(|_| judge.options.outside.is_none());
+    let shorter =
+        longest.and_then(|tokens| tokens.checked_sub(1)).map(|most| generator.exhaustive(most));
     for sentence in shorter.into_iter().flatten().take(SHORTEST_SEARCHED) {
         let Some(text) = generator.speller().spell(&sentence) else { continue };
         let Ok(Some(finding)) = judge.other(&text) else { continue };

@@ -7,10 +7,10 @@
 use billhook_sppf::Tree;
 use hashbrown::HashSet;
 
+use super::DifferenceKind as Kind;
 use super::judge::{Finding, Judge};
 use super::outline::{Edit, Outline, SMALL, Word};
 use super::tally::Example;
-use super::DifferenceKind as Kind;
 use crate::Layout;
 use crate::sentences::Generator;
 
@@ -19,9 +19,9 @@ const BYTES: (usize, usize) = (1 << 20, 24);
 /// How often an outside parser may be run for one input, and how often if it runs out of time on it.
 const OUTSIDE_RUNS: (usize, usize) = (400, 30);
 
-struct Shrinker<'a> {
+struct Shrinker<'a, 'g> {
     judge: &'a Judge<'a>,
-    generator: &'a Generator<'a>,
+    generator: &'a Generator<'g>,
     is_same: &'a dyn Fn(&Finding) -> bool,
     best: Example,
     tried: HashSet<String>,
@@ -30,7 +30,12 @@ struct Shrinker<'a> {
 }
 
 /// A short input with a finding that `is_same` as that of `example`.
-pub(super) fn shrink(judge: &Judge, generator: &Generator, example: &Example, is_same: &dyn Fn(&Finding) -> bool) -> Example {
+pub(super) fn shrink(
+    judge: &Judge,
+    generator: &Generator,
+    example: &Example,
+    is_same: &dyn Fn(&Finding) -> bool,
+) -> Example {
     let runs_left = match (judge.options.outside, example.finding.kind) {
         (None, _) | (_, Kind::Engine) => usize::MAX,
         (_, Kind::Timeout) => OUTSIDE_RUNS.1,
@@ -38,7 +43,8 @@ pub(super) fn shrink(judge: &Judge, generator: &Generator, example: &Example, is
     };
     let bytes_left = BYTES.0 + BYTES.1 * example.text.len();
     let best = example.clone();
-    let mut shrinker = Shrinker { judge, generator, is_same, best, tried: HashSet::new(), bytes_left, runs_left };
+    let mut shrinker =
+        Shrinker { judge, generator, is_same, best, tried: HashSet::new(), bytes_left, runs_left };
     while shrinker.improve() {}
     shrinker.best
 }
@@ -46,7 +52,8 @@ pub(super) fn shrink(judge: &Judge, generator: &Generator, example: &Example, is
 impl Judge<'_> {
     /// Some tree of `text`: the reference's, the resolved parser's, or the bare grammar's.
     pub fn any_tree(&self, text: &str) -> Option<Tree<'static>> {
-        let first = |layout, filtered| self.forest(layout, filtered, text).ok()??.into_first_tree()?.ok();
+        let first =
+            |layout, filtered| self.forest(layout, filtered, text).ok()??.into_first_tree()?.ok();
         let tree = first(Layout::Pruned, true).or_else(|| self.trace(text).result.ok());
         Some(tree.or_else(|| first(Layout::Raw, false))?.into_owned())
     }
@@ -60,7 +67,7 @@ impl Judge<'_> {
     }
 }
 
-impl Shrinker<'_> {
+impl Shrinker<'_, '_> {
     /// Finds a better input, if it can.
     fn improve(&mut self) -> bool {
         if self.is_spent() {
@@ -75,7 +82,13 @@ impl Shrinker<'_> {
             return true;
         }
         let lexer = self.judge.pipeline.lexer();
-        let lexed = || lexer.lexemes(&text).into_iter().map(|(token, span)| (token, Some(&text[span]))).collect();
+        let lexed = || {
+            lexer
+                .lexemes(&text)
+                .into_iter()
+                .map(|(token, span)| (token, Some(&text[span])))
+                .collect()
+        };
         let words: Vec<Word> = outline.map_or_else(lexed, |outline| outline.words);
         if words.last().is_none_or(|last| last.0 != lexer.invalid()) {
             if self.cut(&words, &|this, words| this.offer(words)) || self.simplify(&words) {
@@ -105,28 +118,46 @@ impl Shrinker<'_> {
     fn cut<T: Clone>(&mut self, items: &[T], offer: &dyn Fn(&mut Self, &[T]) -> bool) -> bool {
         let count = items.len();
         let mut without = |runs: &[(usize, usize)]| {
-            let is_kept = |at: &usize| !runs.iter().any(|&(from, length)| (from..from + length).contains(at));
-            !self.is_spent() && offer(self, &(0..count).filter(is_kept).map(|at| items[at].clone()).collect::<Vec<_>>())
+            let is_kept =
+                |at: &usize| !runs.iter().any(|&(from, length)| (from..from + length).contains(at));
+            !self.is_spent()
+                && offer(
+                    self,
+                    &(0..count).filter(is_kept).map(|at| items[at].clone()).collect::<Vec<_>>(),
+                )
         };
-        let shorter = |&length: &usize| Some(if length > SMALL / 8 { length / 2 } else { length.checked_sub(1)? });
+        let shorter = |&length: &usize| {
+            Some(if length > SMALL / 8 { length / 2 } else { length.checked_sub(1)? })
+        };
         for length in std::iter::successors(Some(count), shorter).take_while(|&length| length > 0) {
             let stride = if length > SMALL / 8 { length / 2 } else { 1 };
-            if (0..count - length).step_by(stride).chain([count - length]).any(|from| without(&[(from, length)])) {
+            if (0..count - length)
+                .step_by(stride)
+                .chain([count - length])
+                .any(|from| without(&[(from, length)]))
+            {
                 return true;
             }
         }
         let places = || 0..if count <= SMALL / 4 { count } else { 0 };
         let mut pairs = places().flat_map(|last| (0..last).map(move |first| (first, last)));
-        pairs.any(|(first, last)| without(&[(0, first + 1), (last, count)]) || without(&[(first, 1), (last, 1)]))
+        pairs.any(|(first, last)| {
+            without(&[(0, first + 1), (last, count)]) || without(&[(first, 1), (last, 1)])
+        })
     }
 
     /// Tries the plainest text for all tokens, then for each.
     fn simplify(&mut self, words: &[Word]) -> bool {
         let plain_at = |is_plain: &dyn Fn(usize) -> bool| -> Vec<Word> {
-            words.iter().enumerate().map(|(at, word)| (word.0, word.1.filter(|_| !is_plain(at)))).collect()
+            words
+                .iter()
+                .enumerate()
+                .map(|(at, word)| (word.0, word.1.filter(|_| !is_plain(at))))
+                .collect()
         };
         self.offer(&plain_at(&|_| true))
-            || (0..words.len()).any(|one| !self.is_spent() && self.offer(&plain_at(&|at| at == one)))
+            || (0..words.len())
+                .any(|one| !self.is_spent() && self.offer(&plain_at(&|at| at == one)))
     }
 
     fn offer(&mut self, words: &[Word]) -> bool {
@@ -144,15 +175,22 @@ impl Shrinker<'_> {
             return false;
         }
         let kind = self.best.finding.kind;
-        if self.judge.options.outside.is_some() && matches!(kind, Kind::Lost | Kind::Extra | Kind::Tree | Kind::Ambiguous) {
+        if self.judge.options.outside.is_some()
+            && matches!(kind, Kind::Lost | Kind::Extra | Kind::Tree | Kind::Ambiguous)
+        {
             // Asking the grammar is far cheaper than asking the outside parser.
-            let has_tree = self.judge.reference(&text).is_ok_and(|forest| forest.is_some_and(|own| !own.is_empty()));
+            let has_tree = self
+                .judge
+                .reference(&text)
+                .is_ok_and(|forest| forest.is_some_and(|own| !own.is_empty()));
             if has_tree == (kind == Kind::Extra) {
                 return false;
             }
         }
         self.runs_left = self.runs_left.saturating_sub(1);
-        let Some(finding) = self.judge.again(kind, &text).filter(self.is_same) else { return false };
+        let Some(finding) = self.judge.again(kind, &text).filter(self.is_same) else {
+            return false;
+        };
         self.best = Example { tokens, text, finding, job: self.best.job };
         true
     }

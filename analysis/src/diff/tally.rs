@@ -44,15 +44,22 @@ pub(super) enum Key {
 
 impl Finding {
     pub fn key(&self, grammar: &Grammar) -> (DifferenceKind, Key) {
-        let reduced = |action| if let Action::Reduce(production) = action { Some(production) } else { None };
+        let reduced =
+            |action| if let Action::Reduce(production) = action { Some(production) } else { None };
         let key = match self.cause {
-            Cause::Turn(turn) => match (turn.reason, turn.taken.and_then(reduced), reduced(turn.wanted)) {
-                (Reason::Declaration(by), ..) if turn.taken.is_none() => Key::Declared(by, None, false),
-                (Reason::Declaration(by), taken, wanted) => {
-                    Key::Declared(by, wanted.or(taken).map(|id| grammar[id].lhs), wanted.is_some())
+            Cause::Turn(turn) => {
+                match (turn.reason, turn.taken.and_then(reduced), reduced(turn.wanted)) {
+                    (Reason::Declaration(by), ..) if turn.taken.is_none() => {
+                        Key::Declared(by, None, false)
+                    }
+                    (Reason::Declaration(by), taken, wanted) => Key::Declared(
+                        by,
+                        wanted.or(taken).map(|id| grammar[id].lhs),
+                        wanted.is_some(),
+                    ),
+                    (_, taken, wanted) => Key::Default(taken, wanted),
                 }
-                (_, taken, wanted) => Key::Default(taken, wanted),
-            },
+            }
             Cause::Soft(token) => Key::Soft(token),
             Cause::Excluded(by) => Key::Excluded(by),
             Cause::Unknown => Key::Unknown,
@@ -124,9 +131,13 @@ impl Tally {
             more.into_iter().for_each(|(source, count)| *own.entry(source).or_default() += count);
         }
         self.skipped.extend(other.skipped);
-        other.groups.into_iter().for_each(|(key, group)| self.groups.entry(key).or_default().absorb(group));
+        other
+            .groups
+            .into_iter()
+            .for_each(|(key, group)| self.groups.entry(key).or_default().absorb(group));
         self.outside.extend(other.outside);
-        (0..states).for_each(|state| _ = bits::union(self.cells.row_mut(state), other.cells.row(state)));
+        (0..states)
+            .for_each(|state| _ = bits::union(self.cells.row_mut(state), other.cells.row(state)));
         bits::union(&mut self.agreed, &other.agreed);
     }
 }

@@ -31,7 +31,9 @@ impl Followed {
     /// For the moves of one tree.
     pub fn in_tree(tree: impl IntoIterator<Item = Move>, moves: &[Move]) -> Followed {
         let mut needed = tree.into_iter();
-        let parting = (0..=moves.len()).map(|at| (at, needed.next())).find(|&(at, step)| step != moves.get(at).copied());
+        let parting = (0..=moves.len())
+            .map(|at| (at, needed.next()))
+            .find(|&(at, step)| step != moves.get(at).copied());
         Followed { is_tree: parting.is_none(), parting }
     }
 
@@ -52,7 +54,8 @@ impl Followed {
                 search.work.extend(own.ends.iter().map(|&end| (next, end)));
                 continue;
             }
-            let wanted = child.map_or(Move::Reduce(reading.production()), |token| Move::Shift(token.symbol_id()));
+            let wanted = child
+                .map_or(Move::Reduce(reading.production()), |token| Move::Shift(token.symbol_id()));
             let own = &mut search.visits[visit];
             if moves.get(at) != Some(&wanted) {
                 followed.part(at, Some(wanted));

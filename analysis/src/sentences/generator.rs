@@ -30,6 +30,10 @@ pub struct Generator<'a> {
 impl<'a> Generator<'a> {
     /// How many candidates are tried for one sentence before it is given up.
     pub const ATTEMPTS: usize = 200;
+    /// The number of tokens to aim at, unless the user says another.
+    pub const USUAL_SIZE: usize = 12;
+    /// The most that the user can say.
+    pub const MOST_SIZE: usize = 1_000_000;
 
     /// For the grammar and start symbol of `table`, whose lexer is `lexer`.
     pub fn new(table: &'a Table, lexer: &'a Lexer) -> Self {

@@ -3,7 +3,9 @@
 mod bench;
 mod check;
 mod convert;
+mod diff;
 mod forest;
+mod generate;
 mod inputs;
 mod options;
 mod outline;
@@ -44,6 +46,8 @@ struct Arguments {
 enum Command {
     Parse(parse::Arguments),
     Check(check::Arguments),
+    Diff(diff::Arguments),
+    Gen(generate::Arguments),
     Table(table::Arguments),
     Convert(convert::Arguments),
     Test(test::Arguments),
@@ -63,6 +67,8 @@ fn run(command: Command, streams: &mut Streams) -> Outcome {
     match command {
         Command::Parse(arguments) => arguments.run(streams),
         Command::Check(arguments) => arguments.run(streams),
+        Command::Diff(arguments) => arguments.run(streams),
+        Command::Gen(arguments) => arguments.run(streams),
         Command::Table(arguments) => arguments.run(streams),
         Command::Convert(arguments) => arguments.run(streams),
         Command::Test(arguments) => arguments.run(streams),

@@ -6,16 +6,13 @@ use std::io::{self, Write};
 use billhook::message::escaped;
 use billhook_analysis::listing::{Conflict, Figures};
 use billhook_glr::table::{Action, Reason, StateId};
+use billhook_grammar::text::counted;
 use billhook_grammar::{Symbol, TokenId};
 
 use super::words::Words;
 
 /// Longer names push their action to the right, and do not widen the column.
 const WIDEST_COLUMN: usize = 24;
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 pub fn figures(out: &mut impl Write, words: &Words, figures: &Figures) -> io::Result<()> {
     let Figures { rules, states, shift_reduce, reduce_reduce } = *figures;

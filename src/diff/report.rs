@@ -1,0 +1,182 @@
+//! What a comparison found, and what it did and did not check.
+
+use std::fmt;
+
+use billhook_analysis::diff::{Skip, Source, Summary};
+use billhook_grammar::Symbol;
+use billhook_grammar::text::counted;
+
+use super::difference::some_of;
+use super::{Diff, Difference};
+use crate::message::escaped;
+
+/// What a [`Diff`] found. `Display` explains each difference, then says what was checked.
+#[derive(Clone)]
+pub struct DiffReport {
+    differences: Vec<Difference>,
+    checked: usize,
+    conflicts: (usize, usize),
+    skipped: Vec<String>,
+    is_complete: bool,
+    summary: String,
+}
+
+impl DiffReport {
+    /// One for each cause, the shortest input first.
+    pub fn differences(&self) -> &[Difference] {
+        &self.differences
+    }
+
+    /// How many inputs were checked.
+    pub fn checked(&self) -> usize {
+        self.checked
+    }
+
+    /// How many cells of the table have several actions before any conflict is settled.
+    pub fn conflicts(&self) -> usize {
+        self.conflicts.1
+    }
+
+    /// How many of them the resolved parser met on those inputs.
+    pub fn conflicts_reached(&self) -> usize {
+        self.conflicts.0
+    }
+
+    /// Whether the parsers were compared on every input: none was too large or passed a limit.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// What was left out, in words.
+    #[doc(hidden)]
+    pub fn skipped(&self) -> &[String] {
+        &self.skipped
+    }
+
+    /// The whole report, ending with a newline.
+    #[doc(hidden)]
+    pub fn render(&self, colour: bool) -> String {
+        self.differences
+            .iter()
+            .map(|difference| difference.render(colour) + "\n")
+            .collect::<String>()
+            + &self.summary
+    }
+
+    pub(super) fn new(diff: &Diff, summary: &Summary) -> DiffReport {
+        let explain = |explained| Difference::new(diff, &summary.listing, explained);
+        let skipped = skipped(diff, summary);
+        let checked = summary.checked.values().sum();
+        let mut lines =
+            vec![format!("checked {}{}", counted(checked, "input"), sources(diff, summary))];
+        lines.push(match (summary.conflicts, summary.unreachable) {
+            (0, _) => "the table has no conflicts".to_owned(),
+            (all, 0) => format!("reached {} of {}", summary.reached, counted(all, "conflict")),
+            (all, cut_off) => format!(
+                "reached {} of {}; the resolved parser never enters the states of {cut_off}",
+                summary.reached,
+                counted(all, "conflict")
+            ),
+        });
+        lines.extend(skipped.iter().map(|line| format!("skipped {line}")));
+        lines.push(outcome(summary));
+        DiffReport {
+            differences: summary.differences.iter().map(explain).collect(),
+            checked,
+            conflicts: (summary.reached, summary.conflicts),
+            skipped,
+            is_complete: summary.skipped.iter().all(|skip| skip.1 == Skip::PostHoc),
+            summary: lines.join("\n") + "\n",
+        }
+    }
+}
+
+fn sources(diff: &Diff, summary: &Summary) -> String {
+    let describe = |(source, count): (&Source, &usize)| match source {
+        Source::Given => format!("{count} given"),
+        Source::Aimed => format!("{count} aimed at conflicts"),
+        Source::Cover => format!("{count} to use each production"),
+        Source::Exhaustive => {
+            let all = if diff.shard.1 == 1 && summary.skipped.is_empty() { "all " } else { "" };
+            format!("{all}{count} of up to {}", counted(summary.exhaustive.unwrap_or(0), "token"))
+        }
+        Source::Random => format!("{count} random"),
+        Source::Invalid => format!("{count} invalid"),
+    };
+    let parts: Vec<_> = summary.checked.iter().map(describe).collect();
+    let shard = if diff.shard.1 > 1 {
+        format!(" in shard {}/{}", diff.shard.0 + 1, diff.shard.1)
+    } else {
+        String::new()
+    };
+    shard + if parts.is_empty() { "" } else { ": " } + &parts.join(", ")
+}
+
+fn skipped(diff: &Diff, summary: &Summary) -> Vec<String> {
+    let mut by_reason: Vec<(&Skip, Vec<usize>)> = Vec::new();
+    for (job, skip) in &summary.skipped {
+        match by_reason.iter_mut().find(|known| known.0 == skip) {
+            Some(known) => known.1.push(*job),
+            None => by_reason.push((skip, vec![*job])),
+        }
+    }
+    let describe = |(skip, jobs): (&Skip, Vec<usize>)| {
+        let names =
+            some_of(jobs.iter().filter_map(|&job| Some(escaped(&diff.inputs.get(job)?.0))), ", ");
+        let inputs = counted(jobs.len(), "input")
+            + &if names.is_empty() { names } else { format!(" ({names})") };
+        match skip {
+            Skip::PostHoc => format!(
+                "the post-hoc run on {inputs}: its forest is too large, so the pruned run stood in"
+            ),
+            Skip::Forest => format!("{inputs}: too many trees to compare"),
+            Skip::Limit(limit) => format!("{inputs}: {limit}"),
+            Skip::TimeOuts => format!("{inputs}: the outside parser had run out of time too often"),
+        }
+    };
+    let mut lines: Vec<_> = by_reason.into_iter().map(describe).collect();
+    for (source, &count) in &summary.unmade {
+        lines.push(match source {
+            Source::Invalid => format!(
+                "{}: no slip that was tried left the language",
+                counted(count, "invalid input")
+            ),
+            Source::Aimed => format!(
+                "{} of conflicts: no shortest sentence could be written",
+                counted(count, "action")
+            ),
+            _ => format!("{}: no text is read as their tokens", counted(count, "sentence")),
+        });
+    }
+    if !summary.unwritable.is_empty() {
+        let name = |&token| escaped(&diff.parser.grammar.model().symbol_text(Symbol::Token(token)));
+        let names = some_of(summary.unwritable.iter().map(name), ", ");
+        lines.push(format!("sentences with {names}: the lexer never gives these tokens"));
+    }
+    lines
+}
+
+fn outcome(summary: &Summary) -> String {
+    if summary.differences.is_empty() {
+        return "no difference on these inputs; that says nothing of others".to_owned();
+    }
+    let mut kinds: Vec<_> = summary.differences.iter().map(|difference| difference.kind).collect();
+    kinds.sort_unstable();
+    let counts: Vec<_> = kinds
+        .chunk_by(|a, b| a == b)
+        .map(|same| format!("{} {}", same.len(), same[0].name()))
+        .collect();
+    format!("found {}: {}", counted(kinds.len(), "difference"), counts.join(", "))
+}
+
+impl fmt::Display for DiffReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.render(false).trim_end())
+    }
+}
+
+impl fmt::Debug for DiffReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

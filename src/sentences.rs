@@ -1,0 +1,139 @@
+//! Sentences of a grammar, as text.
+
+use std::collections::HashSet;
+
+use billhook_analysis::Layout;
+use billhook_analysis::sentences::{Generator, Rng};
+use billhook_glr::Failure;
+
+use crate::{Error, Parser};
+
+/// How many readings a parse may make only to vet a sentence.
+const MOST_READINGS: usize = 1 << 20;
+/// How many rounds of attempts fail in a row before a series of sentences ends.
+const PATIENCE: usize = 5;
+
+/// Makes sentences of a [`Parser`]'s grammar.
+///
+/// Each is real text that lexes back to the tokens it was made from, with one space between tokens if
+/// the grammar skips spaces. The same seed and size give the same sentences.
+///
+/// ```
+/// # use billhook::{Grammar, Parser, Sentences};
+/// let parser = Parser::new(&Grammar::new(r#"s : "(" s ")" s | %empty ;"#)?)?;
+/// let sentences = Sentences::new(&parser)?;
+/// assert_eq!(Vec::from_iter(sentences.exhaustive(4)), ["", "()", "(())", "()()"]);
+/// assert!(sentences.random().take(50).all(|text| parser.parse(&text).is_ok()));
+/// assert!(sentences.invalid().take(50).all(|text| parser.parse(&text).is_err()));
+/// # Ok::<(), billhook::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Sentences<'p> {
+    parser: &'p Parser,
+    generator: Generator<'p>,
+    seed: u64,
+    size: usize,
+}
+
+impl<'p> Sentences<'p> {
+    /// Prepares for sentences of the parser's start symbol.
+    ///
+    /// # Errors
+    /// If none can be written, as when each needs a token that the lexer never gives.
+    pub fn new(parser: &'p Parser) -> Result<Self, Error> {
+        let generator = Generator::new(parser.pipeline.raw_table(), parser.pipeline.lexer());
+        generator.check().map_err(|problem| parser.grammar.error(&problem))?;
+        Ok(Sentences { parser, generator, seed: 0, size: Generator::USUAL_SIZE })
+    }
+
+    /// Sets the seed of the random sentences and the near misses. The default is 0.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Sentences { seed, ..self }
+    }
+
+    /// Sets the number of tokens to aim at, from 1 to a million. The default is 12.
+    #[must_use]
+    pub fn size(self, tokens: usize) -> Self {
+        Sentences { size: tokens.clamp(1, Generator::MOST_SIZE), ..self }
+    }
+
+    /// Random sentences that the parser's declarations leave a tree for. They may repeat, and they only
+    /// end if no more can be found.
+    pub fn random(&self) -> impl Iterator<Item = String> {
+        self.series(move |rng| {
+            let mut failures = 0;
+            let candidate = |rng: &mut Rng| {
+                // The declarations may reject nearly all long sentences.
+                let size = self.size >> (failures / 4).min(20);
+                failures += 1;
+                self.generator.random(size - size / 2 + rng.below(size | 1), rng)
+            };
+            self.generator
+                .write(rng, candidate, |text| self.has_tree(Layout::Pruned, text) != Some(false))
+        })
+    }
+
+    /// Near misses: sentences with a token or two dropped, added, changed or swapped, which the grammar
+    /// rejects even without its declarations. They only end if no more can be found.
+    pub fn invalid(&self) -> impl Iterator<Item = String> {
+        self.series(move |rng| {
+            let candidate = |rng: &mut Rng| self.generator.near_miss(self.size, rng);
+            self.generator
+                .write(rng, candidate, |text| self.has_tree(Layout::Raw, text) == Some(false))
+        })
+    }
+
+    /// Every sentence of at most `tokens` tokens, once each and shortest first, with one text for each
+    /// kind of token. Declarations are ignored.
+    pub fn exhaustive(&self, tokens: usize) -> impl Iterator<Item = String> {
+        self.listed(tokens).flatten()
+    }
+
+    /// A small set of sentences whose trees use every production and go through every conflict of the
+    /// table, settled or not. Declarations are ignored.
+    pub fn cover(&self) -> Vec<String> {
+        self.generator.cover().sentences
+    }
+
+    /// [`Sentences::exhaustive`], with `None` for each sequence of tokens that no text is read as.
+    #[doc(hidden)]
+    pub fn listed(&self, tokens: usize) -> impl Iterator<Item = Option<String>> {
+        // Only soft tokens let one text be two sequences of tokens.
+        let has_soft = self.parser.grammar.model().tokens.iter().any(|token| token.soft);
+        let mut seen = HashSet::new();
+        let texts =
+            self.generator.exhaustive(tokens).map(|own| self.generator.speller().spell(&own));
+        texts.filter(move |text| !has_soft || text.is_none() || seen.insert(text.clone()))
+    }
+
+    #[doc(hidden)]
+    pub fn generator(&self) -> &Generator<'p> {
+        &self.generator
+    }
+
+    fn series(&self, make: impl Fn(&mut Rng) -> Option<String>) -> impl Iterator<Item = String> {
+        (0..).map_while(move |number| {
+            let mut rng = Rng::new(self.seed, number);
+            (0..PATIENCE).find_map(|_| make(&mut rng))
+        })
+    }
+
+    /// Whether the pruned table and the filters, or the raw table alone, give `text` a tree; `None` if
+    /// that costs too much to find out.
+    fn has_tree(&self, layout: Layout, text: &str) -> Option<bool> {
+        let pipeline = &self.parser.pipeline;
+        let (input, budget) = (text.into(), &pipeline.budget());
+        let forest = match layout {
+            Layout::Raw => {
+                pipeline.unfiltered(layout, input, budget, MOST_READINGS).map(|done| done.0)
+            }
+            _ => pipeline.forest(layout, input, budget, MOST_READINGS),
+        };
+        match forest {
+            Ok(forest) => Some(!forest.is_empty()),
+            Err(Failure::Syntax(_)) => Some(false),
+            Err(_) => None,
+        }
+    }
+}
