@@ -83,6 +83,7 @@
 //! | choose among them in Rust, with a symbol table | [`filter`], [`Run::filter`] |
 //! | go on after syntax errors | [`Run::recover`] |
 //! | find a grammar's faults and ambiguities | [`check`] |
+//! | make sentences, or find what a deterministic parser gets wrong | [`Sentences`], [`Diff`] |
 //! | show an error of your own like the parser's | [`Error::custom`] |
 //!
 //! The package's `docs/` folder has a tutorial, and the manual of the notation and the command.
@@ -105,8 +106,8 @@ mod sentences;
 #[cfg(feature = "serde")]
 mod typed;
 
-pub use billhook_analysis::rewrite::Rewrite;
 pub use billhook_analysis::diff::{DifferenceKind, Verdict};
+pub use billhook_analysis::rewrite::Rewrite;
 pub use billhook_analysis::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_glr::TableKind;
 pub use billhook_grammar::{Limit, LimitExceeded, Limits};
@@ -142,6 +143,8 @@ pub mod filter {
 mod docs {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/differential-testing.md")]
+    mod differential_testing {}
     #[cfg(feature = "serde")]
     #[doc = include_str!("../docs/library.md")]
     mod library {}

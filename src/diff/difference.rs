@@ -151,7 +151,7 @@ impl Difference {
             Reason::EarlierProduction => "default: the earlier production wins".to_owned(),
         };
         self.notes.extend([
-            ("conflict", listing.way_text(turn.state, &[turn.token])),
+            ("conflict", listing.way_text(turn.state, turn.token)),
             ("taken", turn.taken.map_or("an error".to_owned(), action)),
             ("not taken", action(turn.wanted)),
             ("settled by", settled),

@@ -65,7 +65,12 @@ impl<'a> Diff<'a> {
 
     /// Checks `text`, which the report calls `name`.
     pub fn input(mut self, name: impl Into<String>, text: impl Into<Cow<'a, str>>) -> Self {
-        self.inputs.push((name.into(), text.into()));
+        let text = text.into();
+        let text = match self.parser.grammar.with_own_line_ends(&text) {
+            Cow::Owned(changed) => changed.into(),
+            Cow::Borrowed(_) => text,
+        };
+        self.inputs.push((name.into(), text));
         self
     }
 

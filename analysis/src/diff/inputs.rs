@@ -10,6 +10,8 @@ use super::judge::Judge;
 use crate::Layout;
 use crate::sentences::{Generator, Rng};
 
+const LISTED_AHEAD: usize = 10_000;
+
 /// Where an input comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
@@ -96,12 +98,15 @@ impl Mix {
             (0..self.generate.unwrap_or(0)).map(move |number| Job::Random(source(number), number));
         let invalid =
             (0..self.invalid.unwrap_or(0)).map(|number| Job::Random(Source::Invalid, number));
-        let listed = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
+        let mut rest = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
+        // If there are few, listing them ahead lets the progress be shown against a total.
+        let ahead: Vec<_> = rest.by_ref().take(LISTED_AHEAD).collect();
+        let rest = rest.take(if ahead.len() < LISTED_AHEAD { 0 } else { usize::MAX });
         actions
             .collect::<Vec<_>>()
             .into_iter()
             .chain(cover.into_iter().map(Job::Cover))
-            .chain(listed.map(Job::Tokens))
+            .chain(ahead.into_iter().chain(rest).map(Job::Tokens))
             .chain(random)
             .chain(invalid)
     }

@@ -81,7 +81,8 @@ impl<'t> Outline<'t> {
     /// The other edits, those that remove most first.
     pub fn removals(&self, generator: &Generator) -> Vec<Edit> {
         let is_small = self.words.len() <= SMALL;
-        let least_gain = 1 + self.words.len() / (8 * SMALL);
+        // An edit that removes nothing can still make a small sentence plainer.
+        let least_gain = usize::from(!is_small) + self.words.len() / (8 * SMALL);
         let mut edits = Vec::new();
         // For each nonterminal, the nodes above the current one that have it, outermost first.
         let mut above: Vec<Vec<u32>> =
@@ -99,16 +100,15 @@ impl<'t> Outline<'t> {
             {
                 if is_small || chain.len().is_multiple_of(distance) {
                     let outer = chain[chain.len() - distance];
-                    offer(
-                        self.nodes[outer as usize].tokens.len() - node.tokens.len(),
-                        Edit::Hoist { outer, inner: index },
-                    );
+                    let gain = self.nodes[outer as usize].tokens.len() - node.tokens.len();
+                    offer(gain, Edit::Hoist { outer, inner: index });
                 }
             }
             if let Some(least) = generator.shortest().length(Symbol::Nonterminal(node.nonterminal))
+                && let Some(gain) = node.tokens.len().checked_sub(least)
                 && (is_small || chain.is_empty() || chain.len().is_power_of_two())
             {
-                offer(node.tokens.len().saturating_sub(least), Edit::Empty(index));
+                offer(gain, Edit::Empty(index));
             }
             chain.push(index);
         }

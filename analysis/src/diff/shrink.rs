@@ -110,7 +110,8 @@ impl Shrinker<'_, '_> {
     fn edit(&mut self, outline: &Outline, edits: Vec<Edit>) -> bool {
         edits.into_iter().any(|edit| {
             let words = (!self.is_spent()).then(|| outline.apply(edit, self.generator)).flatten();
-            words.is_some_and(|words| words.len() < outline.words.len() && self.offer(&words))
+            let most = outline.words.len() + usize::from(matches!(edit, Edit::Empty(_)));
+            words.is_some_and(|words| words.len() < most && self.offer(&words))
         })
     }
 

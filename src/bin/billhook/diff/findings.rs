@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use billhook::{DiffReport, Difference, Limits, files};
+use billhook::{DiffReport, Difference, TextReader};
 use serde_json::{Map, Value, json};
 
 use crate::output::Stop;
@@ -37,11 +37,11 @@ pub fn save(report: &DiffReport, path: &Path) -> Result<(), Stop> {
 }
 
 /// The input of each difference in a saved report.
-pub fn inputs(path: &Path, limits: &Limits) -> Result<Vec<String>, Stop> {
+pub fn inputs(path: &Path) -> Result<Vec<String>, Stop> {
     let wrong = |why: String| {
         Stop::Usage(format!("{} is not a report that `diff --save` wrote: {why}", path.display()))
     };
-    let report: Value = serde_json::from_str(&files::read(path, limits)?)
+    let report: Value = serde_json::from_str(&TextReader::new().read_file(path)?)
         .map_err(|error| wrong(error.to_string()))?;
     let differences = report["differences"]
         .as_array()

@@ -105,8 +105,8 @@ impl Arguments {
         let grammar = self.grammar.load(streams)?;
         let engine = match self.engine {
             Deterministic::Lr => Engine::Lr,
-            Deterministic::Ll => Engine::Lr,
-            Deterministic::Ascent => Engine::Lr,
+            Deterministic::Ll => Engine::Ll,
+            Deterministic::Ascent => Engine::Ascent,
         };
         // Under --no-filters the resolved parser keeps the declarations: they are what is tested.
         let builder = self.table.builder(&grammar, &self.grammar.limits).declarations(true);
@@ -150,12 +150,11 @@ impl Arguments {
     }
 
     fn ask_for_inputs<'a>(&'a self, mut diff: Diff<'a>) -> Result<Diff<'a>, Stop> {
-        let limits = self.grammar.limits.get();
         for input in self.inputs.given() {
-            diff = diff.input(input.name(), input.read(&limits)?);
+            diff = diff.input(input.name(), input.decode(&self.grammar)?);
         }
         for path in &self.replay {
-            for (number, text) in (1..).zip(findings::inputs(path, &limits)?) {
+            for (number, text) in (1..).zip(findings::inputs(path)?) {
                 diff = diff.input(format!("{} #{number}", path.display()), text);
             }
             // A file with no findings asks for no inputs, not for the usual mix.
