@@ -1,7 +1,7 @@
 //! Reads the user's files, in whatever encoding they were saved. Plain UTF-8 is not copied.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use billhook_grammar::{Limit, Limits};
@@ -88,22 +88,27 @@ impl TextReader {
         Ok(self.decode(name, self.bytes(name, stream, 0)?)?.0)
     }
 
-    fn bytes(&self, name: &str, stream: impl Read, expected: usize) -> Result<Vec<u8>, Error> {
+    fn bytes(&self, name: &str, mut stream: impl Read, expected: usize) -> Result<Vec<u8>, Error> {
         let check = |size| {
             self.limits.check(Limit::Input, size).map_err(|limit| Error::of_limit_in(limit, name))
         };
         check(expected)?;
-        let mut bytes = Vec::new();
-        billhook_sppf::memory::reserve(&mut bytes, expected + 1);
-        let most = self.limits.get(Limit::Input).map_or(u64::MAX, |most| most as u64);
-        // The last byte is read apart, or a full vector would double for it.
-        let mut stream = stream.take(most);
-        stream.read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
-        if bytes.len() as u64 == most {
-            let more = stream.into_inner().take(1).read_to_end(&mut Vec::new());
-            check(bytes.len() + more.map_err(|error| unreadable(name, &error))?)?;
+        let most = self.limits.get(Limit::Input).unwrap_or(usize::MAX);
+        let (mut bytes, mut room) = (Vec::new(), expected.max(1 << 12) + 1);
+        loop {
+            // A vector left to itself would double once more just below the limit.
+            room = room.min(most + 1 - bytes.len());
+            let read = bytes.try_reserve_exact(room).map_err(io::Error::from).and_then(|()| {
+                billhook_sppf::memory::advise(&mut bytes);
+                stream.by_ref().take(room as u64).read_to_end(&mut bytes)
+            });
+            let is_done = read.map_err(|error| unreadable(name, &error))? < room;
+            check(bytes.len())?;
+            if is_done {
+                return Ok(bytes);
+            }
+            room = bytes.len();
         }
-        Ok(bytes)
     }
 
     fn decode(&self, name: &str, bytes: Vec<u8>) -> Result<(String, Encoding), Error> {
@@ -129,6 +134,6 @@ fn undecodable(name: &str, encoding: Encoding, Malformed { text, at, bytes }: Ma
     Error::new(ErrorKind::File, message)
 }
 
-fn unreadable(name: &str, error: &std::io::Error) -> Error {
+fn unreadable(name: &str, error: &io::Error) -> Error {
     Error::new(ErrorKind::File, Message::error(format!("cannot read {name}: {error}")))
 }

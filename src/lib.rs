@@ -153,4 +153,6 @@ mod docs {
     mod tutorial {}
     #[doc = include_str!("../docs/disambiguation.md")]
     mod disambiguation {}
+    #[doc = include_str!("../docs/errors.md")]
+    mod errors {}
 }

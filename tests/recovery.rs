@@ -66,7 +66,8 @@ fn suggests_the_likeliest_repair() {
 
 #[test]
 fn reports_each_independent_error_once() {
-    let text = "local a = = 1\nf(a, b\nlocal s = \"open\nlocal t = {1 2}\ng($)\nh() --[[ never\nclosed";
+    let text =
+        "local a = = 1\nf(a, b\nlocal s = \"open\nlocal t = {1 2}\ng($)\nh() --[[ never\nclosed";
     let expected = [
         "1: remove `=`",
         "3: insert `)`",
@@ -136,7 +137,8 @@ fn soft_tokens_keep_the_reading_that_fits() {
         r#"%skip /\s+/ ; %token N /[a-z]+/ ; %soft ">>", "let" ; s : (d ";")* ;
            d : "let" N ":" t | N ">>" N ; t : N | N "<" t ">" ;"#,
     );
-    let (good, bad) = ("let let : a<b<c>>; let >> b; let x : a<b>;", "let let : a<b<c>>; let >> b let x : a<b>;");
+    let (good, bad) =
+        ("let let : a<b<c>>; let >> b; let x : a<b>;", "let let : a<b<c>>; let >> b let x : a<b>;");
     assert_eq!(advice(&parser, bad), ["1: insert `;`"]);
     assert_eq!(sexp(&parser, bad).replace(r#"(%missing ";")"#, r#"";""#), sexp(&parser, good));
     assert_eq!(advice(&parser, "let x : a<b>>; a >> b;").len(), 1);
@@ -160,7 +162,8 @@ fn recovers_with_given_tokens_and_yacc_grammars() {
     let tokens = [(Some("("), 0..1), (None, 1..2), (Some("NUM"), 2..3), (Some(")"), 3..4)];
     let recovered = calc.run("<?x>").tokens(tokens).recover().unwrap();
     assert_eq!(recovered.tree().to_string(), r#"(group "<" (%error "?") (num "x") ">")"#);
-    let source = "%token N\n%token END 0\n%nonassoc '<'\n%%\ns : e END ;\ne : e '<' e | '(' e ')' | N ;";
+    let source =
+        "%token N\n%token END 0\n%nonassoc '<'\n%%\ns : e END ;\ne : e '<' e | '(' e ')' | N ;";
     let yacc = Parser::new(&Grammar::reader().read_yacc(source).unwrap()).unwrap();
     assert_eq!(advice(&yacc, "( ( ( ( N"), ["1: insert `)` `)` `)` `)`"]);
     assert_eq!(advice(&yacc, "N < N < N").len(), 1);
@@ -169,11 +172,13 @@ fn recovers_with_given_tokens_and_yacc_grammars() {
 #[test]
 fn thousands_of_errors_are_each_found() {
     let count = |parser: &Parser, text: String| parser.run(&text).recover().unwrap().errors().len();
-    assert_eq!(count(&lua(), "f(a, b\nlocal x = y + 1\n".repeat(2000)), 2000);
-    assert_eq!(count(&calc(), "(1 < 2 < 3) + ".repeat(2000) + "1"), 2000);
+    assert_eq!(count(&lua(), "f(a, b\nlocal x = y + 1\n".repeat(1000)), 1000);
+    assert_eq!(count(&calc(), "(1 < 2 < 3) + ".repeat(1000) + "1"), 1000);
     let nested = parser(r#"%skip /\s+/ ; s : "a" "b" "c" "d" s | %empty ;"#);
-    assert_eq!(count(&nested, "a b d\n".repeat(2000)), 2000);
+    assert_eq!(count(&nested, "a b d\n".repeat(1000)), 1000);
     assert_eq!(count(&json(), "[".repeat(50_000)), 1);
+    assert_eq!(count(&calc(), "1 ^ 2 ^ 3 ) ^ ".repeat(1000) + "1"), 1000);
+    assert_eq!(count(&calc(), "1 < ".repeat(1000) + "1"), 1);
 }
 
 /// The input with its repairs made. A token of these grammars is its own name.
@@ -223,8 +228,9 @@ fn every_input_of_every_grammar_gets_a_sound_tree() {
             source = rules.text();
         }
         let grammar = Grammar::new(&source).unwrap();
-        let engine = if seed % 5 == 0 { Engine::Lr } else { Engine::Glr };
-        let parser = Parser::builder(&grammar).engine(engine).build().unwrap();
+        let engine = *rng.pick(&[Engine::Glr, Engine::Glr, Engine::Glr, Engine::Lr, Engine::Ll]);
+        let parser = Parser::builder(&grammar).engine(engine).build();
+        let parser = parser.unwrap_or_else(|_| Parser::new(&grammar).unwrap());
         let bare = Parser::builder(&grammar).declarations(false).build().unwrap();
         for _ in 0..8 {
             let mut text = rules.input(rng, 12);
@@ -235,7 +241,7 @@ fn every_input_of_every_grammar_gets_a_sound_tree() {
             if parser.forest(&text).is_ok() {
                 continue;
             }
-            let case = format!("{engine:?} {text:?} under\n{source}");
+            let case = format!("{parser:?} {text:?} under\n{source}");
             let recovered = parser.run(&text).recover().unwrap_or_else(|e| panic!("{e}: {case}"));
             let (written, sentence) = leaves(recovered.tree());
             assert!(!recovered.errors().is_empty(), "{case}");

@@ -98,6 +98,10 @@ impl Error {
         message.helps.extend(name.map(|name| {
             format!("raise the limit with --max-{name}, or `Limits::{name}` in the library")
         }));
+        if limit.limit() == Limit::Deadline {
+            message =
+                message.help("allow more time with --timeout, or `Run::deadline` in the library");
+        }
         if limit.limit() == Limit::Depth {
             message = message.help("the lr engine finds the same tree, at any depth");
         }

@@ -77,7 +77,12 @@ impl<'t> Run<'_, 't> {
             }
         }
         if self.parser.engine == Engine::Glr && self.parser.pipeline.config().declarations {
+            // What is preferred may be among the trees that break too many declarations.
+            let spare = recovery.is_some().then(|| forest.clone());
             forest = Preferences.apply(forest, &mut ())?;
+            if let Some(spare) = spare.filter(|_| forest.is_empty()) {
+                forest = spare;
+            }
         }
         let mut errors = Vec::new();
         if recovery.is_none() && causes.is_empty() && forest.is_ambiguous() {

@@ -80,8 +80,15 @@ impl Recovery {
             let next = changes.partition_point(|change| change.removed.end < cause.span.start);
             changes.get(next).is_none_or(|change| change.removed.start > cause.span.end)
         };
-        let causes = excluded.into_iter().rev().map(|node| excuses.cause(node));
-        (tree, causes.filter(is_users).collect())
+        let mut causes: Vec<_> =
+            excluded.into_iter().map(|node| excuses.cause(node)).filter(is_users).collect();
+        // A chain such as `a < b < c < d < e` is one error.
+        causes.dedup_by(|inner, outer| {
+            let shares_an_end =
+                inner.span.start == outer.span.start || inner.span.end == outer.span.end;
+            inner.blame == outer.blame && shares_an_end
+        });
+        (tree, causes)
     }
 }
 
@@ -122,11 +129,14 @@ impl Pipeline {
         budget: &Budget,
     ) -> Result<Option<(Forest<'t>, Recovery)>, LimitExceeded> {
         // Yacc's precedence makes syntax errors; the declarations of `.bh` exclude trees.
-        let can_excuse = self.config().declarations && self.grammar().notation == Notation::Bh;
+        let can_excuse = self.config().declarations
+            && self.grammar().notation == Notation::Bh
+            && engine != Engine::Ll;
         let (strict, lenient) = match engine {
             Engine::Glr if can_excuse => (Layout::Pruned, Some(Layout::Forgiving)),
             Engine::Glr => (Layout::Pruned, None),
-            _ => (Layout::Resolved, None),
+            Engine::Ll => (Layout::Raw, None),
+            Engine::Lr | Engine::Ascent => (Layout::Resolved, None),
         };
         let places = Places::new(self.grammar(), self.lexer(), input, budget)?;
         let forgiving = lenient.map(|layout| self.cells(layout)).transpose()?;

@@ -69,9 +69,12 @@ impl Recogniser<'_> {
         let mut best = self.race(singles, stuck)?.filter(|winner| winner.gain(stuck) > 0);
         if best.as_ref().is_none_or(|best| best.gain(stuck) < CONVINCING) {
             // After an edit that looks right, the next stop is likelier another mistake than more of this.
-            let looks_right = best
-                .as_ref()
-                .is_some_and(|best| best.gain(stuck) >= 3 || best.edit.from == best.edit.to);
+            let looks_right = best.as_ref().is_some_and(|best| {
+                let is_insertion = best.edit.to == stuck && best.edit.from == stuck;
+                best.gain(stuck) >= 3
+                    || is_insertion
+                    || self.places.faults.contains_key(&stuck) && best.reach == self.places.end()
+            });
             let longer =
                 self.longer_edit(stuck, firsts, if looks_right { 1 } else { MOST_SKIPPED })?;
             best = longer.into_iter().chain(best).max_by_key(|candidate| candidate.merit(stuck));

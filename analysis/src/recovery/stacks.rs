@@ -89,11 +89,16 @@ pub struct Stacks {
     edges: Vec<Edge>,
     pub choices: Choices,
     level: Level,
+    /// Tops of stacks that a token reduces for long, only to be an error. Without them each error
+    /// inside a long right-recursive list would reduce all of it again.
+    doomed: HashSet<(u64, Vertex, TokenId, *const Cells)>,
 }
 
 impl Stacks {
     /// Reductions without getting lower, after which a stack may be going round in a circle.
     const PATIENCE: usize = 256;
+    /// Reductions before one token that count as many.
+    const LONG: usize = 32;
 
     pub fn mark(&self) -> [usize; 3] {
         [self.vertices.len(), self.edges.len(), self.choices.len()]
@@ -178,14 +183,27 @@ impl Stacks {
         steps: &mut usize,
         out: &mut Heads,
     ) -> bool {
-        let (mut lowest, mut idle) = (head.below, 0);
+        let (mut lowest, mut idle, mut way) = (head.below, 0, None);
         while idle < Self::PATIENCE {
             let cell = read.cells.cell(head.row, read.token);
             if let Some(row) = cell.shift() {
                 out.push(Head { place: read.to, row, below: self.add(*head), choice: read.choice });
                 return true;
             }
-            if cell.is_error() || *steps >= read.most_steps {
+            let top = (*steps >= Self::LONG).then(|| {
+                (
+                    self.hash_on(head.row, head.below),
+                    head.below,
+                    read.token,
+                    std::ptr::from_ref(read.cells),
+                )
+            });
+            way = way.or(top);
+            if cell.is_error() || top.is_some_and(|top| self.doomed.contains(&top)) {
+                self.doomed.extend(way);
+                return true;
+            }
+            if *steps >= read.most_steps {
                 return true;
             }
             let Some((production, len)) = cell.reduction() else { return false };

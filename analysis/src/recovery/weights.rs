@@ -10,7 +10,7 @@ use super::Edit;
 use super::places::Places;
 
 /// Lower is likelier.
-pub type Weight = (u32, Reverse<u64>);
+pub type Weight = (u32, Reverse<(u64, u32)>);
 
 /// What a plain insertion weighs, as the unit for comparing edits with progress.
 pub const INSERTION: u32 = 10;
@@ -31,6 +31,8 @@ pub struct Weights<'a> {
     classes: Vec<Class>,
     /// How often one kind of token follows another.
     pairs: HashMap<(TokenId, TokenId), u32>,
+    /// How often each kind occurs in the input, or between two symbols of a production.
+    uses: Vec<u32>,
 }
 
 /// The one text of a token, if it has one.
@@ -49,8 +51,12 @@ impl<'a> Weights<'a> {
             Some(_) => Class::Punctuation,
         };
         let mut classes: Vec<Class> = grammar.token_ids().map(class).collect();
+        let mut uses = vec![0; grammar.tokens.len() + 1];
         for production in grammar.productions.iter().filter(|production| production.rhs.len() > 1) {
             for (at, (symbol, field)) in production.rhs.iter().zip(&production.fields).enumerate() {
+                if let Symbol::Token(token) = symbol {
+                    uses[token.index()] += u32::from(at > 0 && at + 1 < production.rhs.len());
+                }
                 if let Symbol::Token(token) = symbol
                     && classes[token.index()] != Class::Value
                     && (*field == Field::Separator || at + 1 == production.rhs.len())
@@ -61,9 +67,10 @@ impl<'a> Weights<'a> {
         }
         let mut pairs = HashMap::new();
         for word in &places.words {
+            uses[word.kind.index()] += 1;
             *pairs.entry((word.kind, places[word.next].kind)).or_default() += 1;
         }
-        Weights { grammar, places, classes, pairs }
+        Weights { grammar, places, classes, pairs, uses }
     }
 
     /// The weight of `edit` for a parser that was stuck at the place `stuck`.
@@ -85,7 +92,7 @@ impl<'a> Weights<'a> {
         let last = *edit.inserted.last().unwrap_or(&before);
         let count = |pair| u64::from(self.pairs.get(&pair).copied().unwrap_or(0)) * 4 + 1;
         let habit = count((before, first)).saturating_mul(count((last, self.places[edit.to].kind)));
-        (own + distance, Reverse(habit))
+        (own + distance, Reverse((habit, self.uses[first.index()])))
     }
 
     fn insertions(&self, tokens: &[TokenId]) -> u32 {

@@ -129,10 +129,12 @@ impl<'s> Scanner<'s> {
                 })?),
                 None | Some('\n' | '\r') => {
                     let problem = Problem::at(start..at, "this literal is never closed");
+                    // An earlier literal may have taken this one's opening quote for its closing one.
+                    let line = self.source[..at].rsplit(['\n', '\r']).next().unwrap_or_default();
                     return Err(
-                        match text.chars().find(|c| matches!(c, '\u{201c}' | '\u{201d}')) {
+                        match line.chars().find(|c| matches!(c, '\u{201c}' | '\u{201d}')) {
                             Some(curly) => problem
-                                .help(format!("a {} does not close it", describe_character(curly))),
+                                .help(format!("a {} closes no literal", describe_character(curly))),
                             None => problem,
                         },
                     );

@@ -152,7 +152,11 @@ impl Arguments {
         } else if self.recover {
             let (tree, errors) = run.recover()?.into_parts();
             errors.iter().for_each(|error| streams.show(error.as_message()));
-            self.print_tree(&tree, streams.out)?;
+            // The errors count even if nobody reads the tree.
+            self.print_tree(&tree, streams.out).or_else(|error| match error.kind() {
+                io::ErrorKind::BrokenPipe => Ok(()),
+                _ => Err(error),
+            })?;
             return Ok(errors.iter().map(Status::of).max().unwrap_or(Status::Success));
         } else if self.all {
             return self.print_all(&run.forest()?, streams);

@@ -1,0 +1,15 @@
+//! Files as people save them, limits, and messages about any input.
+
+mod files;
+mod limits;
+mod messages;
+#[path = "../support/mod.rs"]
+mod support;
+
+use billhook::{Grammar, Parser};
+
+const JSON: &str = include_str!("../../examples/json.bh");
+
+fn parser(source: &str) -> Parser {
+    Parser::new(&Grammar::new(source).unwrap()).unwrap()
+}
