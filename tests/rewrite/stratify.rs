@@ -9,7 +9,8 @@ use crate::support::{Rng, seeds};
 
 fn stratified(grammar: &Grammar) -> Option<Parser> {
     let output = grammar.rewrite(&[Rewrite::Stratify], &Limits::default()).unwrap();
-    let loses_some = output.warnings().iter().any(|w| w.message().contains("declarations about"));
+    let warns_of = |words| output.warnings().iter().any(|w| w.message().contains(words));
+    let loses_some = warns_of("declarations about") || warns_of("do not compare");
     (!output.applied().is_empty() && !loses_some)
         .then(|| Parser::new(&Grammar::new(output.text()).unwrap()).unwrap())
 }

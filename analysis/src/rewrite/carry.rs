@@ -17,7 +17,7 @@ enum Kind {
     Priority,
     Pattern,
     Reject,
-    Longest,
+    Preference,
     /// It looks only at the productions that it names.
     Local,
 }
@@ -72,7 +72,7 @@ impl<'g> Carrier<'g> {
                 Some("priority" | "left" | "right" | "nonassoc") => Kind::Priority,
                 Some("forbid" | "rewrite") => Kind::Pattern,
                 Some("reject") => Kind::Reject,
-                Some("longest") => Kind::Longest,
+                Some("prefer" | "avoid" | "longest") => Kind::Preference,
                 _ => Kind::Local,
             };
             let named = words.filter_map(|word| owners.get(word)).flatten().copied().collect();
@@ -118,6 +118,9 @@ impl<'g> Carrier<'g> {
         let all_rules = rules.definitions.iter().flat_map(|definition| &definition.rules);
         let left: HashSet<&str> = all_rules.filter_map(|rule| rule.label.as_deref()).collect();
         let labels: HashSet<&str> = grammar.productions.iter().map(|p| &*p.label).collect();
+        let splits_a_cycle = grammar
+            .nonterminal_ids()
+            .any(|id| grammar.facts.cyclic[id.index()] && rules[id].touched);
         let (mut kept, mut lost) = (Vec::new(), Vec::new());
         for found in &self.declarations {
             let copies_of = productions_named(grammar, found.id);
@@ -129,11 +132,8 @@ impl<'g> Carrier<'g> {
                     let mut productions = grammar.productions.iter().zip(useful);
                     productions.all(|(p, used)| !used || !rules[p.lhs].touched)
                 }
-                // Two copies in one layer are two productions, which are not compared.
-                Kind::Longest => rules.definitions.iter().all(|layer| {
-                    let copies = |&p| layer.rules.iter().filter(|r| r.copy_of == Some(p)).count();
-                    copies_of.iter().all(|production| copies(production) <= 1)
-                }),
+                // Preferences are not applied on a cycle, which the layers may have unrolled.
+                Kind::Preference => !splits_a_cycle,
                 Kind::Local => true,
             };
             let is_left = |word| left.contains(word) || !labels.contains(word);

@@ -26,7 +26,9 @@ struct Demand {
 type Variant = Vec<Demand>;
 
 /// Gives `rules` a nonterminal for each demand. The originals stand for no demand at all.
-pub(super) fn split(rules: &mut Rules) -> Result<(), Stop> {
+/// Returns a production that has several variants under one demand, if any has.
+pub(super) fn split(rules: &mut Rules) -> Result<Option<ProductionId>, Stop> {
+    let mut parted = None;
     let grammar = rules.source;
     let splitter = Splitter::new(grammar);
     let mut copies = HashMap::new();
@@ -40,7 +42,9 @@ pub(super) fn split(rules: &mut Rules) -> Result<(), Stop> {
         for &id in
             grammar[original].productions.iter().filter(|&&p| grammar.productive(&grammar[p]))
         {
-            for variant in splitter.variants(id, &demand)? {
+            let variants = splitter.variants(id, &demand)?;
+            parted = parted.or((variants.len() > 1).then_some(id));
+            for variant in variants {
                 let mut rule = rules.counted(original, Rule::of(grammar, &grammar[id]))?;
                 for (item, demand) in rule.items.iter_mut().zip(variant) {
                     let Symbol::Nonterminal(child) = item.symbol else { continue };
@@ -61,7 +65,7 @@ pub(super) fn split(rules: &mut Rules) -> Result<(), Stop> {
         rules[copy].touched |= own.len() != rules[copy].rules.len();
         rules[copy].rules = own;
     }
-    Ok(())
+    Ok(parted)
 }
 
 struct Splitter<'g> {

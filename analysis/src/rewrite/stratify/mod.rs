@@ -20,7 +20,14 @@ pub(super) fn stratify(rules: &mut Rules) -> Result<(), Stop> {
         let reason = "no priority is declared between productions that compete for an operand";
         return Err(Stop::DoesNotApply(reason.to_owned()));
     }
-    contexts::split(rules)?;
+    if let Some(parted) = contexts::split(rules)?
+        && !(declarations.marks.is_empty() && declarations.longest.is_empty())
+    {
+        rules.caveats.push(format!(
+            "`{}` becomes several productions that preferences do not compare, so more trees may stay",
+            source.production_text(parted)
+        ));
+    }
     rules.trim();
     if rules[source.start].rules.is_empty() {
         return Err(Stop::DoesNotApply("the declarations exclude every tree".to_owned()));
