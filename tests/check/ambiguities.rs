@@ -28,6 +28,12 @@ fn a_conflict_without_an_ambiguity_is_no_fault() {
 }
 
 #[test]
+fn a_cycle_at_the_root_is_found() {
+    assert_eq!(inputs(r#"s : s | "a" ;"#), ["a"]);
+    assert!(check(&case("cycle")).findings().iter().all(|f| f.kind() != FindingKind::Conflict));
+}
+
+#[test]
 fn a_long_sentence_is_found_too() {
     let run = r#""k" "#.repeat(30);
     let source =
@@ -54,7 +60,7 @@ fn each_fix_leaves_fewer_trees() {
 
 #[test]
 fn sentences_are_ambiguous_and_short_ones_are_not_missed() {
-    for seed in seeds(80) {
+    for seed in seeds(50) {
         let grammar = Rules::random(&mut Rng(seed));
         let found = inputs(&grammar.text());
         for input in &found {

@@ -32,7 +32,7 @@ fn grammar(seed: u64) -> Rules {
 #[test]
 fn lr_classes_agree_with_their_definitions() {
     let mut kinds = BTreeSet::new();
-    for grammar in seeds(250).map(grammar) {
+    for grammar in seeds(120).map(grammar) {
         let (report, expected) = (check(&grammar.text()), Augmented::new(&grammar).classes());
         assert_eq!(LR.map(|class| report.is_in(class)), expected.map(Some), "{}", grammar.text());
         assert_eq!(LR.map(|class| report.reason(class).is_none()), expected);

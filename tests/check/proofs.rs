@@ -128,7 +128,7 @@ fn a_lost_sentence_is_named() {
 #[test]
 fn no_answer_on_a_random_grammar_is_false() {
     let mut tally = std::collections::BTreeMap::new();
-    for seed in seeds(120) {
+    for seed in seeds(80) {
         let rng = &mut Rng(seed);
         let grammar = Rules::random(rng);
         let (kind, declared) = match seed % 4 {

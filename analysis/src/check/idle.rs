@@ -98,16 +98,20 @@ fn priorities(pipeline: &Pipeline, ledger: &mut Ledger) {
     };
     let all = contests(grammar);
     all.iter().for_each(|contest| ledger.note(contest.declaration, true, ""));
-    for (at, span) in grammar.declarations.spans.iter().enumerate() {
-        if ledger.0[at].is_some() {
-            continue;
+    let spans = &grammar.declarations.spans;
+    let are_needed = |declarations: &[usize]| {
+        let mut without = grammar.source.to_string();
+        for &at in declarations {
+            without.replace_range(spans[at].clone(), &" ".repeat(spans[at].len()));
         }
-        let without = [&grammar.source[..span.start], &grammar.source[span.end..]].join(" ");
-        let is_link = !all.is_empty()
-            && bh::read(&without, &pipeline.config().limits)
-                .map_or(true, |without| contests(&without).len() != all.len());
+        let read = bh::read(&without, &pipeline.config().limits);
+        read.map_or(true, |without| contests(&without).len() != all.len())
+    };
+    let doubtful: Vec<_> = (0..spans.len()).filter(|&at| ledger.0[at].is_none()).collect();
+    let has_links = !all.is_empty() && !doubtful.is_empty() && are_needed(&doubtful);
+    for at in doubtful {
         let reason = "it settles no pair of productions that compete for an operand";
-        ledger.note(DeclarationId::new(at), is_link, reason);
+        ledger.note(DeclarationId::new(at), has_links && are_needed(&[at]), reason);
     }
 }
 

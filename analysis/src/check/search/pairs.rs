@@ -88,7 +88,7 @@ impl<'a, 'p> Search<'a, 'p> {
             let pair = self.frontier.visits[at].pair.clone();
             let have_met = pair.stacks.sides[0] == pair.stacks.sides[1];
             // They go on together for one more token, since the table may refuse what comes next.
-            let is_done = have_met && (pair.next == ANY || self.accepts(&pair));
+            let is_done = have_met && pair.next == ANY || self.both_accept(&pair);
             if is_done {
                 steps.count(1000);
                 let tokens = self.sentence(at).filter(|tokens| tried.insert(tokens.clone()));
@@ -129,9 +129,9 @@ impl<'a, 'p> Search<'a, 'p> {
         pair.next == ANY || bits::contains(self.token_sets.get(pair.next), token.index())
     }
 
-    fn accepts(&self, pair: &Pair) -> bool {
-        let top = self.sets.top(&pair.stacks, 0);
-        self.sets.map.table.automaton().accepts(top) && self.allows(pair, TokenId::END)
+    fn both_accept(&self, pair: &Pair) -> bool {
+        let accepts = |side| self.sets.map.table.automaton().accepts(self.sets.top(&pair.stacks, side));
+        accepts(0) && accepts(1) && self.allows(pair, TokenId::END)
     }
 
     fn reduce_either(&mut self, at: usize, pair: &Pair, have_met: bool) {
