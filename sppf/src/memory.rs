@@ -14,8 +14,13 @@ pub fn reserve<T>(vector: &mut Vec<T>, additional: usize) {
 fn grow<T>(vector: &mut Vec<T>, additional: usize) {
     // Room is only a hint here: if so much cannot be had, the vector grows as it fills.
     if vector.try_reserve(additional).is_ok() {
-        advise_huge_pages(vector.as_mut_ptr().cast(), vector.capacity() * size_of::<T>());
+        advise(vector);
     }
+}
+
+/// Asks for huge pages for all the room of a vector, if it is large.
+pub fn advise<T>(vector: &mut Vec<T>) {
+    advise_huge_pages(vector.as_mut_ptr().cast(), vector.capacity() * size_of::<T>());
 }
 
 #[cfg(target_os = "linux")]

@@ -92,10 +92,6 @@ impl Arguments {
             let clash = "a forest format does not go with --count, --all or --recover";
             return Err(Stop::Usage(clash.to_owned()));
         }
-        if self.format.is_of_forest() && self.recover {
-            let clash = "--recover gives a tree, so it does not go with a forest format";
-            return Err(Stop::Usage(clash.to_owned()));
-        }
         let grammar = self.grammar.load(streams)?;
         let grammar = if self.sentential { grammar.sentential()? } else { grammar };
         let builder = self.table.builder(&grammar, &self.grammar.limits);

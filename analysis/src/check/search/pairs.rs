@@ -130,7 +130,8 @@ impl<'a, 'p> Search<'a, 'p> {
     }
 
     fn both_accept(&self, pair: &Pair) -> bool {
-        let accepts = |side| self.sets.map.table.automaton().accepts(self.sets.top(&pair.stacks, side));
+        let accepts =
+            |side| self.sets.map.table.automaton().accepts(self.sets.top(&pair.stacks, side));
         accepts(0) && accepts(1) && self.allows(pair, TokenId::END)
     }
 

@@ -14,9 +14,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::generate::RandomOptions;
 use crate::inputs::InputOptions;
+use crate::options::seconds;
 use crate::options::{GrammarOptions, TableOptions};
 use crate::output::{Outcome, Status, Stop, Streams, wants_colour};
-use crate::options::seconds;
 use against::OutsideCommand;
 
 /// Find, shrink and explain what a deterministic parser gets wrong
