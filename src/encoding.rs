@@ -85,15 +85,16 @@ impl Encoding {
         Some(Encoding { form: known.2, is_marked: true })
     }
 
-    /// UTF-8, unless the first characters are ASCII with zero bytes between them.
+    /// UTF-8, unless the first characters are mostly ASCII with zero bytes between them.
     pub(crate) fn by_look(bytes: &[u8]) -> Encoding {
-        const SAMPLE: usize = 8;
+        const SAMPLE: usize = 16;
         let fits = |form: &Form| {
             let &Form::Wide { width, big_endian } = form else { return false };
-            let is_text = |unit| matches!(number(unit, big_endian), 0x09..=0x0d | 0x20..=0x7e);
-            !bytes.is_empty()
-                && bytes.len().is_multiple_of(width)
-                && bytes.chunks(width).take(SAMPLE).all(is_text)
+            let units = || bytes.chunks(width).take(SAMPLE).map(|unit| number(unit, big_endian));
+            let is_ascii = |unit: &_| matches!(unit, 0x09..=0x0d | 0x20..=0x7e);
+            bytes.len().is_multiple_of(width)
+                && units().all(|unit| is_ascii(&unit) || (0xa0..=0x10_ffff).contains(&unit))
+                && 2 * units().filter(is_ascii).count() > units().count()
         };
         let form = UNICODE.iter().map(|known| known.2).find(fits).unwrap_or(Form::Utf8);
         Encoding { form, is_marked: false }

@@ -182,7 +182,14 @@ impl<'p, 't> Run<'p, 't> {
         {
             return own;
         }
-        Error::of_rejection(rejection, &self.parser.grammar, &self.document())
+        let stuck_at = |found: &SyntaxError| &self.text[found.stuck.span.start..];
+        let is_untidy = !self.parser.tidy
+            && matches!(&rejection, Rejection::Syntax(found) if stuck_at(found).starts_with(['\u{feff}', '\r']));
+        let error = Error::of_rejection(rejection, &self.parser.grammar, &self.document());
+        match is_untidy && self.given.is_none() {
+            true => error.with_help("`ParserBuilder::tidy` reads a text as any system saves it"),
+            false => error,
+        }
     }
 
     fn filtered(&mut self) -> Result<Forest<'t>, Rejection> {

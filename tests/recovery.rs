@@ -97,7 +97,7 @@ fn marks_what_was_skipped_and_made_up() {
     assert!(closer.is_missing() && !closer.is_error() && closer.span() == (8..8));
     let marks: Vec<_> = sum.children().map(|child| (child.is_error(), child.field())).collect();
     assert_eq!(marks, [(false, Some("left")), (false, None), (true, None), (false, Some("right"))]);
-    let repair = &recovered.errors()[1].repairs()[0];
+    let repair = &recovered.errors()[0].repairs()[1];
     assert_eq!((repair.span(), repair.inserted()), (8..8, &["\")\"".to_owned()][..]));
 }
 

@@ -103,8 +103,35 @@ def pairs(runs, yacc_files):
     for title, command, other_title, other in cases:
         one, two = measure(runs, command, other)
         row(title, figure(one), other_title, figure(two), *(f"{one[i] / two[i]:.2f}×" for i in (0, 1)))
-    (line,) = measure(21, [BILLHOOK, "parse", ROOT / "examples" / "calc.bh", "-e", "1 + 2 * 3"])
-    print(f"\nOne line with `examples/calc.bh`: {figure(line)}.")
+
+
+def languages(runs, lua_folder, c_files):
+    table("input", "parser", "takes", "MB/s", "time against billhook's")
+    groups = []
+    if lua_folder:
+        files = sorted(path for path in lua_folder.iterdir() if path.is_file())
+        groups.append((f"{len(files):,} Lua files", files, {
+            "billhook": [BILLHOOK, "parse", ROOT / "examples" / "lua.bh", "--format", "none"],
+            "`luac5.4 -p`": ["luac5.4", "-p"],
+            "tree-sitter": [CACHE / "bin" / "treesitter-lua"],
+        }))
+    for path in c_files:
+        groups.append((f"`{path.name}`", [path], {
+            "billhook": [BILLHOOK.parent / "examples" / "c11"],
+            "`gcc -fsyntax-only`": ["gcc", "-fsyntax-only", "-w"],
+        }))
+    for title, files, parsers in groups:
+        size = sum(path.stat().st_size for path in files) / 1e6
+        times = measure(runs, *(command + files for command in parsers.values()))
+        for name, own in zip(parsers, times):
+            row(f"{title}, {size:.1f} MB", name, figure(own), f"{size / own[0] * 1e3:.1f}", f"{own[0] / times[0][0]:.1f}×")
+
+
+def start_up():
+    table("one line with", "takes")
+    for grammar, line in [("calc.bh", "1 + 2 * 3"), ("lua.bh", "print(1 + 2)")]:
+        (measured,) = measure(21, [BILLHOOK, "parse", ROOT / "examples" / grammar, "-e", line])
+        row(f"`examples/{grammar}`", figure(measured))
 
 
 def growth(path):
@@ -128,15 +155,20 @@ def main():
     cli.add_argument("--runs", type=int, default=21, help="runs of each quick command; slow ones get a quarter")
     cli.add_argument("--json", type=Path, action="append", default=[], help="a JSON file of your own to time too")
     cli.add_argument("--yacc", type=Path, action="append", default=[], help="a Yacc file to build the table of")
+    cli.add_argument("--lua", type=Path, help="a folder of Lua files to time; it needs luac5.4")
+    cli.add_argument("--c", type=Path, action="append", default=[], help="a preprocessed C file to time")
     cli.add_argument("--plot", type=Path, help="write the plot of growth to this SVG file")
     cli.add_argument("--no-build", action="store_true", help="use the binaries that are there")
     args = cli.parse_args()
     if not args.no_build:
         subprocess.check_call([HERE / "build.sh"], stdout=sys.stderr)
-        subprocess.check_call(["cargo", "build", "--release", "--locked"], cwd=ROOT)
+        subprocess.check_call(["cargo", "build", "--release", "--locked", "--bins", "--example", "c11"], cwd=ROOT)
     deterministic(args.runs, args.json)
     forests(args.runs // 4 + 1)
     pairs(args.runs // 4 + 1, args.yacc)
+    if args.lua or args.c:
+        languages(args.runs // 4 + 1, args.lua, args.c)
+    start_up()
     if args.plot:
         growth(args.plot)
 

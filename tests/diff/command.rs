@@ -58,13 +58,15 @@ fn each_deterministic_engine_can_be_the_other_side() {
     assert!(
         diff("two-uses", "ascent").out.starts_with("lost: the ascent parser rejects `- n + end`")
     );
-    assert!(
-        diff("else-farthest", "ll")
-            .out
-            .contains("the ll parser gives a wrong tree for `if b then if b then x else x`")
-    );
-    assert_eq!(diff("else-nearest", "ll").status, 0);
     assert_eq!(diff("palindrome", "ll").status, 2);
+    let predictive = |side: &str| {
+        let rule = r#"%skip " " ; s : "if" s ("else" s)? -> if | "x" ;"#;
+        let scratch = Scratch::new();
+        scratch.write("if.bh", format!("{rule} %priority {side}(if) ;"));
+        scratch.run(&["diff", "if.bh", "--exhaustive", "7", "--engine", "ll"])
+    };
+    assert!(predictive("left").out.contains("ll parser gives a wrong tree for `if if x else x`"));
+    assert_eq!(predictive("right").status, 0);
 }
 
 #[test]

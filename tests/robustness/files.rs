@@ -1,8 +1,7 @@
 //! Each way of saving a file gives the clean file's result.
 
-use billhook::{ErrorKind, TextReader};
+use billhook::{ErrorKind, Grammar, Parser, TextReader};
 
-use crate::parser;
 use crate::support::command::{Scratch, run_in};
 
 /// Its patterns name only LF, and its last line needs one.
@@ -13,6 +12,10 @@ const LINES: &str = r#"// Words in lines.
 s : (WORD+ NOTE? "\n")* ;
 "#;
 const INPUT: &str = "a café // naïve\n日本\t😀\n";
+
+fn parser(source: &str) -> Parser {
+    Parser::builder(&Grammar::new(source).unwrap()).tidy(true).build().unwrap()
+}
 
 fn wide(units: impl Iterator<Item = u32>, width: usize, big_endian: bool) -> Vec<u8> {
     let bytes = |unit: u32| match big_endian {
@@ -110,9 +113,11 @@ fn line_ends_stay_where_they_are_asked_for() {
     let header = parser(r#"%token W /\w+/ ; %token END /\r\n/ ; s : (W END)* ;"#);
     assert_eq!(header.parse("a\r\n").unwrap().text(), "a\r\n");
     assert!(header.parse("a\n").is_err());
-    let lines = parser(LINES);
-    assert_eq!(lines.run("a\r\n").verbatim().tree().unwrap_err().span(), Some(1..2));
-    assert!(lines.run("a").verbatim().tree().is_err());
+    let untidy = crate::parser(LINES);
+    let error = untidy.parse("a\r\n").unwrap_err();
+    assert_eq!(error.span(), Some(1..2));
+    assert!(error.report().contains("ParserBuilder::tidy"));
+    assert!(untidy.parse("a").is_err());
     let separated = parser(r#"s : {"a" "\n"}+ ;"#);
     assert_eq!(separated.parse("a\na").unwrap().text(), "a\na");
     let comments = parser(r#"%skip /#.*\n/ ; s : "a" ;"#);

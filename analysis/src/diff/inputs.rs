@@ -49,6 +49,8 @@ pub(super) enum Job {
     Action(StateId, TokenId, Action),
     /// The random input of this number from a source.
     Random(Source, usize),
+    /// These tokens if the grammar rejects them, else the random near miss of this number.
+    Miss(Vec<TokenId>, usize),
 }
 
 impl Mix {
@@ -96,8 +98,11 @@ impl Mix {
         };
         let random =
             (0..self.generate.unwrap_or(0)).map(move |number| Job::Random(source(number), number));
-        let invalid =
-            (0..self.invalid.unwrap_or(0)).map(|number| Job::Random(Source::Invalid, number));
+        let misses = self.invalid.unwrap_or(0);
+        let omissions: Vec<_> = generator.omissions().take(misses / 2).collect();
+        let random_misses = (omissions.len()..misses).map(|at| Job::Random(Source::Invalid, at));
+        let omissions = omissions.into_iter().zip(0..).map(|(tokens, at)| Job::Miss(tokens, at));
+        let invalid = omissions.chain(random_misses);
         let mut rest = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
         // If there are few, listing them ahead lets the progress be shown against a total.
         let ahead: Vec<_> = rest.by_ref().take(LISTED_AHEAD).collect();
@@ -131,19 +136,28 @@ impl Job {
                     .and_then(|own| speller.spell(&own)),
             ),
             Job::Random(source, number) => (source, random(judge, generator, source, number)),
+            Job::Miss(tokens, number) => {
+                let text = speller.spell(&tokens).filter(|text| is_invalid(judge, text));
+                (
+                    Source::Invalid,
+                    text.or_else(|| random(judge, generator, Source::Invalid, number)),
+                )
+            }
         };
         (source, text.map(Cow::Owned))
     }
+}
+
+fn is_invalid(judge: &Judge, text: &str) -> bool {
+    judge.forest(Layout::Raw, false, text).is_ok_and(|forest| forest.is_none())
 }
 
 fn random(judge: &Judge, generator: &Generator, source: Source, number: usize) -> Option<String> {
     let rng = &mut Rng::new(judge.options.seed, (number as u64) << 3 | source as u64);
     match source {
         Source::Invalid => {
-            let is_invalid = |text: &str| {
-                judge.forest(Layout::Raw, false, text).is_ok_and(|forest| forest.is_none())
-            };
-            generator.write(rng, |rng| generator.near_miss(judge.options.size, rng), is_invalid)
+            let candidate = |rng: &mut Rng| generator.near_miss(judge.options.size, rng);
+            generator.write(rng, candidate, |text| is_invalid(judge, text))
         }
         _ => {
             let candidate = |rng: &mut Rng| {

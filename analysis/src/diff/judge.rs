@@ -199,10 +199,13 @@ impl Judge<'_> {
         // A parser that built the whole tree and then found no way to accept parts from it at the end.
         let ran_out =
             (followed.is_tree && trace.result.is_err()).then_some((trace.moves.len(), None));
-        Ok(Some(match ran_out.or(followed.parting) {
+        let finding = match ran_out.or(followed.parting) {
             Some((at, wanted)) => self.parting(kind, trace, at, wanted),
             None => Finding::unexplained(kind),
-        }))
+        };
+        // A loop along a cycle of the forest never leaves the last tree behind.
+        let is_endless = kind == Kind::Loop && finding.cause == Cause::Unknown;
+        Ok(Some(if is_endless { self.looping(trace) } else { finding }))
     }
 
     /// The trees for a run that `accepts` or not. The bare grammar has every tree that a resolved parser
@@ -279,7 +282,7 @@ impl Judge<'_> {
         Finding { kind, cause: turn.map_or_else(otherwise, Cause::Turn), position }
     }
 
-    /// For a loop on an input with no tree, blames the last conflict that the parser met.
+    /// For a loop that has no wrong turn, blames the last conflict that the parser met.
     fn looping(&self, trace: &Trace) -> Finding {
         let table = self.resolved.table();
         let turn = trace.cells.iter().enumerate().rev().find_map(|(at, &(row, token))| {

@@ -15,7 +15,7 @@ pub(crate) mod print;
 mod rules;
 mod stratify;
 
-use billhook_grammar::{Grammar, GrammarError, Limits, bh};
+use billhook_grammar::{Grammar, Limits, Problem, bh};
 
 use carry::Carrier;
 use rules::Rules;
@@ -132,11 +132,11 @@ fn apply(
         _ => carrier.after_rewriting(&mut rules),
     };
     let text = print::print(&rules, &kept);
-    Ok((bh::read(&text, limits).map_err(stop)?, rules.caveats))
+    Ok((bh::read(&text, limits).map_err(|problem| stop(&problem))?, rules.caveats))
 }
 
-fn stop(problem: GrammarError) -> Stop {
-    match problem.limit {
+fn stop(problem: &Problem) -> Stop {
+    match &problem.limit {
         Some(limit) => Stop::TooLarge(limit.to_string()),
         None => Stop::DoesNotApply(format!("the result is no grammar: {}", problem.message)),
     }

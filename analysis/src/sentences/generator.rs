@@ -8,6 +8,7 @@ use billhook_grammar::yacc::UNKNOWN_WORD;
 use billhook_grammar::{
     GrammarError, NonterminalId, Notation, Problem, ProductionId, Symbol, TokenId,
 };
+use hashbrown::HashSet;
 
 use super::contexts::Contexts;
 use super::fill::{Filler, Slot};
@@ -189,6 +190,19 @@ impl<'a> Generator<'a> {
             }
         }
         Some(tokens)
+    }
+
+    /// For each production a shortest sentence that uses it, less each of its tokens in turn; once each.
+    /// A parser that wrongly takes a part to be optional accepts one of these.
+    pub fn omissions(&self) -> impl Iterator<Item = Vec<TokenId>> {
+        let start = self.table.automaton().start();
+        let sentences = self.productions.iter().filter_map(move |&id| {
+            Some(self.filler.least(start, &self.contexts().using(id, None)?)?.tokens)
+        });
+        let mut seen = HashSet::new();
+        sentences
+            .flat_map(|all| (0..all.len()).map(move |at| [&all[..at], &all[at + 1..]].concat()))
+            .filter(move |tokens| seen.insert(tokens.clone()))
     }
 
     /// The text of the first of [`Generator::ATTEMPTS`] candidates that can be written and is `wanted`.

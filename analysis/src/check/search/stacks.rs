@@ -30,6 +30,9 @@ pub(super) struct Side {
     pub own: SmallVec<[StateId; 4]>,
 }
 
+/// Each state that a nonterminal leads to from a set, with the members that it does so from.
+type Split = Rc<[(StateId, SetId)]>;
+
 /// The sets of states, and what has been worked out about them.
 pub(super) struct Sets<'a> {
     pub map: Map<'a>,
@@ -37,7 +40,7 @@ pub(super) struct Sets<'a> {
     /// By set: its member that is nearest to the start.
     nearest: Vec<StateId>,
     below: HashMap<SetId, SetId>,
-    splits: HashMap<(SetId, NonterminalId), Rc<[(StateId, SetId)]>>,
+    splits: HashMap<(SetId, NonterminalId), Split>,
     linked: HashMap<(SetId, SetId), (SetId, SetId)>,
     /// The work done on sets that has not been counted as steps yet.
     pub work: usize,
@@ -139,8 +142,7 @@ impl<'a> Sets<'a> {
         *self.below.entry(set).or_insert(below)
     }
 
-    /// Each state that a nonterminal leads to from a set, with the members that it does so from.
-    fn split(&mut self, set: SetId, by: NonterminalId) -> Rc<[(StateId, SetId)]> {
+    fn split(&mut self, set: SetId, by: NonterminalId) -> Split {
         if let Some(known) = self.splits.get(&(set, by)) {
             return known.clone();
         }
