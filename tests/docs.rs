@@ -16,8 +16,7 @@ fn every_example_prints_what_its_page_says() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let manual = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = manual.chain([root.join("README.md"), root.join("examples/README.md")]);
-    let pages =
-        pages.filter(|path| path.exists() && path.extension().is_some_and(|ending| ending == "md"));
+    let pages = pages.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
     let mut faults = Vec::new();
     let commands: usize = pages.map(|page| run_page(root, &page, &mut faults)).sum();
     assert!(faults.is_empty(), "{}", faults.join("\n"));

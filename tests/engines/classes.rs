@@ -67,7 +67,7 @@ fn each_no_has_its_reason() {
         (r#"s : %empty | t ; t : %empty ;"#, "`s : %empty` and `s : t` can both be empty"),
         (
             r#"s : "a" s ("b" s)? | "c" ;"#,
-            r#""b" can begin `s : "a" s · "b" s`, and can also come after `s : "a" s ·`"#,
+            r#""b" can begin `s : "a" s • "b" s`, and can also come after `s : "a" s •`"#,
         ),
         (
             r#"s : {"a" ","}+ "," ;"#,

@@ -66,7 +66,7 @@ impl Conflict {
             let production = &grammar[id];
             let symbols = match dot.map(|dot| production.rhs.split_at(dot)) {
                 Some((read, rest)) => {
-                    format!("{} · {}", grammar.symbols_text(read), grammar.symbols_text(rest))
+                    format!("{} • {}", grammar.symbols_text(read), grammar.symbols_text(rest))
                 }
                 None => grammar.symbols_text(&production.rhs),
             };

@@ -118,8 +118,8 @@ fn rule_text(grammar: &Grammar, production: ProductionId, dot: usize) -> String 
     let text = |symbols| shortened(&grammar.symbols_text(symbols), 80);
     let symbols = match production.rhs.split_at(dot) {
         ([], all) => text(all),
-        (all, []) => format!("{} ·", text(all)),
-        (read, rest) => format!("{} · {}", text(read), text(rest)),
+        (all, []) => format!("{} •", text(all)),
+        (read, rest) => format!("{} • {}", text(read), text(rest)),
     };
     format!("{} : {symbols}", grammar[production.lhs].name)
 }
