@@ -6,6 +6,7 @@ A time is the least user+sys of the whole process over interleaved runs; memory 
 """
 import argparse
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -105,24 +106,32 @@ def pairs(runs, yacc_files):
         row(title, figure(one), other_title, figure(two), *(f"{one[i] / two[i]:.2f}×" for i in (0, 1)))
 
 
+def joined_lua(files):
+    """One file with each of them as a function, since luac 5.4.4 crashes when it is given several."""
+    path = CACHE / "inputs" / "joined.lua"
+    bodies = (re.sub(rb"\A#.*", b"", file.read_bytes()) for file in files)
+    path.write_bytes(b"".join(b"f = function(...)\n" + body + b"\nend\n" for body in bodies))
+    return path
+
+
 def languages(runs, lua_folder, c_files):
     table("input", "parser", "takes", "MB/s", "time against billhook's")
     groups = []
     if lua_folder:
         files = sorted(path for path in lua_folder.iterdir() if path.is_file())
-        groups.append((f"{len(files):,} Lua files", files, {
+        groups.append((f"{len(files):,} Lua files", joined_lua(files), {
             "billhook": [BILLHOOK, "parse", ROOT / "examples" / "lua.bh", "--format", "none"],
             "`luac5.4 -p`": ["luac5.4", "-p"],
             "tree-sitter": [CACHE / "bin" / "treesitter-lua"],
         }))
     for path in c_files:
-        groups.append((f"`{path.name}`", [path], {
+        groups.append((f"`{path.name}`", path, {
             "billhook": [BILLHOOK.parent / "examples" / "c11"],
             "`gcc -fsyntax-only`": ["gcc", "-fsyntax-only", "-w"],
         }))
-    for title, files, parsers in groups:
-        size = sum(path.stat().st_size for path in files) / 1e6
-        times = measure(runs, *(command + files for command in parsers.values()))
+    for title, path, parsers in groups:
+        size = path.stat().st_size / 1e6
+        times = measure(runs, *([*command, path] for command in parsers.values()))
         for name, own in zip(parsers, times):
             row(f"{title}, {size:.1f} MB", name, figure(own), f"{size / own[0] * 1e3:.1f}", f"{own[0] / times[0][0]:.1f}×")
 
