@@ -249,7 +249,8 @@ impl<'p, 't> Run<'p, 't> {
     fn general<'x>(&self, text: &'x str) -> Result<(Forest<'x>, Stats), Rejection> {
         let (pipeline, input, budget) = (&self.parser.pipeline, self.input(text), &self.budget);
         let layout = pipeline.glr_layout(self.parser.post_hoc);
-        let (forest, stats) = match pipeline.unfiltered(layout, input, budget, usize::MAX) {
+        let prefers = self.filters.is_empty();
+        let (forest, stats) = match pipeline.general(layout, input, budget, usize::MAX, prefers) {
             Ok(parsed) => parsed,
             Err(Failure::Syntax(stuck)) => {
                 let pruned = (layout == Layout::Pruned).then(|| Failure::Syntax(stuck.clone()));

@@ -187,8 +187,21 @@ impl Pipeline {
         budget: &Budget,
         most_readings: usize,
     ) -> Result<(Forest<'t>, Stats), Failure> {
+        self.general(layout, input, budget, most_readings, false)
+    }
+
+    /// [`Pipeline::unfiltered`], except that with `prefers` it may leave out trees that the declarations
+    /// would remove. That is quicker, and right if they are the only filters to come.
+    pub fn general<'t>(
+        &self,
+        layout: Layout,
+        input: Input<'t, '_>,
+        budget: &Budget,
+        most_readings: usize,
+        prefers: bool,
+    ) -> Result<(Forest<'t>, Stats), Failure> {
         budget.limits.check(Limit::Input, input.text.len())?;
-        let options = Options { fast_path: self.config.fast_path, most_readings };
+        let options = Options { fast_path: self.config.fast_path, most_readings, prefers };
         driver::parse(self.cells(layout)?, &self.lexer, input, budget, options)
     }
 
@@ -217,7 +230,7 @@ impl Pipeline {
         budget: &Budget,
         most_readings: usize,
     ) -> Result<Forest<'t>, Failure> {
-        let (forest, _) = self.unfiltered(layout, input, budget, most_readings)?;
+        let (forest, _) = self.general(layout, input, budget, most_readings, true)?;
         Ok(if self.config.declarations { Declared.apply(forest, &mut ())? } else { forest })
     }
 

@@ -6,6 +6,7 @@
 use billhook_grammar::{Limit, LimitExceeded, Limits, NonterminalId, ProductionId, TokenId};
 use smallvec::SmallVec;
 
+use crate::driver::Ranks;
 use crate::table::{Action, StateId, Table};
 
 /// The offset of a state's row.
@@ -68,6 +69,7 @@ pub struct Cells {
     listed: Vec<SmallVec<[Step; 2]>>,
     /// For each production, the column of its nonterminal.
     columns: Vec<u32>,
+    pub(crate) ranks: Option<Ranks>,
 }
 
 impl Cells {
@@ -117,7 +119,7 @@ impl Cells {
             grammar.productions.iter().map(|production| gotos as u32 + production.lhs.0).collect();
         // Made of plain zeros, the parts of a large table that stay errors are never touched.
         let cells = cells.into_iter().map(Cell).collect();
-        Ok(Cells { width: width as u32, cells, listed, columns, table })
+        Ok(Cells { width: width as u32, cells, listed, columns, ranks: Ranks::new(&table), table })
     }
 
     /// The table that this was made from.

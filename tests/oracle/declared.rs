@@ -86,6 +86,19 @@ impl Declared {
         declared
     }
 
+    /// Marks on half of the rules, and no exclusion that would keep the driver from applying them itself.
+    pub fn marks(grammar: &Rules, rng: &mut Rng) -> Declared {
+        let mut declared =
+            if rng.one_in(3) { Declared::priorities(grammar, rng) } else { Declared::default() };
+        for rule in 0..grammar.rules.len() {
+            if let Some(&(word, mark)) = [("prefer", 1), ("avoid", -1)].get(rng.below(4)) {
+                declared.marks.insert(rule, mark);
+                declared.lines.push(format!("%{word} p{rule} ;"));
+            }
+        }
+        declared
+    }
+
     pub fn mix(grammar: &Rules, rng: &mut Rng) -> Declared {
         let mut declared =
             if rng.one_in(2) { Declared::priorities(grammar, rng) } else { Declared::default() };

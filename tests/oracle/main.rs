@@ -151,7 +151,7 @@ fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tal
 
 fn run(grammars: u64, salt: u64, declare: fn(&Rules, &mut Rng) -> Declared) -> Tally {
     let mut tally = Tally::default();
-    seeds(grammars).for_each(|seed| compare(seed * 3 + salt, declare, &mut tally));
+    seeds(grammars).for_each(|seed| compare(seed * 4 + salt, declare, &mut tally));
     println!("{tally:?}");
     assert!(tally.rejected > 100 && tally.ambiguous > 100 && tally.endless > 100, "{tally:?}");
     tally
@@ -170,4 +170,9 @@ fn priorities_leave_the_same_trees() {
 #[test]
 fn mixes_of_all_declarations_leave_the_same_trees() {
     assert!(run(1500, 2, Declared::mix).narrowed > 200);
+}
+
+#[test]
+fn marks_leave_the_same_trees() {
+    assert!(run(1000, 3, Declared::marks).narrowed > 100);
 }

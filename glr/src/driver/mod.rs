@@ -14,6 +14,7 @@ mod graph;
 mod lattice;
 mod level;
 mod probe;
+mod ranks;
 mod rejoin;
 
 use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId, TokenId};
@@ -27,6 +28,7 @@ use crate::{Failure, Input, Source, Stuck};
 use flat::Flat;
 use graph::{Graph, Vertex};
 use level::{Level, Shift};
+pub(crate) use ranks::Ranks;
 
 /// How to run the driver.
 #[derive(Clone, Copy, Debug)]
@@ -35,11 +37,13 @@ pub struct Options {
     pub fast_path: bool,
     /// How many readings to make before giving up.
     pub most_readings: usize,
+    /// Whether it may leave out readings that lose to a preference. No filter may come before that.
+    pub prefers: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { fast_path: true, most_readings: usize::MAX }
+        Options { fast_path: true, most_readings: usize::MAX, prefers: false }
     }
 }
 

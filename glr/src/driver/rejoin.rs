@@ -1,7 +1,8 @@
 //! Back to the flat stack, when one head is left.
 //!
-//! If the other stacks simply died, the survivor's moves since the fork are made again on the flat stack,
-//! and the fork leaves no trace. If an ambiguity remains, the head becomes the base of a new flat stack.
+//! If the other stacks died or lost to a preference, the survivor's moves since the fork are made again on
+//! the flat stack, and the fork leaves no trace. If an ambiguity remains, the head becomes the base of a
+//! new flat stack.
 
 use billhook_grammar::{ProductionId, TokenId};
 use billhook_sppf::layout::Child;
@@ -83,6 +84,7 @@ impl Driver<'_> {
         let most = 4
             * (self.store.nodes.len() - first_node + self.graph.vertices.len() - mark.vertices)
             + 4;
+        let ranks = self.cells.ranks.as_ref().filter(|_| self.options.prefers);
         let mut vertex = shift.below;
         while vertex != self.graph.base {
             let data = self.graph.vertices[vertex as usize];
@@ -109,16 +111,18 @@ impl Driver<'_> {
                 if id.index() < first_node || moves.len() > most {
                     return false;
                 }
-                match self.store.readings_of(id) {
-                    [] => {}
-                    [reading] => {
-                        moves.extend(
-                            self.store[id].nonterminal().map(|_| Move::Reduce(reading.production)),
-                        );
-                        unvisited.extend([reading.first, reading.rest]);
-                    }
-                    _ => return false,
+                let is_tail = self.store[id].nonterminal().is_none();
+                let reading = match (self.store.readings_of(id), ranks) {
+                    ([], _) => continue,
+                    ([only], _) => Some(*only),
+                    (rivals, Some(ranks)) if !is_tail => ranks.winner(&self.store, rivals),
+                    _ => None,
+                };
+                let Some(reading) = reading else { return false };
+                if !is_tail {
+                    moves.push(Move::Reduce(reading.production));
                 }
+                unvisited.extend([reading.first, reading.rest]);
             }
         }
         true
