@@ -69,8 +69,7 @@ impl<'p> Sentences<'p> {
                 failures += 1;
                 self.generator.random(size - size / 2 + rng.below(size | 1), rng)
             };
-            self.generator
-                .write(rng, candidate, |text| self.has_tree(Layout::Pruned, text) != Some(false))
+            self.generator.write(rng, candidate, |text| self.may_have_tree(text))
         })
     }
 
@@ -79,8 +78,9 @@ impl<'p> Sentences<'p> {
     pub fn invalid(&self) -> impl Iterator<Item = String> {
         self.series(move |rng| {
             let candidate = |rng: &mut Rng| self.generator.near_miss(self.size, rng);
-            self.generator
-                .write(rng, candidate, |text| self.has_tree(Layout::Raw, text) == Some(false))
+            let pipeline = &self.parser.pipeline;
+            let is_invalid = |text: &str| pipeline.rejects(text, &pipeline.budget(), MOST_READINGS);
+            self.generator.write(rng, candidate, is_invalid)
         })
     }
 
@@ -119,21 +119,12 @@ impl<'p> Sentences<'p> {
         })
     }
 
-    /// Whether the pruned table and the filters, or the raw table alone, give `text` a tree; `None` if
-    /// that costs too much to find out.
-    fn has_tree(&self, layout: Layout, text: &str) -> Option<bool> {
+    /// Whether the filters leave `text` a tree, or that costs too much to find out.
+    fn may_have_tree(&self, text: &str) -> bool {
         let pipeline = &self.parser.pipeline;
-        let (input, budget) = (text.into(), &pipeline.budget());
-        let forest = match layout {
-            Layout::Raw => {
-                pipeline.unfiltered(layout, input, budget, MOST_READINGS).map(|done| done.0)
-            }
-            _ => pipeline.forest(layout, input, budget, MOST_READINGS),
-        };
-        match forest {
-            Ok(forest) => Some(!forest.is_empty()),
-            Err(Failure::Syntax(_)) => Some(false),
-            Err(_) => None,
+        match pipeline.forest(Layout::Pruned, text.into(), &pipeline.budget(), MOST_READINGS) {
+            Ok(forest) => !forest.is_empty(),
+            Err(failure) => !matches!(failure, Failure::Syntax(_)),
         }
     }
 }

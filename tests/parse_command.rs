@@ -232,3 +232,11 @@ fn each_command_has_an_example_and_a_completion() {
     }
     assert_eq!(billhook(&["--version"]).out, concat!("billhook ", env!("CARGO_PKG_VERSION"), "\n"));
 }
+
+#[test]
+fn texts_and_files_keep_the_order_of_the_command_line() {
+    let scratch = Scratch::new();
+    scratch.write("g.bh", "%token N /[0-9]/ ; s : N ;").write("two", "2");
+    let ran = scratch.run(&["parse", "g.bh", "-e", "1", "two", "-e", "3", "--format", "sexp"]);
+    assert_eq!(ran.out, "(s \"1\")\n(s \"2\")\n(s \"3\")\n");
+}

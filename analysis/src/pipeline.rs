@@ -234,6 +234,15 @@ impl Pipeline {
         Ok(if self.config.declarations { Declared.apply(forest, &mut ())? } else { forest })
     }
 
+    /// Whether the bare grammar is found to reject `text`, even with the last line end that a file gets.
+    pub fn rejects(&self, text: &str, budget: &Budget, most_readings: usize) -> bool {
+        let rejects = |text: &str| {
+            let parsed = self.unfiltered(Layout::Raw, text.into(), budget, most_readings);
+            matches!(parsed, Err(Failure::Syntax(_)))
+        };
+        rejects(text) && (text.is_empty() || text.ends_with('\n') || rejects(&format!("{text}\n")))
+    }
+
     /// Builds what `engine` needs, so that a grammar that does not suit it is refused before any input.
     pub fn prepare(&self, engine: Engine, post_hoc: bool) -> Result<(), GrammarError> {
         let layout = match engine {

@@ -106,13 +106,17 @@ impl<'a> Source<'a> {
 
     /// The readings of the first token at or after the byte `from`, best first. There is at least one.
     pub fn readings(&mut self, from: usize) -> SmallVec<[Lexeme; 2]> {
-        let readings = self.scanner.readings(from);
-        match self.stop {
-            Some(stop) if readings[0].1.start >= stop.span.start => {
-                smallvec::smallvec![(self.lexer().invalid(), stop.span.clone())]
+        let mut readings = self.scanner.readings(from);
+        if let Some(stop) = self.stop {
+            // A reading that reaches across the stop belongs to a way that the stuck parser did not take.
+            let (best, at) = (readings[0].1.clone(), stop.span.start);
+            readings.retain(|(_, span)| span.start < at && span.end <= at);
+            if readings.is_empty() {
+                let span = if best.start < at { best } else { stop.span.clone() };
+                readings.push((self.lexer().invalid(), span));
             }
-            _ => readings,
         }
+        readings
     }
 
     /// Describes the token `index` as one that a parser in `states` could not get past.

@@ -163,6 +163,12 @@ pub enum Move {
 }
 
 impl Grammar {
+    /// For each nonterminal, whether a reading of it can get a rank from `%prefer` or `%avoid`.
+    pub fn ranked(&self) -> Vec<bool> {
+        let marked = self.declarations.marks.iter().map(|mark| self[mark.0].lhs.index());
+        self.parents_by(|rhs| if rhs.len() == 1 { rhs } else { &[] }).reachable(marked)
+    }
+
     /// What the contests exclude.
     pub fn bans(&self) -> Vec<Ban> {
         let mut bans = Vec::new();

@@ -275,7 +275,21 @@ impl Grammar {
     pub fn production_text(&self, id: ProductionId) -> String {
         let production = &self[id];
         let name = &self[production.lhs].name;
-        let rule = format!("{name} : {}", self.symbols_text(&production.rhs));
+        let is_twin = |&other: &ProductionId| {
+            self[other].rhs == production.rhs && self[other].fields != production.fields
+        };
+        let with_field = |(&symbol, field): (&Symbol, &Field)| match field {
+            Field::Named(field) => format!("{field}={}", self.symbol_text(symbol)),
+            _ => self.symbol_text(symbol),
+        };
+        // Fields are shown where they are all that tells two productions apart.
+        let has_fields = production.fields.iter().any(|field| matches!(field, Field::Named(_)));
+        let symbols = match has_fields && self[production.lhs].productions.iter().any(is_twin) {
+            true => Vec::from_iter(production.rhs.iter().zip(&production.fields).map(with_field))
+                .join(" "),
+            false => self.symbols_text(&production.rhs),
+        };
+        let rule = format!("{name} : {symbols}");
         if *production.label == **name { rule } else { format!("{rule} -> {}", production.label) }
     }
 

@@ -142,7 +142,7 @@ fn warns_of_what_it_lets_pass() {
         ("%nterm c %% a : | b ; b : b | c ;", "3 rules of `a`, `b` are useless, and are dropped"),
         ("%% a : %prec X ;", "`X` is not declared, so this alternative has no precedence"),
         ("%token A \"a\" B \"a\" %% a : ;", "this alias already belongs to another token"),
-        ("%start a b %% a : ; b : ;", "a parser has one start symbol, so `a` is used"),
+        ("%start a b %% a : ; b : ;", "a parser has one start symbol, which is `a` by default"),
         ("%% a : { \"one\n}two\" } ;", "this string is not closed on its line"),
     ] {
         assert_eq!(warnings(&read(source)), [expected], "{source}");

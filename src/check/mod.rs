@@ -17,8 +17,10 @@ mod render;
 
 use std::ops::Range;
 
+use billhook_analysis::Pipeline;
 use billhook_analysis::check::{self, Verdict};
 pub use billhook_analysis::check::{Class, FindingKind, Proof, Rewrite};
+use billhook_grammar::{Matcher, Notation, Token};
 
 use crate::message::Message;
 use crate::{AmbiguityReport, Error, Grammar, Parser};
@@ -55,7 +57,9 @@ impl<'p> Checker<'p> {
     /// # Errors
     /// If the parser's own table passes a limit. A class or a proof that is too costly is left open.
     pub fn run(self) -> Result<Report, Error> {
-        let checked = check::check(self.parser.pipeline(), self.prove, self.effort as usize)?;
+        let spelt = with_own_tokens_spelt(self.parser).unwrap_or_else(|| self.parser.clone());
+        let effort = self.effort as usize;
+        let checked = check::check(self.parser.pipeline(), spelt.pipeline(), self.prove, effort)?;
         let grammar = self.parser.grammar();
         let document = grammar.document();
         let finding = |check::Finding { kind, is_fault, problem }| {
@@ -63,7 +67,7 @@ impl<'p> Checker<'p> {
             let rendered = Message::of_problem(severity, &problem, &document);
             Finding { kind, is_fault, message: problem.message, span: problem.span, rendered }
         };
-        let general = Parser { engine: crate::Engine::Glr, ..self.parser.clone() };
+        let general = Parser { engine: crate::Engine::Glr, ..spelt };
         let explain = |input: String| {
             let error = general.run(&input).name("example").tree().err()?;
             Some(AmbiguousSentence { input, error })
@@ -77,6 +81,33 @@ impl<'p> Checker<'p> {
             grammar: grammar.clone(),
         })
     }
+}
+
+/// If the grammar has tokens with no pattern, the parser in which each matches its name, so that sentences
+/// can be written. Everything else keeps its place in the source.
+fn with_own_tokens_spelt(parser: &Parser) -> Option<Parser> {
+    let model = parser.grammar.model();
+    let own = model.tokens.iter().skip(1).filter(|token| token.matcher == Matcher::External);
+    let (mut source, mut added) = (parser.grammar.source().to_owned(), String::new());
+    for Token { name, span, .. } in own.filter(|_| model.notation == Notation::Bh) {
+        let line = span.start..span.end + source[span.end..].find(';')? + 1;
+        source.replace_range(line.clone(), &" ".repeat(line.len()));
+        added += &format!("\n%token {name} \"{name}\" ;");
+    }
+    if added.is_empty() {
+        return None;
+    }
+    if !model.tokens.iter().any(|token| token.skip) {
+        added += "\n%skip / / ;";
+    }
+    let grammar = parser.grammar.reader_like().read(&(source + &added)).ok()?;
+    // A name that is also a literal would make two tokens one.
+    let count = |tokens: &[Token]| tokens.iter().filter(|token| !token.skip).count();
+    if count(&grammar.model().tokens) != count(&model.tokens) {
+        return None;
+    }
+    let pipeline = Pipeline::new(grammar.model().clone(), parser.pipeline.config().clone()).ok()?;
+    Some(Parser { grammar, pipeline: pipeline.into(), names: Default::default(), ..parser.clone() })
 }
 
 /// What a check found. `Display` gives it for people.

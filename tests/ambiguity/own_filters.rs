@@ -121,3 +121,13 @@ fn each_filter_has_its_own_context() {
         (vec![r#"(a "x")"#.to_owned(), r#"(b "x")"#.to_owned()], vec![2])
     );
 }
+
+#[test]
+fn a_preference_in_each_statement_leaves_the_users_filter_its_choice() {
+    let source = r#"s : (t ";")* ; t : "x" -> liked | "x" -> other ; %prefer liked ;"#;
+    let parser = crate::parser(source);
+    assert_eq!(parser.parse("x;x;").unwrap().to_string(), r#"(s (liked "x") ";" (liked "x") ";")"#);
+    let never = Exclude::new("never", |reading, _: &mut ()| reading.label() == "liked");
+    let tree = parser.run("x;").filter(never, &mut ()).tree().unwrap();
+    assert_eq!(tree.to_string(), r#"(s (other "x") ";")"#);
+}

@@ -139,3 +139,24 @@ fn where_no_line_applies_it_says_what_helps() {
         assert!(ran.err.contains(says) && !ran.err.contains("add  %"), "{}", ran.err);
     }
 }
+
+#[test]
+fn readings_that_differ_only_in_fields_or_in_a_list_are_told_apart() {
+    let report = spaced(r#"s : x="a"? y="a"? ;"#).parse("a").unwrap_err().report();
+    assert!(report.contains(r#"s : x="a""#) && report.contains(r#"s : y="a""#), "{report}");
+    let texts = readings(&spaced(r#"e : e e+ -> apply | "n" -> n ;"#), "n n n");
+    assert!(texts.iter().all(|text| text.contains('(')), "{texts:?}");
+}
+
+#[test]
+fn a_token_is_not_banned_after_the_alternative_that_may_have_it() {
+    let rules = r#"s : "if" s ("elif" s)* ("else" s)? -> if | "x" -> x ;"#;
+    let error = spaced(rules).parse("if if x else x").unwrap_err();
+    let fixes = error.ambiguity().unwrap().ambiguities()[0].fixes();
+    assert_eq!(fixes[0].declaration(), "%forbid if(if(_, _), _, _) ;");
+    assert!(
+        spaced(&format!("{rules} {}", fixes[0].declaration()))
+            .parse("if if x else x else x")
+            .is_ok()
+    );
+}

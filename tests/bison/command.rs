@@ -120,3 +120,13 @@ fn only_a_yacc_file_is_converted() {
     assert_eq!((ran.status, &*ran.out), (2, ""));
     assert!(ran.err.starts_with("error: only a Yacc grammar can be converted"), "{ran:?}");
 }
+
+#[test]
+fn a_conversion_keeps_the_meaning_of_each_pattern() {
+    let scratch = Scratch::new();
+    let lexer = "%token N /(?x) [0-9]+ # digits\n [a-z]+ / ; %skip until(\"/*\", \"*/\") ;";
+    scratch.write("a.y", "%token N\n%%\ns : N ;").write("lexer.bh", lexer);
+    scratch.write("a.bh", scratch.run(&["convert", "a.y", "--lexer", "lexer.bh"]).out);
+    let ran = scratch.run(&["parse", "a.bh", "--format", "sexp", "-e", "/* */12a"]);
+    assert_eq!(ran.out, "(s \"12a\")\n", "{}", ran.err);
+}

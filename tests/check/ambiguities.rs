@@ -73,3 +73,13 @@ fn sentences_are_ambiguous_and_short_ones_are_not_missed() {
         }
     }
 }
+
+#[test]
+fn a_token_with_no_pattern_is_written_as_its_name() {
+    let report = check(r#"%token X ; e : e "+" e -> add | X ;"#);
+    let sentence = &report.ambiguities()[0];
+    assert_eq!(sentence.input(), "X + X + X");
+    let fixes = sentence.report().unwrap().ambiguities()[0].fixes();
+    assert_eq!(fixes[0].declaration(), "%priority left(add) ;");
+    assert!(!check(r#"%token X ; e : e "+" e -> add | X ; %left add : add ;"#).has_faults());
+}

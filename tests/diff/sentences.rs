@@ -159,3 +159,15 @@ fn a_grammar_with_no_sentence_to_write_is_an_error() {
     let huge = parser(&(doubling + r#"n80 : "a" ;"#));
     assert!(Sentences::new(&huge).unwrap_err().message().contains("the shortest has over"));
 }
+
+#[test]
+fn a_missing_last_line_end_is_no_near_miss() {
+    let grammar = Grammar::new(r#"%token LINE /[0-9]+\n/ ; s : (LINE "a" "\n")+ ;"#).unwrap();
+    let parser = Parser::builder(&grammar).tidy(true).build().unwrap();
+    let sentences = Sentences::new(&parser).unwrap().size(3);
+    assert_eq!(
+        sentences.invalid().take(200).filter(|text| parser.parse(text).is_err()).count(),
+        200
+    );
+    assert!(HashSet::<String>::from_iter(sentences.random().take(20)).len() > 10);
+}

@@ -183,3 +183,11 @@ fn a_yacc_grammar_is_tested_with_its_lexer() {
     scratch.write("g.y", "%token NUM\n%%\ne : NUM | e '-' NUM ;");
     assert_eq!(scratch.run(&["test", "t.test"]).out, "t.test: 1 passed, 0 failed\n");
 }
+
+#[test]
+fn a_tree_may_have_comments_and_blank_lines() {
+    let scratch = Scratch::new();
+    scratch.write("g.bh", r#"e : "n" ;"#);
+    scratch.write("g.test", "test a\n| n\ntree (e\n  # why\n\n  \"n\")\n\n# done\n");
+    assert_eq!(scratch.run(&["test", "g.test"]).out, "g.test: 1 passed, 0 failed\n");
+}

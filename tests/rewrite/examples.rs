@@ -181,3 +181,30 @@ fn the_command_applies_its_flags_in_the_order_given() {
     assert!(twice.err.starts_with("note: --stratify does not apply"));
     assert_eq!(run(&[]).status, 2);
 }
+
+#[test]
+fn the_examples_keep_their_lexers() {
+    for name in ["c11", "lua", "query"] {
+        let source = std::fs::read_to_string(format!("examples/{name}.bh")).unwrap();
+        let (before, after) = (read(&source), rewritten(&read(&source), &[LeftFactor]));
+        assert_eq!(after.applied, [LeftFactor], "{name}: {:?}", after.notes);
+        assert_eq!(read(&after.text).tokens.len(), before.tokens.len());
+    }
+}
+
+#[test]
+fn a_preference_still_compares_what_it_did() {
+    let count = |source: &str, input| {
+        let parser = billhook::Parser::new(&billhook::Grammar::new(source).unwrap()).unwrap();
+        parser.forest(input).unwrap().count().to_u64()
+    };
+    let rest = r#"x : "a" | "a" "a" -> two ; y : "a" "a" ; %prefer two ; t : t "x" | "x" ;"#;
+    for (start, input) in [(r#"s : x+ | "z" t ;"#, "aaa"), (r#"s : "b" (x | y) | t ;"#, "baa")] {
+        let source = format!("{start} {rest}");
+        for rewrite in [Lists, LeftRecursion] {
+            let result = rewritten(&read(&source), &[rewrite]);
+            let warns = result.notes.iter().any(|note| matches!(note, Note::Caveat(..)));
+            assert_eq!(count(&result.text, input) != count(&source, input), warns, "{result:?}");
+        }
+    }
+}

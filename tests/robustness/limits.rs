@@ -107,3 +107,23 @@ fn a_parse_can_be_given_a_deadline_or_cancelled() {
     assert_eq!(limit(parser.run(&long).cancel_on(flag.clone()).tree().err()), Limit::Cancelled);
     assert_eq!(limit(parser.run(&broken).cancel_on(flag).recover().err()), Limit::Cancelled);
 }
+
+#[test]
+fn a_limit_that_cannot_be_had_is_refused() {
+    let ran = Scratch::new().run(&["parse", "g.bh", "--max-memory", "99G"]);
+    assert!(ran.status == 2 && ran.err.contains("the most is 20G"), "{ran:?}");
+}
+
+#[test]
+fn helper_rules_do_not_quietly_change_a_preference() {
+    let read = |before: &str, after: &str, options: usize| {
+        let options: String = (0..options).map(|number| format!(r#" "{number}"? "#)).collect();
+        let source = format!(r#"s : {before} {options} {after} ; d : "x" ; e : "x" ; %prefer d ;"#);
+        billhook::Grammar::new(&source).map_err(|error| error.message().to_owned())
+    };
+    for (before, after) in [("d", "| e"), ("", "(d | e)")] {
+        assert!(read(before, after, 7).is_ok());
+        assert!(read(before, after, 9).unwrap_err().contains("would mean something else"));
+    }
+    assert!(read(r#""a" d"#, "| e", 9).is_ok());
+}

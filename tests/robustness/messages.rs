@@ -92,3 +92,16 @@ fn a_closed_pipe_ends_the_command_quietly() {
         assert_eq!(err.is_empty(), errors == 0);
     }
 }
+
+#[test]
+fn a_token_that_fails_by_looking_around_does_not_break_off() {
+    let error = crate::parser("%token A /^a/ ; %skip / / ; s : A+ ;").parse("a a").unwrap_err();
+    assert!(error.message().starts_with("unexpected"), "{error:?}");
+}
+
+#[test]
+fn a_deterministic_parser_expects_only_what_follows_the_reading_that_it_took() {
+    let grammar = billhook::Grammar::new(r#"%soft ">>" ; s : ">>" "d" | ">" ">=" ;"#).unwrap();
+    let parser = billhook::Parser::builder(&grammar).engine(billhook::Engine::Lr).build().unwrap();
+    assert_eq!(parser.parse(">>=").unwrap_err().expected(), [r#""d""#]);
+}

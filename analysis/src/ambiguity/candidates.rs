@@ -175,12 +175,26 @@ impl Search<'_> {
                 };
                 if at_end || self.chosen.0.iter().any(goes_on) {
                     for token in tokens.at(end) {
-                        let next = self.grammar.symbol_text(Symbol::Token(tokens.kind(token)));
-                        self.add(format!("%nofollow {name} : {next}"));
+                        let next = Symbol::Token(tokens.kind(token));
+                        if at_end || !self.has_optional(part.production, next) {
+                            let next = self.grammar.symbol_text(next);
+                            self.add(format!("%nofollow {name} : {next}"));
+                        }
                     }
                 }
             }
         }
+    }
+
+    /// Whether `token` is an optional part of this alternative. A ban on it would then also hit the
+    /// expansion that has read one, and must be able to end before the next.
+    fn has_optional(&self, id: ProductionId, token: Symbol) -> bool {
+        let own = &self.grammar[id];
+        let alike = self.grammar[own.lhs].productions.iter().map(|&other| &self.grammar[other]);
+        !own.rhs.contains(&token)
+            && alike
+                .filter(|other| other.alternative == own.alternative)
+                .any(|other| other.rhs.contains(&token))
     }
 
     /// Only a pattern that spells out all of a rival's sketch stands for it alone. Others are blunt.

@@ -44,7 +44,8 @@ pub(super) fn bracketed(forest: &Forest, place: &Place) -> Vec<String> {
         .iter()
         .all(|sketch| sketch.0[0].production == place.sketches[0].0[0].production);
     let mut styles = vec![Style::Outermost, Style::Groups];
-    styles.extend(is_one_production.then_some(Style::Children));
+    let is_a_list = is_list(forest.grammar(), &place.sketches[0], 0);
+    styles.extend((is_one_production || is_a_list).then_some(Style::Children));
     let all = styles.into_iter().map(in_style).find(|all| are_distinct(all));
     let mut all = all.unwrap_or_else(|| in_style(Style::Outermost));
     if all.iter().all(|own| *own == all[0]) {

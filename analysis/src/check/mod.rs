@@ -42,8 +42,14 @@ pub struct Checked {
     pub proof: Option<Proof>,
 }
 
-/// Checks the grammar of `pipeline`. `effort` multiplies every budget.
-pub fn check(pipeline: &Pipeline, prove: bool, effort: usize) -> Result<Checked, LimitExceeded> {
+/// Checks the grammar of `written`. Sentences are those of `pipeline`, which differs at most in what its
+/// tokens match. `effort` multiplies every budget.
+pub fn check(
+    written: &Pipeline,
+    pipeline: &Pipeline,
+    prove: bool,
+    effort: usize,
+) -> Result<Checked, LimitExceeded> {
     let grammar = pipeline.grammar();
     let scale = (grammar.productions.len() / 12).clamp(1, MOST_DOZENS).saturating_mul(effort);
     let steps = |each: u64| Steps::new(each.saturating_mul(scale as u64));
@@ -67,7 +73,7 @@ pub fn check(pipeline: &Pipeline, prove: bool, effort: usize) -> Result<Checked,
     });
     let findings = [
         findings::of_rules(pipeline),
-        findings::of_tokens(pipeline),
+        findings::of_tokens(written),
         idle::declarations(pipeline),
         found.open,
     ];

@@ -83,7 +83,7 @@ impl Printer<'_> {
             let (token, name) = (&grammar[id], self.names.token(id));
             let written = match token.matcher {
                 Matcher::External => String::new(),
-                _ => format!(" {}", matcher_text(&token.matcher, grammar.notation)),
+                _ => format!(" {}", matcher_text(&token.matcher)),
             };
             // A word that no rule has is rejected with or without its line, but with a lexer the
             // line may be what keeps a keyword from being read as a name.

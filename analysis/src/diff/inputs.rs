@@ -7,10 +7,11 @@ use billhook_glr::table::{Action, StateId};
 use billhook_grammar::TokenId;
 
 use super::judge::Judge;
-use crate::Layout;
 use crate::sentences::{Generator, Rng};
 
 const LISTED_AHEAD: usize = 10_000;
+/// How many readings a parse may make only to vet a near miss.
+const MOST_READINGS: usize = 1 << 20;
 
 /// Where an input comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -149,7 +150,7 @@ impl Job {
 }
 
 fn is_invalid(judge: &Judge, text: &str) -> bool {
-    judge.forest(Layout::Raw, false, text).is_ok_and(|forest| forest.is_none())
+    judge.pipeline.rejects(text, &judge.budget, MOST_READINGS)
 }
 
 fn random(judge: &Judge, generator: &Generator, source: Source, number: usize) -> Option<String> {

@@ -28,6 +28,8 @@ struct Declaration<'g> {
     kind: Kind,
     /// The nonterminals whose productions it may name.
     named: Vec<NonterminalId>,
+    /// Whether it is a `%prefer` or an `%avoid`.
+    is_mark: bool,
 }
 
 impl<'g> Declaration<'g> {
@@ -55,6 +57,8 @@ pub(super) struct Carrier<'g> {
     /// What can stand on an edge of a production that has a priority.
     on_edges: Vec<bool>,
     named: HashSet<NonterminalId>,
+    /// What has a child that a mark can give a rank.
+    above_ranks: HashSet<NonterminalId>,
 }
 
 impl<'g> Carrier<'g> {
@@ -65,6 +69,12 @@ impl<'g> Carrier<'g> {
                 owners.entry(name).or_default().push(production.lhs);
             }
         }
+        // A rank passes up through productions of one symbol, which a rewrite makes and unmakes.
+        let ranked = grammar.ranked();
+        let above_ranks = (grammar.productions.iter())
+            .filter(|production| production.arguments().any(|id| ranked[id.index()]))
+            .map(|production| production.lhs)
+            .collect();
         let read = |(index, span): (usize, &std::ops::Range<usize>)| {
             let text = &grammar.source[span.clone()];
             let mut words = names::words(text);
@@ -76,7 +86,9 @@ impl<'g> Carrier<'g> {
                 _ => Kind::Local,
             };
             let named = words.filter_map(|word| owners.get(word)).flatten().copied().collect();
-            Declaration { id: DeclarationId::new(index), text, kind, named }
+            let id = DeclarationId::new(index);
+            let is_mark = grammar.declarations.marks.iter().any(|mark| mark.2 == id);
+            Declaration { id, text, kind, named, is_mark }
         };
         let declarations: Vec<_> =
             grammar.declarations.spans.iter().enumerate().map(read).collect();
@@ -84,12 +96,12 @@ impl<'g> Carrier<'g> {
         let on_edges = edge_children(grammar)
             .reachable(priorities.flat_map(|found| &found.named).map(|id| id.index()));
         let named = declarations.iter().flat_map(|found| &found.named).copied().collect();
-        Carrier { grammar, declarations, on_edges, named }
+        Carrier { grammar, declarations, on_edges, named, above_ranks }
     }
 
     /// Whether some declaration needs the productions of `id` to stay as they are.
     pub fn depends_on(&self, id: NonterminalId) -> bool {
-        self.on_edges[id.index()] || self.named.contains(&id)
+        self.on_edges[id.index()] || self.named.contains(&id) || self.above_ranks.contains(&id)
     }
 
     /// Those whose rules were left alone. Priorities are transitive, so all of them stay or none.
@@ -98,8 +110,10 @@ impl<'g> Carrier<'g> {
         let numbered_alike = |&id: &NonterminalId| {
             grammar[id].productions.iter().zip(1..).all(|(&p, at)| grammar[p].alternative == at)
         };
+        let ranks_hold = self.above_ranks.iter().all(|&id| !rules[id].touched);
         let holds = |found: &Declaration| {
             found.named.iter().all(|&id| !rules[id].touched)
+                && (ranks_hold || !found.is_mark)
                 && (!found.counts_alternatives() || found.named.iter().all(numbered_alike))
         };
         let priorities_hold = (self.declarations.iter())

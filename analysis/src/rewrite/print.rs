@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use billhook_grammar::text::quoted;
-use billhook_grammar::{CloserPart, Grammar, Matcher, NonterminalId, Notation, Symbol, TokenId};
+use billhook_grammar::{CloserPart, Grammar, Matcher, NonterminalId, Symbol, TokenId};
 
 use super::carry::Kept;
 use super::names::{self, Namer};
@@ -81,7 +81,7 @@ impl<'r> Printer<'r> {
         let source = self.rules.source;
         let mut out = format!("%start {} ;\n", self.nonterminals[&source.start]);
         for id in source.token_ids() {
-            let matcher = || matcher_text(&source[id].matcher, source.notation);
+            let matcher = || matcher_text(&source[id].matcher);
             _ = match self.tokens.get(&id) {
                 _ if source[id].skip => writeln!(out, "%skip {} ;", matcher()),
                 Some(name) if source[id].matcher == Matcher::External => {
@@ -129,7 +129,7 @@ impl<'r> Printer<'r> {
 
     fn token(&self, id: TokenId) -> String {
         let source = self.rules.source;
-        let literal = || matcher_text(&source[id].matcher, source.notation);
+        let literal = || matcher_text(&source[id].matcher);
         self.tokens.get(&id).cloned().unwrap_or_else(literal)
     }
 
@@ -191,13 +191,12 @@ fn named_tokens(source: &Grammar, used: &HashSet<TokenId>) -> impl Iterator<Item
     })
 }
 
-pub(crate) fn matcher_text(matcher: &Matcher, notation: Notation) -> String {
+pub(crate) fn matcher_text(matcher: &Matcher) -> String {
     match matcher {
         Matcher::External => String::new(),
         Matcher::Literal { text, ignore_case } => {
             quoted(text) + if *ignore_case { "i" } else { "" }
         }
-        Matcher::Pattern(pattern) if notation == Notation::Bh => format!("/{pattern}/"),
         Matcher::Pattern(pattern) => pattern_text(pattern),
         Matcher::Nested { open, close } => format!("nested({}, {})", quoted(open), quoted(close)),
         Matcher::Until { open, close } => {
@@ -206,14 +205,17 @@ pub(crate) fn matcher_text(matcher: &Matcher, notation: Notation) -> String {
                 CloserPart::Group(group) => format!("${group}"),
             };
             let close: String = close.iter().map(part).collect();
-            let open = matcher_text(&Matcher::Pattern(open.clone()), notation);
-            format!("until({open}, {})", quoted(&close))
+            format!("until({}, {})", pattern_text(open), quoted(&close))
         }
     }
 }
 
 /// A pattern that was not written between slashes may have slashes and line breaks of its own.
 fn pattern_text(pattern: &str) -> String {
+    // This one was, and its line breaks are layout.
+    if pattern.starts_with("(?x)") {
+        return format!("/{pattern}/");
+    }
     let mut out = String::from("/");
     let mut escaped = false;
     for character in pattern.chars() {

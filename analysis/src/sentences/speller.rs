@@ -116,7 +116,9 @@ impl<'l> Speller<'l> {
             let recipe =
                 self.recipes[token.index()].as_ref().filter(|recipe| !recipe.is_fixed())?;
             let word = recipe.make(Style::Varied(rng));
-            (!word.contains(['\n', '\r']) && self.rank(token, &word) == Some(0)).then_some(word)
+            let breaks_line = |word: &str| word.contains(['\n', '\r']);
+            let fits = !breaks_line(&word) || self.word(token).is_some_and(breaks_line);
+            (fits && self.rank(token, &word) == Some(0)).then_some(word)
         };
         let words: Vec<_> = tokens.iter().map(&mut vary).collect();
         self.spell_as(tokens.iter().copied().zip(words.iter().map(Option::as_deref)))

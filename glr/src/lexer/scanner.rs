@@ -184,7 +184,10 @@ impl<'a> Scanner<'a> {
             match special.run(token.index(), self.text, start, &mut self.unclosed) {
                 Outcome::Match(own) => *end = own,
                 Outcome::Unclosed(opener) => (*end, unclosed) = (opener, Some((*token, opener))),
-                Outcome::Mismatch => return false,
+                Outcome::Mismatch => {
+                    fault = Fault::Unexpected;
+                    return false;
+                }
             }
             true
         });

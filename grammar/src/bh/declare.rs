@@ -8,7 +8,8 @@ use super::priorities::Priorities;
 use super::symbols::Symbols;
 use super::syntax::{Address, Declaration, File};
 use crate::{
-    DeclarationId, Edge, Forbidden, Grammar, GrammarError, Origin, Problem, ProductionId, Rivalries,
+    DeclarationId, Edge, Forbidden, Grammar, GrammarError, Origin, Problem, ProductionId,
+    Rivalries, Span, Symbol,
 };
 
 /// Finds the productions that an address stands for.
@@ -83,6 +84,7 @@ pub(super) fn resolve(
         check_helpers(declaration, &labels, grammar)?;
     }
     check_marks(grammar)?;
+    check_ranks(grammar)?;
     priorities.resolve(grammar)
 }
 
@@ -164,6 +166,35 @@ fn check_marks(grammar: &Grammar) -> Result<(), GrammarError> {
     Ok(())
 }
 
+/// A rank passes up through productions of one symbol, which helper rules make and unmake.
+fn check_ranks(grammar: &Grammar) -> Result<(), GrammarError> {
+    let marks = &grammar.declarations.marks;
+    let Some(&(_, _, first)) = marks.first() else { return Ok(()) };
+    let ranked = grammar.ranked();
+    let is_ranked = |symbol: &Symbol| symbol.nonterminal().is_some_and(|id| ranked[id.index()]);
+    let options = |symbol: &Symbol| {
+        let helper = symbol.nonterminal().filter(|_| is_helper(*symbol, grammar));
+        helper.into_iter().flat_map(|id| &grammar[id].productions).map(|&id| &grammar[id].rhs)
+    };
+    let differs = |&id: &ProductionId| {
+        let rhs = &grammar[id].rhs;
+        let needed: Vec<_> = rhs.iter().filter(|s| !options(s).any(Vec::is_empty)).collect();
+        let could_stand_alone = match needed[..] {
+            [] => rhs.iter().any(is_ranked),
+            [only] => is_ranked(only),
+            _ => false,
+        };
+        let has_rivals =
+            |s: &Symbol| is_ranked(s) && options(s).filter(|own| !own.is_empty()).count() > 1;
+        rhs.len() > 1
+            && (rhs.iter().any(has_rivals)
+                || could_stand_alone && marks.iter().all(|mark| mark.0 != id))
+    };
+    let Some(id) = grammar.production_ids().find(differs) else { return Ok(()) };
+    let span = grammar.declarations.spans[first.index()].clone();
+    Err(too_many_expansions(&grammar[id].label, span, id, grammar))
+}
+
 /// Some declarations speak of a production's children, which helper rules regroup.
 fn check_helpers(
     declaration: &Declaration,
@@ -187,7 +218,7 @@ fn check_helpers(
             let production = &grammar[id];
             let mut hides_operand = |at: usize| {
                 let helper = production.rhs[at];
-                let outer = |symbols: &[crate::Symbol]| grammar.nullable(symbols);
+                let outer = |symbols: &[Symbol]| grammar.nullable(symbols);
                 let (before, after) = (&production.rhs[..at], &production.rhs[at + 1..]);
                 let mut corner = |symbol, edge| rivalries.has_corner(symbol, edge, production.lhs);
                 let leads = outer(before)
@@ -204,28 +235,28 @@ fn check_helpers(
             let mut helpers =
                 (0..production.rhs.len()).filter(|&at| is_helper(production.rhs[at], grammar));
             if helpers.any(|at| !by_operands || hides_operand(at)) {
-                return Err(too_many_expansions(address, id, grammar));
+                return Err(too_many_expansions(address.name, address.span.clone(), id, grammar));
             }
         }
     }
     Ok(())
 }
 
-pub(super) fn is_helper(symbol: crate::Symbol, grammar: &Grammar) -> bool {
+pub(super) fn is_helper(symbol: Symbol, grammar: &Grammar) -> bool {
     symbol.nonterminal().is_some_and(|id| grammar[id].origin == Origin::Helper)
 }
 
 pub(super) fn too_many_expansions(
-    address: &Address,
+    name: &str,
+    declaration: Span,
     id: ProductionId,
     grammar: &Grammar,
 ) -> GrammarError {
     let message = format!(
-        "`{}` has more than {MOST_EXPANSIONS} expansions, so helper rules stand for its options, and \
-         this declaration would mean something else",
-        address.name
+        "`{name}` has more than {MOST_EXPANSIONS} expansions, so helper rules stand for its options, and \
+         this declaration would mean something else"
     );
-    Problem::at(address.span.clone(), message)
+    Problem::at(declaration, message)
         .related(grammar[id].span.clone(), "the alternative is here")
         .help("move some of the options into a rule of their own")
 }

@@ -29,7 +29,7 @@ impl Expansion {
         match self.repeated.iter().find(|(item, _)| grammar.nullable(item)) {
             Some((_, span)) => {
                 Err(Problem::at(span.clone(), "this repeats something that can be empty").help(
-                    "every input would have endlessly many trees; repeat only what is not empty",
+                    "repeat only what is not empty; for items that can be, write `x (\",\" x)*`",
                 ))
             }
             None => Ok(()),

@@ -28,7 +28,7 @@ pub(super) fn resolve(
         let has_helper =
             |&&id: &&ProductionId| grammar[id].rhs.iter().any(|&s| is_helper(s, grammar));
         if let Some(&id) = candidates.iter().find(has_helper) {
-            return Err(too_many_expansions(address, id, grammar));
+            return Err(too_many_expansions(address.name, address.span.clone(), id, grammar));
         }
         let productions: Vec<_> = candidates
             .iter()

@@ -186,7 +186,8 @@ impl<'s> Builder<'s> {
             let root = self.symbol(mention)?.nonterminal().ok_or_else(is_token)?;
             if roots.len() == 1 && root != roots[0] {
                 let first = &self.grammar[roots[0]].name;
-                let message = format!("a parser has one start symbol, so `{first}` is used");
+                let message =
+                    format!("a parser has one start symbol, which is `{first}` by default");
                 let help = format!("`--start {}` picks this one", self.written(mention));
                 self.grammar.warnings.push(*Problem::at(mention.span.clone(), message).help(help));
             }

@@ -1,23 +1,52 @@
 //! The inputs that a subcommand is given: files, standard input, and text on the command line.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use billhook::{Error, Grammar};
-use clap::Args;
+use clap::{ArgMatches, Args, Command, FromArgMatches};
 use rayon::prelude::*;
 
 use crate::options::GrammarOptions;
 use crate::output::{Outcome, Status, Streams};
 
 #[derive(Args)]
-pub struct InputOptions {
+struct Flags {
     /// Files to read; - is standard input
     #[arg(value_name = "INPUT")]
     files: Vec<PathBuf>,
     /// Read this text; may be repeated
     #[arg(short = 'e', long = "text", value_name = "TEXT", allow_hyphen_values = true)]
     texts: Vec<String>,
+}
+
+pub struct InputOptions {
+    flags: Flags,
+    /// Where each text, then each file, stands on the command line.
+    places: Vec<usize>,
+}
+
+impl Args for InputOptions {
+    fn augment_args(command: Command) -> Command {
+        Flags::augment_args(command)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Flags::augment_args_for_update(command)
+    }
+}
+
+impl FromArgMatches for InputOptions {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let places = ["texts", "files"].into_iter().filter_map(|id| matches.indices_of(id));
+        let places = places.flatten().collect();
+        Ok(InputOptions { flags: Flags::from_arg_matches(matches)?, places })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|updated| *self = updated)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -28,13 +57,15 @@ pub enum Input<'a> {
 }
 
 impl InputOptions {
-    /// The texts, then the files.
+    /// In the order of the command line.
     pub fn given(&self) -> Vec<Input<'_>> {
         let files = self
+            .flags
             .files
             .iter()
             .map(|path| if path == Path::new("-") { Input::Stdin } else { Input::File(path) });
-        self.texts.iter().map(|text| Input::Text(text)).chain(files).collect()
+        let inputs = self.flags.texts.iter().map(|text| Input::Text(text)).chain(files);
+        BTreeMap::from_iter(self.places.iter().zip(inputs)).into_values().collect()
     }
 
     /// Those given or, if there are none, standard input.
@@ -54,7 +85,6 @@ impl<'a> Input<'a> {
     }
 
     /// Its text with the line ends that `grammar` takes, for what does not go through a `Run`.
-    #[allow(dead_code)]
     pub fn read(self, options: &GrammarOptions, grammar: &Grammar) -> Result<Cow<'a, str>, Error> {
         let text = self.decode(options)?;
         match grammar.with_own_line_ends(&text) {

@@ -59,19 +59,19 @@ impl EncodingOptions {
 #[derive(Args)]
 pub struct LimitOptions {
     /// Memory for one parse, such as 512M [default: 2G]
-    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = size_up_to::<20>, help_heading = "Limits")]
     max_memory: Option<usize>,
     /// Size of one input [default: 1G]
-    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = size_up_to::<2>, help_heading = "Limits")]
     max_input: Option<usize>,
     /// Depth of brackets in the grammar [default: 1000]
     #[arg(long, value_name = "DEPTH", help_heading = "Limits")]
     max_nesting: Option<usize>,
     /// Size of the lexer [default: 64M]
-    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = size_up_to::<4>, help_heading = "Limits")]
     max_lexer: Option<usize>,
     /// Size of a parse table [default: 512M]
-    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = size_up_to::<4>, help_heading = "Limits")]
     max_table: Option<usize>,
 }
 
@@ -83,6 +83,11 @@ impl LimitOptions {
         let limits = self.max_lexer.into_iter().fold(limits, Limits::lexer);
         self.max_table.into_iter().fold(limits, Limits::table)
     }
+}
+
+fn size_up_to<const GIB: u64>(text: &str) -> Result<usize, String> {
+    let bytes = size(text)?;
+    if bytes as u64 > GIB << 30 { Err(format!("the most is {GIB}G")) } else { Ok(bytes) }
 }
 
 /// Bytes, with an optional unit: K, M or G, each 1,024 of the one before.

@@ -57,7 +57,7 @@ pub struct Arguments {
     /// Print the size of the table and the work done, on standard error
     #[arg(long)]
     stats: bool,
-    /// Give up on an input after this long
+    /// Give up parsing and filtering an input after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
 }

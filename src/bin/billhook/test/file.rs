@@ -105,9 +105,13 @@ impl<'s> Reader<'s, '_> {
         if self.open == Open::Tree && is_indented && line.starts_with(['(', ')', '"']) {
             return self.add_to_tree(line);
         }
+        let is_ignored = line.is_empty() || line.starts_with('#');
+        if self.open == Open::Tree && is_ignored {
+            return Ok(());
+        }
         self.end_tree()?;
         let follows_input = std::mem::replace(&mut self.open, Open::Nothing) == Open::Input;
-        if line.is_empty() || line.starts_with('#') {
+        if is_ignored {
             return Ok(());
         }
         match line.strip_prefix('|') {
