@@ -5,7 +5,9 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use billhook_grammar::line_ends::{has_carriage_return, with_line_feeds, without_mark};
+use billhook_grammar::line_ends::{
+    has_carriage_return, offset_as_saved, with_line_feeds, without_mark,
+};
 use billhook_grammar::{Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, yacc};
 
 use crate::message::{Document, Message};
@@ -194,11 +196,7 @@ impl GrammarReader {
     }
 
     fn named_lexer(mut self, name: &str, source: &str) -> Result<Self, Error> {
-        let source = &*with_line_feeds(without_mark(source));
-        let tokens = bh::read_tokens(source, &self.limits);
-        self.lexer = Some(
-            tokens.map_err(|problem| Error::of_problem(&problem, &Document::new(name, source)))?,
-        );
+        self.lexer = Some(read_tidied(name, source, |text| bh::read_tokens(text, &self.limits))?);
         Ok(self)
     }
 
@@ -214,9 +212,7 @@ impl GrammarReader {
                 message.help("put its lines into the grammar"),
             ));
         }
-        let source = &*with_line_feeds(without_mark(source));
-        let model = bh::read(source, &self.limits);
-        self.finish(source, model)
+        self.read_with(source, |text| bh::read(text, &self.limits))
     }
 
     /// Reads a Yacc or Bison grammar, skipping its host code.
@@ -224,9 +220,7 @@ impl GrammarReader {
     /// # Errors
     /// If the grammar is wrong.
     pub fn read_yacc(self, source: &str) -> Result<Grammar, Error> {
-        let source = &*with_line_feeds(without_mark(source));
-        let model = yacc::read(source, self.lexer.as_deref(), &self.limits);
-        self.finish(source, model)
+        self.read_with(source, |text| yacc::read(text, self.lexer.as_deref(), &self.limits))
     }
 
     /// Reads a file: as Yacc if its name ends with `.y`, `.yy` or `.ypp`, else as `.bh`.
@@ -260,15 +254,30 @@ impl GrammarReader {
             .then(|| self.read_yacc(&source).ok())?
     }
 
-    fn finish(self, source: &str, model: Result<Model, GrammarError>) -> Result<Grammar, Error> {
+    fn read_with(
+        &self,
+        source: &str,
+        read: impl FnOnce(&str) -> Result<Model, GrammarError>,
+    ) -> Result<Grammar, Error> {
         let name = self.name.as_deref().unwrap_or("grammar");
-        let model =
-            model.map_err(|problem| Error::of_problem(&problem, &Document::new(name, source)))?;
         Ok(Grammar {
-            model: Arc::new(model),
+            model: Arc::new(read_tidied(name, source, read)?),
             name: name.into(),
-            limits: self.limits,
+            limits: self.limits.clone(),
             line_ends: Arc::default(),
         })
     }
+}
+
+/// Reads `source` with no mark and with LF. After an error the user has only `source`, so spans index that.
+fn read_tidied<T>(
+    name: &str,
+    source: &str,
+    read: impl FnOnce(&str) -> Result<T, GrammarError>,
+) -> Result<T, Error> {
+    let text = &*with_line_feeds(without_mark(source));
+    read(text).map_err(|problem| {
+        let error = Error::of_problem(&problem, &Document::new(name, text));
+        error.with_offsets(|offset| offset_as_saved(source, offset))
+    })
 }

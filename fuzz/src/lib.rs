@@ -14,7 +14,7 @@ pub fn check_error(error: &Error, text: &str) {
     assert!(!error.message().is_empty());
     assert!(error.span().is_none_or(|span| text.get(span).is_some()), "{error:?}");
     let report = error.report();
-    assert!(!report.contains(|c: char| c.is_control() && c != '\n'), "{report:?}");
+    assert!(!report.contains(|c: char| c.is_control() && c != '\n' && c != '\t'), "{report:?}");
 }
 
 /// Reads `text` up to its first NUL as a grammar. If it is one, parses the rest with it.
@@ -24,13 +24,13 @@ pub fn read_and_parse(text: &str, read: fn(GrammarReader, &str) -> Result<Gramma
         Ok(grammar) => grammar,
         Err(error) => return check_error(&error, source),
     };
-    grammar.warnings().iter().for_each(|warning| check_error(warning, source));
+    grammar.warnings().iter().for_each(|warning| check_error(warning, grammar.source()));
     let engine = if input.len() % 4 == 3 { Engine::Lr } else { Engine::Glr };
     match Parser::builder(&grammar).engine(engine).limits(small_limits()).build() {
         Ok(parser) => match parser.parse(input) {
             Ok(tree) => assert!(tree.to_string().starts_with('(')),
             Err(error) => check_error(&error, input),
         },
-        Err(error) => check_error(&error, source),
+        Err(error) => check_error(&error, grammar.source()),
     }
 }

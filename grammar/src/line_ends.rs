@@ -32,6 +32,18 @@ pub fn with_line_feeds(text: &str) -> Cow<'_, str> {
     (out + &text[copied..]).into()
 }
 
+/// Where `offset` lies in `text`, if it counts the bytes left by [`without_mark`] and [`with_line_feeds`].
+pub fn offset_as_saved(text: &str, offset: usize) -> usize {
+    let mut saved = offset + text.len() - without_mark(text).len();
+    for (at, _) in text.match_indices("\r\n") {
+        if at >= saved {
+            break;
+        }
+        saved += 1;
+    }
+    saved
+}
+
 impl Token {
     /// Whether every text that it matches has one of these ASCII characters.
     pub fn needs(&self, characters: &[char]) -> bool {

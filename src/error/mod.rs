@@ -110,6 +110,14 @@ impl Error {
         error
     }
 
+    /// The same error, with its spans counted in another form of its text.
+    pub(crate) fn with_offsets(mut self, moved: impl Fn(usize) -> usize) -> Self {
+        for place in &mut self.0.message.places {
+            place.span = moved(place.span.start)..moved(place.span.end);
+        }
+        self
+    }
+
     /// An error of your own, such as an undefined variable, that is shown like those of the parser.
     ///
     /// It is about the bytes `span` of `text`, and `name` is what it calls that text.
@@ -135,7 +143,8 @@ impl Error {
         &self.0.message.title
     }
 
-    /// The byte offsets of the place: in the grammar for an error in it, else in the input.
+    /// The byte offsets of the place: in the input, or in the text that could not be read as a grammar.
+    /// For a later error or a warning about a grammar, they index [`Grammar::source`](crate::Grammar::source).
     pub fn span(&self) -> Option<Range<usize>> {
         self.0.message.places.first().map(|place| place.span.clone())
     }

@@ -157,3 +157,12 @@ fn broken_utf16_is_an_error_with_a_place() {
         assert_eq!((error.kind(), error.to_string()), (ErrorKind::File, format!("f:1:2: {title}")));
     }
 }
+
+#[test]
+fn a_grammar_that_cannot_be_read_has_its_error_in_the_text_as_saved() {
+    for source in ["\u{feff}s : oops ;", "\r\n\rs :\r\noops\r\n;", "\u{feff}\r\ns : \"é\" oops ;"]
+    {
+        assert_eq!(&source[Grammar::new(source).unwrap_err().span().unwrap()], "oops");
+    }
+    assert_eq!(Grammar::new("\u{feff}t").unwrap_err().span(), Some(4..4));
+}

@@ -100,10 +100,10 @@ impl Mix {
         let random =
             (0..self.generate.unwrap_or(0)).map(move |number| Job::Random(source(number), number));
         let misses = self.invalid.unwrap_or(0);
-        let omissions: Vec<_> = generator.omissions().take(misses / 2).collect();
-        let random_misses = (omissions.len()..misses).map(|at| Job::Random(Source::Invalid, at));
-        let omissions = omissions.into_iter().zip(0..).map(|(tokens, at)| Job::Miss(tokens, at));
-        let invalid = omissions.chain(random_misses);
+        let slips: Vec<_> = generator.slips().take(misses / 2).collect();
+        let random_misses = (slips.len()..misses).map(|at| Job::Random(Source::Invalid, at));
+        let slips = slips.into_iter().zip(0..).map(|(tokens, at)| Job::Miss(tokens, at));
+        let invalid = slips.chain(random_misses);
         let mut rest = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
         // If there are few, listing them ahead lets the progress be shown against a total.
         let ahead: Vec<_> = rest.by_ref().take(LISTED_AHEAD).collect();

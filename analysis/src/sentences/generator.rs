@@ -192,17 +192,26 @@ impl<'a> Generator<'a> {
         Some(tokens)
     }
 
-    /// For each production a shortest sentence that uses it, less each of its tokens in turn; once each.
-    /// A parser that wrongly takes a part to be optional accepts one of these.
-    pub fn omissions(&self) -> impl Iterator<Item = Vec<TokenId>> {
+    /// A shortest sentence for each production, with each slip of one token: all the omissions, then the
+    /// insertions, then the replacements. A parser that has a rule too many often accepts one of these.
+    pub fn slips(&self) -> impl Iterator<Item = Vec<TokenId>> {
         let start = self.table.automaton().start();
-        let sentences = self.productions.iter().filter_map(move |&id| {
-            Some(self.filler.least(start, &self.contexts().using(id, None)?)?.tokens)
-        });
+        let shortest = move |&id| self.filler.least(start, &self.contexts().using(id, None)?);
+        let edited = move |(removed, inserts): (usize, bool)| {
+            self.productions.iter().filter_map(shortest).flat_map(move |sentence| {
+                let (all, choices) =
+                    (sentence.tokens, if inserts { self.alphabet.len() } else { 1 });
+                let places = (all.len() + 1).saturating_sub(removed);
+                (0..places * choices).map(move |number| {
+                    let (at, choice) = (number / choices, number % choices);
+                    let inserted = if inserts { &self.alphabet[choice..=choice] } else { &[] };
+                    [&all[..at], inserted, &all[at + removed..]].concat()
+                })
+            })
+        };
         let mut seen = HashSet::new();
-        sentences
-            .flat_map(|all| (0..all.len()).map(move |at| [&all[..at], &all[at + 1..]].concat()))
-            .filter(move |tokens| seen.insert(tokens.clone()))
+        let all = [(1, false), (0, true), (1, true)].into_iter().flat_map(edited);
+        all.filter(move |tokens| seen.insert(tokens.clone()))
     }
 
     /// The text of the first of [`Generator::ATTEMPTS`] candidates that can be written and is `wanted`.
