@@ -131,7 +131,6 @@ impl Fix {
     }
 
     /// Whether it strikes at more than a rival reading, and so is likely to reject other inputs.
-    #[doc(hidden)]
     pub fn is_blunt(&self) -> bool {
         self.is_blunt
     }
