@@ -2,7 +2,7 @@
 
 use billhook::filter::{Declared, Filter};
 use billhook::{Engine, Grammar, Limits, Parser, TableKind};
-use billhook_glr::lexer::Lexer;
+use billhook_lexer::Lexer;
 use divan::Bencher;
 use divan::counter::{BytesCount, ItemsCount};
 

@@ -108,9 +108,9 @@ mod typed;
 
 pub use billhook_analysis::diff::{DifferenceKind, Verdict};
 pub use billhook_analysis::rewrite::Rewrite;
-pub use billhook_analysis::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_glr::TableKind;
 pub use billhook_grammar::{Limit, LimitExceeded, Limits};
+pub use billhook_runtime::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_sppf::{
     Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, Reading, Readings,
     Rivals, Step, Tree, Trees, Walk,

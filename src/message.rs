@@ -16,7 +16,7 @@ const CONTEXT: usize = 36;
 /// Characters shown of each end of a long place.
 const ENDS: usize = 40;
 /// Characters in one line of a title, a label or a help.
-const LONGEST_LINE: usize = 400;
+const MAX_LINE_LEN: usize = 400;
 
 /// A text with a name, to make places in. It reads the text once, for the first.
 #[derive(Debug)]
@@ -194,7 +194,7 @@ impl Place {
 }
 
 fn one_line(text: &str) -> String {
-    escaped(&shortened(text, LONGEST_LINE))
+    escaped(&shortened(text, MAX_LINE_LEN))
 }
 
 /// An error, a warning or a finding: a title, the places that it is about, and advice.

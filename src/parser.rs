@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use billhook_analysis::{AmbiguityReport, Config, Engine, Pipeline};
 use billhook_glr::TableKind;
 use billhook_grammar::text::nearest;
 use billhook_grammar::{Limits, Origin};
+use billhook_runtime::{AmbiguityReport, Config, Engine, Pipeline};
 use billhook_sppf::{Forest, Tree};
 
 use crate::message::Message;
@@ -67,7 +67,7 @@ impl Parser {
     /// Why a forest that this parser built has several trees, and the declarations that select each
     /// reading. [`Error::ambiguity`] gives the same for a parse that was to have one tree.
     pub fn ambiguity(&self, forest: &Forest<'_>) -> AmbiguityReport {
-        billhook_analysis::ambiguity::report(&self.pipeline, forest)
+        billhook_runtime::ambiguity::report(&self.pipeline, forest)
     }
 
     /// Its grammar.

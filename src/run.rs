@@ -10,11 +10,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use billhook_analysis::{Engine, Layout, Rejection, SyntaxError};
 use billhook_filters::{Exclusions, Filter, Preferences};
 use billhook_glr::driver::Stats;
-use billhook_glr::{Failure, Input, Lexeme};
+use billhook_glr::{Failure, Input};
 use billhook_grammar::LimitExceeded;
+use billhook_lexer::Lexeme;
+use billhook_runtime::{Engine, Layout, Rejection, SyntaxError};
 use billhook_sppf::{Budget, Forest, Tree};
 
 use crate::message::Document;

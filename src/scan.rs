@@ -7,10 +7,10 @@ use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 
-use billhook_glr::Lexeme;
-use billhook_glr::lexer::Scanner;
 use billhook_grammar::text::{nearest, quoted, shortened};
 use billhook_grammar::{Grammar as Model, Limit, Matcher, Symbol, TokenId};
+use billhook_lexer::Lexeme;
+use billhook_lexer::Scanner;
 use billhook_sppf::Budget;
 
 use crate::message::{Document, Message};

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use billhook_analysis::Layout;
 use billhook_analysis::sentences::{Generator, Rng};
 use billhook_glr::Failure;
+use billhook_runtime::Layout;
 
 use crate::{Error, Parser};
 
 /// How many readings a parse may make only to vet a sentence.
-const MOST_READINGS: usize = 1 << 20;
+const MAX_READINGS: usize = 1 << 20;
 /// How many rounds of attempts fail in a row before a series of sentences ends.
 const PATIENCE: usize = 5;
 
@@ -55,7 +55,7 @@ impl<'p> Sentences<'p> {
     /// Sets the number of tokens to aim at, from 1 to a million. The default is 12.
     #[must_use]
     pub fn size(self, tokens: usize) -> Self {
-        Sentences { size: tokens.clamp(1, Generator::MOST_SIZE), ..self }
+        Sentences { size: tokens.clamp(1, Generator::MAX_SIZE), ..self }
     }
 
     /// Random sentences that the parser's declarations leave a tree for. They may repeat, and they only
@@ -79,7 +79,7 @@ impl<'p> Sentences<'p> {
         self.series(move |rng| {
             let candidate = |rng: &mut Rng| self.generator.near_miss(self.size, rng);
             let pipeline = &self.parser.pipeline;
-            let is_invalid = |text: &str| pipeline.rejects(text, &pipeline.budget(), MOST_READINGS);
+            let is_invalid = |text: &str| pipeline.rejects(text, &pipeline.budget(), MAX_READINGS);
             self.generator.write(rng, candidate, is_invalid)
         })
     }
@@ -122,7 +122,7 @@ impl<'p> Sentences<'p> {
     /// Whether the filters leave `text` a tree, or that costs too much to find out.
     fn may_have_tree(&self, text: &str) -> bool {
         let pipeline = &self.parser.pipeline;
-        match pipeline.forest(Layout::Pruned, text.into(), &pipeline.budget(), MOST_READINGS) {
+        match pipeline.forest(Layout::Pruned, text.into(), &pipeline.budget(), MAX_READINGS) {
             Ok(forest) => !forest.is_empty(),
             Err(failure) => !matches!(failure, Failure::Syntax(_)),
         }

@@ -7,7 +7,7 @@ use billhook::{Engine, ErrorKind, Forest, Grammar, Parser, TableKind};
 use billhook_fuzz::random_grammar::{Choices, RandomGrammar};
 use billhook_fuzz::{check_error, small_limits};
 
-const MOST_TREES: u64 = 40;
+const MAX_TREES: u64 = 40;
 
 /// How many trees there are and, if they are few, which.
 #[derive(Debug, PartialEq)]
@@ -18,7 +18,7 @@ struct Outcome {
 
 fn outcome(forest: &Forest) -> Outcome {
     let count = forest.count();
-    let trees = count.to_u64().filter(|&count| count <= MOST_TREES).map(|count| {
+    let trees = count.to_u64().filter(|&count| count <= MAX_TREES).map(|count| {
         let mut trees: Vec<_> = forest.trees().map(|tree| tree.unwrap().to_string()).collect();
         assert_eq!(trees.len() as u64, count);
         trees.sort();

@@ -6,7 +6,7 @@ use std::fmt::Write;
 const TOKENS: [&str; 6] = ["\"a\"", "\"b\"", "\"+\"", "\"*\"", "\"ab\"", "WORD"];
 const TEXTS: [&str; 6] = ["a", "b", "+", "*", "ab", "xy"];
 const NONTERMINALS: [&str; 4] = ["s", "e", "t", "_h"];
-const MOST_TOKENS: usize = 12;
+const MAX_TOKENS: usize = 12;
 
 /// The fuzzer's bytes, read as choices. When they run out, every choice is 0.
 pub struct Choices<'a>(pub std::slice::Iter<'a, u8>);
@@ -115,7 +115,7 @@ impl RandomGrammar {
         let mut todo = vec![Symbol::Nonterminal(0)];
         for _ in 0..100 {
             match todo.pop() {
-                Some(Symbol::Token(token)) if words.len() < MOST_TOKENS => words.push(TEXTS[token]),
+                Some(Symbol::Token(token)) if words.len() < MAX_TOKENS => words.push(TEXTS[token]),
                 Some(Symbol::Nonterminal(nonterminal)) => {
                     let Alternative(_, symbols) =
                         &self.alternatives[self.alternative_of(nonterminal, choices)];

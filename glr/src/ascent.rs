@@ -6,10 +6,10 @@
 use billhook_grammar::{Limit, LimitExceeded, Limits, ProductionId};
 use billhook_sppf::{Budget, Tree, TreeBuilder};
 
-use crate::cells::{Cells, Row, Step};
-use crate::lexer::Lexer;
+use crate::cells::{Cells, Row, RowAction};
 use crate::resolved::Lookahead;
 use crate::{Failure, Input};
+use billhook_lexer::Lexer;
 
 /// Parses with the first action of each cell.
 pub fn parse<'t>(
@@ -85,14 +85,14 @@ impl Parser<'_> {
         let token = self.lookahead.at(position, |token| !cells.cell(row, token).is_error());
         match cells.steps(row, token).next() {
             None => self.stop(Err(Failure::Syntax(self.stuck(row)))),
-            Some(Step::Accept) => self.stop(Ok(())),
-            Some(Step::Shift(next)) => {
+            Some(RowAction::Accept) => self.stop(Ok(())),
+            Some(RowAction::Shift(next)) => {
                 self.descend(row)?;
                 self.tree.shift();
                 self.depth_at_shift = self.depth;
                 Some(next)
             }
-            Some(Step::Reduce(production, len)) => {
+            Some(RowAction::Reduce(production, len)) => {
                 self.tree.reduce(production, len as usize);
                 (self.completed, self.unwinding) = ((production, row), len);
                 if len == 0 { self.go_past_completed(call) } else { None }

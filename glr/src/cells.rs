@@ -6,8 +6,7 @@
 use billhook_grammar::{Limit, LimitExceeded, Limits, NonterminalId, ProductionId, TokenId};
 use smallvec::SmallVec;
 
-use crate::driver::Ranks;
-use crate::table::{Action, StateId, Table};
+use crate::table::{Action, Ranks, StateId, Table};
 
 /// The offset of a state's row.
 pub type Row = u32;
@@ -51,7 +50,7 @@ impl Cell {
 
 /// An action with what a driver needs to take it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum RowAction {
     /// Read the token, and go to this state.
     Shift(Row),
     /// Complete this production, of this length.
@@ -66,7 +65,7 @@ pub struct Cells {
     table: Table,
     width: u32,
     cells: Vec<Cell>,
-    listed: Vec<SmallVec<[Step; 2]>>,
+    listed: Vec<SmallVec<[RowAction; 2]>>,
     /// For each production, the column of its nonterminal.
     columns: Vec<u32>,
     pub(crate) ranks: Option<Ranks>,
@@ -82,11 +81,11 @@ impl Cells {
         limits.check(Limit::Table, size.saturating_mul(4))?;
         let row = |state: StateId| state.0 * width as u32;
         let step = |action| match action {
-            Action::Shift(state) => Step::Shift(row(state)),
+            Action::Shift(state) => RowAction::Shift(row(state)),
             Action::Reduce(production) => {
-                Step::Reduce(production, grammar[production].rhs.len() as u32)
+                RowAction::Reduce(production, grammar[production].rhs.len() as u32)
             }
-            Action::Accept => Step::Accept,
+            Action::Accept => RowAction::Accept,
         };
         let mut cells = vec![Cell::ERROR; size];
         let mut listed = Vec::new();
@@ -95,9 +94,9 @@ impl Cells {
                 let cell = &mut cells[token.index()];
                 *cell = match step(action) {
                     _ if *cell & 3 == Cell::LISTED => return,
-                    Step::Shift(next) if *cell == Cell::ERROR => next << 2 | Cell::SHIFT,
+                    RowAction::Shift(next) if *cell == Cell::ERROR => next << 2 | Cell::SHIFT,
                     // A cyclic nonterminal can get more readings after it is made, so its node must be packed.
-                    Step::Reduce(production, len @ ..64)
+                    RowAction::Reduce(production, len @ ..64)
                         if *cell == Cell::ERROR
                             && production.0 < 1 << 24
                             && !grammar.facts.cyclic[grammar[production].lhs.index()] =>
@@ -157,7 +156,7 @@ impl Cells {
 
     /// A cell's number among the conflicts, and its actions, if it has several.
     #[inline]
-    pub(crate) fn conflict(&self, row: Row, token: TokenId) -> Option<(usize, &[Step])> {
+    pub(crate) fn conflict(&self, row: Row, token: TokenId) -> Option<(usize, &[RowAction])> {
         let Cell(cell) = self.cell(row, token);
         let number = (cell & 3 == Cell::LISTED).then_some(cell as usize >> 2)?;
         Some((number, &self.listed[number][..])).filter(|(_, steps)| steps.len() > 1)
@@ -165,13 +164,13 @@ impl Cells {
 
     /// The actions of one cell.
     #[inline]
-    pub fn steps(&self, row: Row, token: TokenId) -> impl Iterator<Item = Step> + '_ {
+    pub fn steps(&self, row: Row, token: TokenId) -> impl Iterator<Item = RowAction> + '_ {
         let cell = self.cell(row, token);
         let reduction =
-            cell.reduction().map(|(production, len)| Step::Reduce(production, len as u32));
+            cell.reduction().map(|(production, len)| RowAction::Reduce(production, len as u32));
         let listed =
             if cell.0 & 3 == Cell::LISTED { &self.listed[cell.0 as usize >> 2][..] } else { &[] };
-        cell.shift().map(Step::Shift).or(reduction).into_iter().chain(listed.iter().copied())
+        cell.shift().map(RowAction::Shift).or(reduction).into_iter().chain(listed.iter().copied())
     }
 
     /// The state after the nonterminal of `production`.

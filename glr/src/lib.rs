@@ -1,4 +1,4 @@
-//! The lexer, the LR automata and tables, the GLR driver and the deterministic drivers.
+//! The LR automata and tables, the GLR driver and the deterministic drivers.
 //!
 //! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
 //! is a stable interface; the rest is shared among its crates and may change in any release.
@@ -11,8 +11,6 @@ pub mod cells;
 pub mod driver;
 mod failure;
 #[doc(hidden)]
-pub mod lexer;
-#[doc(hidden)]
 pub mod predictive;
 #[doc(hidden)]
 pub mod resolved;
@@ -24,5 +22,5 @@ pub use table::TableKind;
 #[doc(hidden)]
 pub use {
     failure::{Failure, Stuck},
-    source::{Input, Lexeme, Source},
+    source::{Input, Source},
 };

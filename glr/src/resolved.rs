@@ -6,9 +6,9 @@ use std::sync::Arc;
 use billhook_grammar::TokenId;
 use billhook_sppf::{Budget, Tokens, Tree, TreeBuilder};
 
-use crate::cells::{Cells, Row, Step};
-use crate::lexer::Lexer;
+use crate::cells::{Cells, Row, RowAction};
 use crate::{Failure, Input, Source};
+use billhook_lexer::Lexer;
 
 /// The next token of a deterministic parser, which reads one token at a time.
 pub struct Lookahead<'a> {
@@ -93,13 +93,13 @@ pub fn parse<'t>(
         watch(row, token, position);
         match cells.steps(row, token).next() {
             None => return Err(Failure::Syntax(lookahead.stuck(position, vec![cells.state(row)]))),
-            Some(Step::Accept) => break,
-            Some(Step::Shift(next)) => {
+            Some(RowAction::Accept) => break,
+            Some(RowAction::Shift(next)) => {
                 tree.shift();
                 stack.push(entry(next));
                 height_at_shift = stack.len();
             }
-            Some(Step::Reduce(production, len)) => {
+            Some(RowAction::Reduce(production, len)) => {
                 tree.reduce(production, len as usize);
                 let height = stack.len() - len as usize;
                 stack.truncate(height);

@@ -1,16 +1,11 @@
 //! Where a driver's tokens come from: the lexer, a batch at a time, or a list of the user's.
 
-use std::ops::Range;
-
 use billhook_grammar::TokenId;
 use billhook_sppf::{Tokens, memory};
 use smallvec::SmallVec;
 
 use crate::Stuck;
-use crate::lexer::{Lexer, Scanner};
-
-/// A token and its bytes.
-pub type Lexeme = (TokenId, Range<usize>);
+use billhook_lexer::{Lexeme, Lexer, Scanner};
 
 /// What to parse.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +32,7 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     /// A Yacc rule may read the end of input, as often as it likes. After this many, it must accept.
-    const MOST_ENDS: usize = 1000;
+    const MAX_ENDS: usize = 1000;
 
     /// The tokens of `input`.
     pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>) -> Self {
@@ -51,7 +46,7 @@ impl<'a> Source<'a> {
 
     /// The lexer.
     pub fn lexer(&self) -> &'a Lexer {
-        self.scanner.lexer
+        self.scanner.lexer()
     }
 
     /// Adds one or more tokens after the last. A soft or invalid token ends the batch.
@@ -59,7 +54,7 @@ impl<'a> Source<'a> {
         let before = tokens.list.len();
         let from = before.checked_sub(1).map_or(0, |last| tokens.span(last as u32).end);
         let (text, invalid) = (self.input.text, self.lexer().invalid());
-        if before > Self::MOST_ENDS && tokens.list[before - Self::MOST_ENDS].id() == TokenId::END {
+        if before > Self::MAX_ENDS && tokens.list[before - Self::MAX_ENDS].id() == TokenId::END {
             return tokens.push(invalid, from..from);
         }
         if tokens.list.capacity() - before < Scanner::BATCH * 2 {

@@ -20,6 +20,7 @@ mod limits;
 pub mod line_ends;
 mod model;
 mod sentential;
+mod shortest;
 #[doc(hidden)]
 pub mod text;
 #[doc(hidden)]
@@ -27,4 +28,4 @@ pub mod yacc;
 
 pub use limits::{Limit, LimitExceeded, Limits};
 #[doc(hidden)]
-pub use {declarations::*, error::*, facts::*, ids::*, model::*};
+pub use {declarations::*, error::*, facts::*, ids::*, model::*, shortest::Shortest};

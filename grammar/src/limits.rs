@@ -55,22 +55,22 @@ impl Limits {
     #[doc(hidden)]
     pub const DEPTH: usize = 10_000;
     /// Offsets and node numbers have 31 bits.
-    const LARGEST_INPUT: usize = i32::MAX as usize - 1;
-    const LARGEST_MEMORY: u64 = 20 << 30;
+    const MAX_INPUT: usize = i32::MAX as usize - 1;
+    const MAX_MEMORY: u64 = 20 << 30;
     /// A table cell has 30 bits for the offset of a row.
-    const LARGEST_TABLE: usize = u32::MAX as usize;
+    const MAX_TABLE: usize = u32::MAX as usize;
 
     /// Sets the bytes of memory for one parse. The default is 2 GiB, and the most is 20 GiB.
     #[must_use]
     pub fn memory(mut self, bytes: usize) -> Self {
-        self.memory = (bytes as u64).min(Self::LARGEST_MEMORY) as usize;
+        self.memory = (bytes as u64).min(Self::MAX_MEMORY) as usize;
         self
     }
 
     /// Sets the size of an input in bytes. The default is 1 GiB, and the most is just under 2 GiB.
     #[must_use]
     pub fn input(mut self, bytes: usize) -> Self {
-        self.input = bytes.min(Self::LARGEST_INPUT);
+        self.input = bytes.min(Self::MAX_INPUT);
         self
     }
 
@@ -84,14 +84,14 @@ impl Limits {
     /// Sets the size of the lexer in bytes. The default is 64 MiB, and the most is 4 GiB.
     #[must_use]
     pub fn lexer(mut self, bytes: usize) -> Self {
-        self.lexer = bytes.min(Self::LARGEST_TABLE);
+        self.lexer = bytes.min(Self::MAX_TABLE);
         self
     }
 
     /// Sets the size of a parse table in bytes. The default is 512 MiB, and the most is 4 GiB.
     #[must_use]
     pub fn table(mut self, bytes: usize) -> Self {
-        self.table = bytes.min(Self::LARGEST_TABLE);
+        self.table = bytes.min(Self::MAX_TABLE);
         self
     }
 

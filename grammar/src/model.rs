@@ -186,7 +186,7 @@ impl Nonterminal {
 
 impl Grammar {
     /// Tokens are stored with 16 bits for their kind, and the lexer needs two kinds of its own.
-    pub const MOST_TOKENS: usize = u16::MAX as usize - 2;
+    pub const MAX_TOKENS: usize = u16::MAX as usize - 2;
 
     /// A grammar with only the end of input, for a reader to fill and [`finish`](Self::finish).
     pub fn new(source: &str, notation: Notation) -> Self {
@@ -206,8 +206,8 @@ impl Grammar {
 
     /// Works out what follows from the productions. Call it after any change to them.
     pub fn finish(&mut self) -> Result<(), GrammarError> {
-        if let Some(extra) = self.tokens.get(Self::MOST_TOKENS) {
-            let message = format!("a grammar can have at most {} tokens", Self::MOST_TOKENS - 1);
+        if let Some(extra) = self.tokens.get(Self::MAX_TOKENS) {
+            let message = format!("a grammar can have at most {} tokens", Self::MAX_TOKENS - 1);
             return Err(Problem::at(extra.span.clone(), message));
         }
         for nonterminal in &mut self.nonterminals {

@@ -17,10 +17,10 @@ mod render;
 
 use std::ops::Range;
 
-use billhook_analysis::Pipeline;
 use billhook_analysis::check::{self, Verdict};
 pub use billhook_analysis::check::{Class, FindingKind, Proof, Rewrite};
 use billhook_grammar::{Matcher, Notation, Token};
+use billhook_runtime::Pipeline;
 
 use crate::message::Message;
 use crate::{AmbiguityReport, Error, Grammar, Parser};

@@ -9,9 +9,9 @@ use super::{Class, Finding, FindingKind, Proof, Report};
 use crate::message::escaped;
 
 /// How many ambiguous sentences get a full report. The others get a line each.
-const MOST_EXPLAINED: usize = 20;
+const MAX_EXPLAINED: usize = 20;
 /// Characters in a reason or a note.
-const LONGEST_LINE: usize = 400;
+const MAX_LINE_LEN: usize = 400;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -24,7 +24,7 @@ impl Report {
     pub fn render(&self, colour: bool) -> String {
         let faults = self.findings.iter().filter(|finding| finding.is_fault);
         let mut parts: Vec<_> = faults.map(|finding| finding.rendered.render(colour)).collect();
-        let explained = self.ambiguities.len().min(MOST_EXPLAINED);
+        let explained = self.ambiguities.len().min(MAX_EXPLAINED);
         let (first, rest) = self.ambiguities.split_at(explained);
         parts.extend(first.iter().map(|sentence| sentence.error.as_message().render(colour)));
         parts.push(
@@ -89,7 +89,7 @@ fn counted(count: usize, one: &str, several: &str) -> String {
 }
 
 fn one_line(text: &str) -> String {
-    escaped(&shortened(text, LONGEST_LINE))
+    escaped(&shortened(text, MAX_LINE_LEN))
 }
 
 fn note(finding: &Finding) -> String {

@@ -3,18 +3,18 @@
 use std::fmt::{self, Write};
 
 use billhook_analysis::diff::{Cause, DifferenceKind as Kind, Explained, Shown, Turn};
-use billhook_analysis::listing::Listing;
 use billhook_glr::table::{Action, Reason};
 use billhook_grammar::text::{counted, quoted, shortened};
 use billhook_grammar::{DeclarationId, Symbol};
+use billhook_runtime::listing::Listing;
 
 use super::Diff;
 use crate::message::{Document, Message, escaped};
 
 /// How many productions or files are named in one line.
-const MOST_NAMED: usize = 3;
+const MAX_NAMED: usize = 3;
 /// Characters shown of a tree or another long note.
-const LONGEST_NOTE: usize = 600;
+const MAX_NOTE_LEN: usize = 600;
 
 /// The inputs on which two parsers differ for one cause. `Display` explains it.
 #[derive(Clone)]
@@ -88,7 +88,7 @@ impl Difference {
                 out,
                 "  {:>11} {}",
                 format!("{name}:"),
-                escaped(&shortened(&note, LONGEST_NOTE))
+                escaped(&shortened(&note, MAX_NOTE_LEN))
             );
         }
         out
@@ -233,7 +233,7 @@ fn declaration(diff: &Diff, id: DeclarationId) -> String {
 
 /// The first few of `items`, and how many more there are.
 pub(super) fn some_of(mut items: impl Iterator<Item = String>, separator: &str) -> String {
-    let shown = items.by_ref().take(MOST_NAMED).collect::<Vec<_>>().join(separator);
+    let shown = items.by_ref().take(MAX_NAMED).collect::<Vec<_>>().join(separator);
     match items.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

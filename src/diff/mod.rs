@@ -106,7 +106,7 @@ impl<'a> Diff<'a> {
 
     /// Sets their average number of tokens, from 1 to a million. The default is 12.
     pub fn size(self, tokens: usize) -> Self {
-        Diff { size: tokens.clamp(1, Generator::MOST_SIZE), ..self }
+        Diff { size: tokens.clamp(1, Generator::MAX_SIZE), ..self }
     }
 
     /// Checks only the `index`th of `count` parts of the inputs, counted from 1.

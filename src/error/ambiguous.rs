@@ -7,15 +7,15 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use billhook_analysis::Pipeline;
-use billhook_analysis::ambiguity::{self, Advice, Ambiguity, AmbiguityReport, MOST_COUNTED};
+use billhook_runtime::Pipeline;
+use billhook_runtime::ambiguity::{self, Advice, Ambiguity, AmbiguityReport, MAX_COUNTED};
 use billhook_sppf::Forest;
 
 use super::{Error, ErrorKind};
 use crate::message::{Document, Message};
 
 /// The lines and columns that are listed of places that are not shown.
-const MOST_LISTED: usize = 3;
+const MAX_LISTED: usize = 3;
 
 pub(super) struct Explanation {
     pipeline: Arc<Pipeline>,
@@ -62,8 +62,8 @@ fn title(span: &Range<usize>, readings: usize) -> String {
     let subject = if span.is_empty() { "the empty text here" } else { "this" };
     match ["two", "three", "four"].get(readings.wrapping_sub(2)) {
         Some(number) => format!("{subject} can be read in {number} ways"),
-        None if readings > MOST_COUNTED => {
-            format!("{subject} can be read in over {MOST_COUNTED} ways")
+        None if readings > MAX_COUNTED => {
+            format!("{subject} can be read in over {MAX_COUNTED} ways")
         }
         None => format!("{subject} can be read in {readings} ways"),
     }
@@ -124,7 +124,7 @@ fn message(report: &AmbiguityReport, input: &Document) -> Message {
 }
 
 fn positions(spans: &[Range<usize>], input: &Document) -> String {
-    let places = spans.iter().take(MOST_LISTED).map(|span| input.place(span.clone()));
+    let places = spans.iter().take(MAX_LISTED).map(|span| input.place(span.clone()));
     let listed: Vec<_> = places.map(|place| format!("{}:{}", place.line, place.column)).collect();
     match spans.len() - listed.len() {
         0 => listed.join(", "),

@@ -1,9 +1,9 @@
 //! The messages for an input with no tree.
 
-use billhook_analysis::{Rejection, SyntaxError};
-use billhook_glr::lexer::Fault;
 use billhook_grammar::text::{describe_character, shortened};
 use billhook_grammar::{Symbol, TokenId};
+use billhook_lexer::Fault;
+use billhook_runtime::{Rejection, SyntaxError};
 use billhook_sppf::{Blame, Cause};
 
 use super::{Error, ErrorKind};
@@ -11,7 +11,7 @@ use crate::Grammar;
 use crate::message::{Document, Message};
 
 /// How many expected tokens a message names. [`Error::expected`] has all.
-const MOST_EXPECTED: usize = 16;
+const MAX_EXPECTED: usize = 16;
 
 impl Error {
     #[doc(hidden)]
@@ -57,11 +57,11 @@ fn syntax(error: &SyntaxError, grammar: &Grammar, input: &Document) -> Error {
     let label = match &names[..] {
         [] => "nothing can stand here".to_owned(),
         [only] => format!("expected {only}"),
-        _ if names.len() > MOST_EXPECTED + 1 => {
+        _ if names.len() > MAX_EXPECTED + 1 => {
             format!(
                 "expected {} or one of {} more",
-                names[..MOST_EXPECTED].join(", "),
-                names.len() - MOST_EXPECTED
+                names[..MAX_EXPECTED].join(", "),
+                names.len() - MAX_EXPECTED
             )
         }
         [others @ .., last] => format!("expected {} or {last}", others.join(", ")),

@@ -3,19 +3,19 @@
 use std::fmt;
 use std::ops::Range;
 
-use billhook_analysis::Rejection;
-use billhook_analysis::recovery::{Change, Mistake};
-use billhook_glr::lexer::Fault;
 use billhook_grammar::text::shortened;
 use billhook_grammar::{Grammar as Model, Matcher, Symbol, TokenId};
+use billhook_lexer::Fault;
+use billhook_runtime::Rejection;
+use billhook_runtime::recovery::{Change, Mistake};
 
 use super::Error;
 use crate::Grammar;
 use crate::message::{Document, escaped};
 
 /// How many repairs a message shows, and how many tokens of one. [`Error::repairs`] has all.
-const MOST_REPAIRS: usize = 3;
-const MOST_TOKENS: usize = 8;
+const MAX_REPAIRS: usize = 3;
+const MAX_TOKENS: usize = 8;
 
 /// A change to the input that gets the parser past an error. `Display` gives it in words.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,9 +38,9 @@ impl Repair {
 
     fn new(Change { removed, inserted }: &Change, model: &Model, text: &str) -> Repair {
         let mut shown: Vec<_> =
-            inserted.iter().take(MOST_TOKENS).map(|&token| shown(model, token)).collect();
-        if inserted.len() > MOST_TOKENS {
-            shown.push(format!("and {} more", inserted.len() - MOST_TOKENS));
+            inserted.iter().take(MAX_TOKENS).map(|&token| shown(model, token)).collect();
+        if inserted.len() > MAX_TOKENS {
+            shown.push(format!("and {} more", inserted.len() - MAX_TOKENS));
         }
         let (old, new) = (escaped(&shortened(&text[removed.clone()], 40)), shown.join(" "));
         let words = match (old.is_empty(), new.is_empty()) {
@@ -100,7 +100,7 @@ impl Error {
                     None => "close it".to_owned(),
                 };
         }
-        for repair in repairs.iter().take(if is_open { 1 } else { MOST_REPAIRS }) {
+        for repair in repairs.iter().take(if is_open { 1 } else { MAX_REPAIRS }) {
             let is_here = repair.span.start == stuck.span.start
                 || repair.span == (stuck.after..stuck.after)
                     && (stuck.token == Some(TokenId::END)
@@ -112,10 +112,10 @@ impl Error {
                 format!("{repair} at {}:{}", place.line, place.column)
             });
         }
-        if !is_open && repairs.len() > MOST_REPAIRS {
+        if !is_open && repairs.len() > MAX_REPAIRS {
             message
                 .helps
-                .push(format!("and {} more changes after that", repairs.len() - MOST_REPAIRS));
+                .push(format!("and {} more changes after that", repairs.len() - MAX_REPAIRS));
         }
         error.0.repairs = repairs;
         error

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use billhook_analysis::Rejection;
-use billhook_analysis::recovery::Recovery;
 use billhook_filters::{Filter, Preferences};
 use billhook_glr::Input;
 use billhook_grammar::LimitExceeded;
+use billhook_runtime::Rejection;
+use billhook_runtime::recovery::Recovery;
 use billhook_sppf::{Forest, Tree};
 
 use super::Run;

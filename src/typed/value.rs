@@ -71,9 +71,9 @@ pub(super) struct Value<'c, 'a, 'de> {
 }
 
 impl<'c, 'a, 'de> Value<'c, 'a, 'de> {
-    const MOST_WRAPS: usize = 64;
+    const MAX_WRAPS: usize = 64;
     /// serde converts what it has buffered by a recursion of its own, on whatever stack is left.
-    const MOST_UNTYPED: usize = 128;
+    const MAX_UNTYPED: usize = 128;
 
     pub fn root(context: &'c Context<'a, 'de>, node: Node<'a>) -> Self {
         let piece = Piece::Node(node);
@@ -93,7 +93,7 @@ impl<'c, 'a, 'de> Value<'c, 'a, 'de> {
 
     /// The same value, for a type that only wraps another.
     pub fn wrapped(self) -> Outcome<Self> {
-        if self.wraps == Self::MOST_WRAPS {
+        if self.wraps == Self::MAX_WRAPS {
             return Err(Mismatch::new("the type contains itself, and the tree does not"));
         }
         Ok(Value { wraps: self.wraps + 1, ..self })
@@ -101,8 +101,8 @@ impl<'c, 'a, 'de> Value<'c, 'a, 'de> {
 
     /// The same value, for a type that does not say what it expects.
     pub fn untyped(self) -> Outcome<Self> {
-        if self.untyped == Self::MOST_UNTYPED {
-            let most = Self::MOST_UNTYPED;
+        if self.untyped == Self::MAX_UNTYPED {
+            let most = Self::MAX_UNTYPED;
             return Err(Mismatch::new(format!("an untyped value nests more than {most} deep"))
                 .help(
                     "use an enum with a variant for each label, and no `untagged` or `flatten`",

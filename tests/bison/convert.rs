@@ -8,7 +8,7 @@ use billhook_grammar::{Symbol, TokenId};
 use crate::random::{Operators, any_yacc, sentence};
 use crate::support::{Rng, seeds};
 
-const MOST_TREES: u64 = 100;
+const MAX_TREES: u64 = 100;
 
 fn convert(source: &str) -> Conversion {
     Grammar::reader().read_yacc(source).unwrap().convert(&Limits::default()).unwrap()
@@ -17,7 +17,7 @@ fn convert(source: &str) -> Conversion {
 /// The trees of a sentence, unless they are too many to list.
 fn trees(parser: &Parser, sentence: &str) -> Option<BTreeSet<String>> {
     let Ok(forest) = parser.forest(sentence) else { return Some(BTreeSet::new()) };
-    forest.count().to_u64().filter(|&count| count <= MOST_TREES)?;
+    forest.count().to_u64().filter(|&count| count <= MAX_TREES)?;
     Some(forest.trees().map(|tree| tree.unwrap().to_string()).collect())
 }
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use std::process::Command;
 
 use billhook::{Engine, ErrorKind, Grammar, Limits, Parser};
-use billhook_analysis::Config;
-use billhook_analysis::listing::Listing;
+use billhook_runtime::Config;
+use billhook_runtime::listing::Listing;
 
 use crate::random::Operators;
 use crate::support::{Rng, seeds};

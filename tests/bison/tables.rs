@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use billhook::Grammar;
-use billhook_analysis::Config;
-use billhook_analysis::listing::{Figures, Listing};
 use billhook_glr::table::{Action, StateId};
 use billhook_grammar::{Symbol, TokenId};
+use billhook_runtime::Config;
+use billhook_runtime::listing::{Figures, Listing};
 
 use crate::random::any_yacc;
 use crate::report::{self, Entry};

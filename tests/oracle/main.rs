@@ -17,8 +17,8 @@ use support::random::Rules;
 use support::{Rng, seeds};
 
 const INPUTS: usize = 4;
-const LONGEST_INPUT: usize = 8;
-const MOST_TREES: usize = 150;
+const MAX_INPUT_LEN: usize = 8;
+const MAX_TREES: usize = 150;
 
 /// Each table, pruned and post-hoc, with the fast path on and off.
 fn parsers(source: &str) -> Vec<(String, Parser)> {
@@ -84,14 +84,14 @@ fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tal
     parsers.push(("shuffled".to_owned(), Parser::new(&shuffled).unwrap()));
     let resolved = Parser::builder(&shuffled).engine(Engine::Lr).build().unwrap();
     for _ in 0..INPUTS {
-        let input = &grammar.input(&mut rng, LONGEST_INPUT);
+        let input = &grammar.input(&mut rng, MAX_INPUT_LEN);
         let chart = Chart::new(&grammar, input);
         let judge = Judge { grammar: &grammar, declared: &declared, chart: &chart, input };
         let count = chart.count();
         // Of endlessly many trees, the lowest ones stand for all.
         let all = match count {
-            Some(_) => chart.trees(usize::MAX, MOST_TREES),
-            None => (1..8).map_while(|height| chart.trees(height, MOST_TREES)).last(),
+            Some(_) => chart.trees(usize::MAX, MAX_TREES),
+            None => (1..8).map_while(|height| chart.trees(height, MAX_TREES)).last(),
         };
         let survivors: Vec<Rc<Tree>> =
             all.iter().flatten().filter(|tree| !judge.excludes(tree)).cloned().collect();
@@ -133,7 +133,7 @@ fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tal
                 }
             };
             if count.is_some() && all.is_some() && (!wanted.is_empty() || survivors.is_empty()) {
-                assert_eq!(listed(&forest, MOST_TREES + 1), wanted, "{place}");
+                assert_eq!(listed(&forest, MAX_TREES + 1), wanted, "{place}");
                 assert_eq!(found, wanted.len().to_string(), "{place}");
             } else if declared.marks.is_empty() && declared.longest.is_empty() {
                 for tree in all.iter().flatten() {

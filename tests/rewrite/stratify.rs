@@ -1,7 +1,7 @@
 //! A stratified grammar has the trees that the declarations leave, one for one.
 
 use billhook::{Count, Grammar, Limits, Parser, Rewrite, Step, Tree};
-use billhook_analysis::Layout;
+use billhook_runtime::Layout;
 
 use crate::declared::Declared;
 use crate::support::random::Rules;

@@ -7,8 +7,8 @@ use billhook_glr::{TableKind, predictive};
 use billhook_grammar::{Limit, LimitExceeded, Problem};
 
 use super::conflict::{Conflict, conflicts};
-use crate::Pipeline;
-use crate::listing::Listing;
+use billhook_runtime::Pipeline;
+use billhook_runtime::listing::Listing;
 
 /// The bytes of a canonical LR(1) table that are worth building, for each unit of effort.
 const LR1_BYTES: usize = 96 << 20;
@@ -67,12 +67,12 @@ impl<'p> Tables<'p> {
         Tables { pipeline, effort, canonical: OnceCell::new() }
     }
 
-    fn build(&self, kind: TableKind, most_bytes: usize) -> Result<Table, LimitExceeded> {
+    fn build(&self, kind: TableKind, max_bytes: usize) -> Result<Table, LimitExceeded> {
         let (pipeline, limits) = (self.pipeline, &self.pipeline.config().limits);
         if pipeline.raw_table().kind() == kind {
             return Ok(pipeline.raw_table().clone());
         }
-        let bytes = limits.get(Limit::Table).map_or(most_bytes, |limit| limit.min(most_bytes));
+        let bytes = limits.get(Limit::Table).map_or(max_bytes, |limit| limit.min(max_bytes));
         Table::new(pipeline.grammar().clone(), pipeline.start(), kind, &limits.clone().table(bytes))
     }
 

@@ -4,10 +4,10 @@ use billhook_glr::table::{Action, Item, StateId, Table};
 use billhook_grammar::text::shortened;
 use billhook_grammar::{Problem, ProductionId, Symbol, TokenId};
 
-use crate::listing::Listing;
+use billhook_runtime::listing::Listing;
 
 /// How many of the symbols before a conflict are shown.
-const MOST_SYMBOLS: usize = 8;
+const MAX_SYMBOLS: usize = 8;
 
 /// The cells of one state in which a reduction meets the same rival.
 pub(super) struct Conflict {
@@ -56,7 +56,7 @@ impl Conflict {
     pub fn problem(&self, listing: &Listing) -> Box<Problem> {
         let grammar = listing.table().grammar();
         let way = listing.way(self.state).unwrap_or_default();
-        let read = &way[way.len().saturating_sub(MOST_SYMBOLS)..];
+        let read = &way[way.len().saturating_sub(MAX_SYMBOLS)..];
         let cut = if read.len() < way.len() { "… " } else { "" };
         let place = match read.is_empty() {
             true => "at the start".to_owned(),

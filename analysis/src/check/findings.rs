@@ -4,7 +4,7 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::text::quoted;
 use billhook_grammar::{Matcher, NonterminalId, Notation, Origin, Problem, Symbol, TokenId};
 
-use crate::Pipeline;
+use billhook_runtime::Pipeline;
 
 /// What a finding is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

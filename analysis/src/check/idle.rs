@@ -4,7 +4,7 @@ use billhook_glr::table::{Action, Table};
 use billhook_grammar::{DeclarationId, Grammar, Notation, Problem, ProductionId, bh, bits};
 
 use super::findings::{Finding, FindingKind};
-use crate::Pipeline;
+use billhook_runtime::Pipeline;
 
 /// For each declaration that has been met: whether it applies, or else why not.
 struct Ledger(Vec<Option<Result<(), &'static str>>>);

@@ -9,7 +9,7 @@ use super::steps::Steps;
 use super::trial::Trial;
 
 /// Bounds the nodes in all the shapes of one pattern that are tried.
-const MOST_SHAPE_NODES: usize = 10_000;
+const MAX_SHAPE_NODES: usize = 10_000;
 
 pub(super) fn sentence(trial: &Trial, pruned: &Table, steps: &Steps) -> Option<String> {
     let (grammar, automaton) = (trial.grammar(), pruned.automaton());
@@ -25,7 +25,7 @@ pub(super) fn sentence(trial: &Trial, pruned: &Table, steps: &Steps) -> Option<S
     let patterns = declared
         .forbidden
         .iter()
-        .flat_map(|f| grammar.shapes(f.pattern, MOST_SHAPE_NODES))
+        .flat_map(|f| grammar.shapes(f.pattern, MAX_SHAPE_NODES))
         .flatten();
     let rejected = declared.rejected.iter().map(|&(id, _)| {
         [Some(id)].into_iter().chain(grammar[id].arguments().map(|_| None)).collect()

@@ -16,7 +16,7 @@ pub use classes::{Class, Verdict};
 pub use findings::{Finding, FindingKind};
 pub use proof::{Proof, Rewrite};
 
-use crate::{Layout, Pipeline};
+use billhook_runtime::{Layout, Pipeline};
 use classes::Tables;
 use steps::Steps;
 use trial::Trial;
@@ -25,7 +25,7 @@ use trial::Trial;
 const AMBIGUITY_STEPS: u64 = 30_000_000;
 const LOSS_STEPS: u64 = 10_000_000;
 const PROOF_STEPS: u64 = 60_000_000;
-const MOST_DOZENS: usize = 20;
+const MAX_DOZENS: usize = 20;
 
 /// All that is known about a grammar.
 #[derive(Clone, Debug)]
@@ -51,7 +51,7 @@ pub fn check(
     effort: usize,
 ) -> Result<Checked, LimitExceeded> {
     let grammar = pipeline.grammar();
-    let scale = (grammar.productions.len() / 12).clamp(1, MOST_DOZENS).saturating_mul(effort);
+    let scale = (grammar.productions.len() / 12).clamp(1, MAX_DOZENS).saturating_mul(effort);
     let steps = |each: u64| Steps::new(each.saturating_mul(scale as u64));
     let (trial, tables) = (Trial::new(pipeline), Tables::new(pipeline, effort));
     let pruned = pipeline.cells(Layout::Pruned)?.table();

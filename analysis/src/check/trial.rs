@@ -8,13 +8,13 @@ use billhook_sppf::Forest;
 use super::proof::preorder;
 use super::steps::Steps;
 use crate::sentences::{Generator, Rng};
-use crate::{Layout, Pipeline};
+use billhook_runtime::{Layout, Pipeline};
 
 /// A parse is given up at this many readings.
-const MOST_READINGS: usize = 50_000;
+const MAX_READINGS: usize = 50_000;
 /// How many samples of each sort there are, and the most tokens in one of the shortest.
 const SAMPLES: usize = 200;
-const LONGEST_SAMPLE: usize = 16;
+const MAX_SAMPLE_LEN: usize = 16;
 
 pub(super) struct Trial<'p> {
     pub pipeline: &'p Pipeline,
@@ -34,17 +34,17 @@ impl<'p> Trial<'p> {
     pub fn samples<'s>(&'s self, steps: &'s Steps) -> impl Iterator<Item = Vec<TokenId>> + 's {
         let random = (0..SAMPLES)
             .filter_map(|at| self.generator.random(4 + at / 16, &mut Rng::new(0, at as u64)));
-        let all = self.generator.exhaustive(LONGEST_SAMPLE).take(SAMPLES).chain(random);
+        let all = self.generator.exhaustive(MAX_SAMPLE_LEN).take(SAMPLES).chain(random);
         all.take_while(|_| steps.spend(2000 + 50 * self.grammar().productions.len()).is_ok())
     }
 
     fn forest<'t>(&self, input: Input<'t, '_>, steps: &Steps) -> Result<Forest<'t>, Failure> {
         let budget = self.pipeline.budget();
-        let forest = self.pipeline.forest(Layout::Pruned, input, &budget, MOST_READINGS);
+        let forest = self.pipeline.forest(Layout::Pruned, input, &budget, MAX_READINGS);
         steps.count(match &forest {
             Ok(forest) => 2000 + input.text.len().min(1000).pow(2) + forest.size().readings * 100,
             Err(Failure::Syntax(_)) => 2000,
-            Err(_) => 40 * MOST_READINGS,
+            Err(_) => 40 * MAX_READINGS,
         });
         forest
     }
@@ -64,8 +64,8 @@ impl<'p> Trial<'p> {
             Ok(forest) => forest.is_empty(),
             Err(failure) => matches!(failure, Failure::Syntax(_)),
         };
-        let is_lost = has_none
-            && self.pipeline.unfiltered(Layout::Raw, input, &budget, MOST_READINGS).is_ok();
+        let is_lost =
+            has_none && self.pipeline.unfiltered(Layout::Raw, input, &budget, MAX_READINGS).is_ok();
         is_lost.then_some(text)
     }
 

@@ -22,8 +22,8 @@ use billhook_grammar::{
     TokenId,
 };
 
-use crate::Config;
-use crate::listing::Listing;
+use billhook_runtime::Config;
+use billhook_runtime::listing::Listing;
 use order::{Order, Outcome};
 
 /// A grammar in the `.bh` notation, and where it differs from the file that it came from.

@@ -9,7 +9,7 @@ use billhook_grammar::{
 };
 
 use super::order::{Order, Outcome, Pair};
-use crate::listing::Listing;
+use billhook_runtime::listing::Listing;
 
 pub(super) struct Rivals {
     pub outcomes: BTreeMap<Pair, Outcome>,

@@ -11,7 +11,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::outcomes::can_advance;
 use super::{Loss, Restatement};
-use crate::listing::Listing;
+use billhook_runtime::listing::Listing;
 
 /// A production, and the state in which it starts.
 type Use = (StateId, ProductionId);

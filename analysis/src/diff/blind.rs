@@ -15,14 +15,14 @@ use super::tally::{Example, Group};
 use crate::sentences::Generator;
 
 /// How many trees of an ambiguous input are printed to look for an outside parser's.
-const MOST_TREES: usize = 1000;
+const MAX_TREES: usize = 1000;
 /// How many inputs of one kind are shrunk. Further ones with no known cause are left as one group.
-const MOST_SHRUNK: usize = 24;
+const MAX_SHRUNK: usize = 24;
 
 /// Whether a forest has the tree that an S-expression shows, unless it has too many to tell.
 pub(super) fn has_tree(forest: &Forest, written: &str) -> Option<bool> {
     for (index, tree) in forest.trees().enumerate() {
-        let tree = tree.ok().filter(|_| index < MOST_TREES)?;
+        let tree = tree.ok().filter(|_| index < MAX_TREES)?;
         if is_same_tree(&tree.to_string(), written) {
             return Some(true);
         }
@@ -133,7 +133,7 @@ pub(super) fn guess(
     for examples in examples.chunk_by(|a, b| a.finding.kind == b.finding.kind) {
         let kind = examples[0].finding.kind;
         let mut guesses: Vec<Guess> = Vec::new();
-        let mut shrinks_left = if kind == Kind::Timeout { 1 } else { MOST_SHRUNK };
+        let mut shrinks_left = if kind == Kind::Timeout { 1 } else { MAX_SHRUNK };
         for example in examples {
             let find = |guesses: &[Guess], features: &[Feature]| {
                 let fits =

@@ -10,7 +10,7 @@ use super::judge::Judge;
 use super::tally::{Example, Group};
 use super::turn::Followed;
 use super::{Cause, DifferenceKind as Kind, Verdict};
-use crate::Layout;
+use billhook_runtime::Layout;
 
 /// How many trees of a short input are searched for the one nearest to the other parser's run.
 const TREES_SEARCHED: usize = 256;

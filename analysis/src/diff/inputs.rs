@@ -11,7 +11,7 @@ use crate::sentences::{Generator, Rng};
 
 const LISTED_AHEAD: usize = 10_000;
 /// How many readings a parse may make only to vet a near miss.
-const MOST_READINGS: usize = 1 << 20;
+const MAX_READINGS: usize = 1 << 20;
 
 /// Where an input comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -150,7 +150,7 @@ impl Job {
 }
 
 fn is_invalid(judge: &Judge, text: &str) -> bool {
-    judge.pipeline.rejects(text, &judge.budget, MOST_READINGS)
+    judge.pipeline.rejects(text, &judge.budget, MAX_READINGS)
 }
 
 fn random(judge: &Judge, generator: &Generator, source: Source, number: usize) -> Option<String> {

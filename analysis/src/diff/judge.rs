@@ -1,6 +1,6 @@
 //! Runs the parsers on one input, and says how they differ and why.
 
-use billhook_glr::cells::{Cells, Row, Step};
+use billhook_glr::cells::{Cells, Row, RowAction};
 use billhook_glr::table::Action;
 use billhook_glr::{Failure, resolved};
 use billhook_grammar::bits::{self, BitRows};
@@ -9,7 +9,7 @@ use billhook_sppf::{Blame, Budget, Forest, Tree};
 
 use super::turn::Followed;
 use super::{Cause, DifferenceKind as Kind, Options, Turn, Verdict, blind};
-use crate::{Engine, Layout, Pipeline};
+use billhook_runtime::{Engine, Layout, Pipeline};
 
 /// How many trees of two ambiguous forests are compared, besides their counts.
 const TREES_COMPARED: usize = 8;
@@ -130,7 +130,7 @@ impl Judge<'_> {
             Err(limit) => Err(limit.into()),
         };
         let step = |&(row, token): &(Row, TokenId)| match self.resolved.steps(row, token).next() {
-            Some(Step::Reduce(production, _)) => Move::Reduce(production),
+            Some(RowAction::Reduce(production, _)) => Move::Reduce(production),
             _ => Move::Shift(Symbol::Token(token)),
         };
         let moves = cells[..cells.len().saturating_sub(1)].iter().map(step).collect();

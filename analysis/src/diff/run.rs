@@ -11,12 +11,12 @@ use super::judge::{Finding, Judge};
 use super::shrink::shrink;
 use super::tally::{Example, Group, Tally};
 use super::{DifferenceKind as Kind, Explained, Mix, Outside, Skip, Source, Verdict, blind};
-use crate::listing::Listing;
 use crate::sentences::Generator;
-use crate::{Engine, Layout, Pipeline};
+use billhook_runtime::listing::Listing;
+use billhook_runtime::{Engine, Layout, Pipeline};
 
 /// After this many time-outs an outside parser is not run on further inputs.
-const MOST_TIME_OUTS: usize = 8;
+const MAX_TIME_OUTS: usize = 8;
 /// How many of the grammar's shortest sentences are searched for shorter inputs than shrinking found.
 const SHORTEST_SEARCHED: usize = 5000;
 
@@ -187,7 +187,7 @@ fn check(
     time_outs: &AtomicUsize,
 ) -> Result<(), Skip> {
     let Judge { pipeline, options, .. } = judge;
-    if time_outs.load(Relaxed) >= MOST_TIME_OUTS {
+    if time_outs.load(Relaxed) >= MAX_TIME_OUTS {
         return Err(Skip::TimeOuts);
     }
     let is_needed = options.filters || options.outside.is_some();

@@ -11,8 +11,8 @@ use super::DifferenceKind as Kind;
 use super::judge::{Finding, Judge};
 use super::outline::{Edit, Outline, SMALL, Word};
 use super::tally::Example;
-use crate::Layout;
 use crate::sentences::Generator;
+use billhook_runtime::Layout;
 
 /// The bytes that may be parsed for one input: so many, and so many for each of its own.
 const BYTES: (usize, usize) = (1 << 20, 24);

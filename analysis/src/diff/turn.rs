@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 /// How many readings are followed before the search gives up.
-const MOST_READINGS: usize = 2 << 20;
+const MAX_READINGS: usize = 2 << 20;
 
 /// How moves fare in a forest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
         if number == self.visits.len() {
             self.visits.push(Visit::default());
             for reading in node.readings() {
-                if self.readings.len() == MOST_READINGS {
+                if self.readings.len() == MAX_READINGS {
                     return None;
                 }
                 self.work.push((Place { reading: self.readings.len() as u32, dot: 0 }, at));

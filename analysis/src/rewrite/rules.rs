@@ -14,7 +14,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{Stop, listed, names};
 
 /// The most symbols that one rewrite may write.
-pub(super) const MOST_SYMBOLS: usize = 2_000_000;
+pub(super) const MAX_SYMBOLS: usize = 2_000_000;
 
 /// A symbol with its field.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -222,11 +222,11 @@ impl<'g> Rules<'g> {
     /// Counts a new rule for `id` against the bound on growth.
     pub fn counted(&mut self, id: NonterminalId, rule: Rule) -> Result<Rule, Stop> {
         self.written += rule.items.len() + 1;
-        if self.written <= MOST_SYMBOLS {
+        if self.written <= MAX_SYMBOLS {
             return Ok(rule);
         }
         let name = &self[self[id].owner].stem;
-        Err(Stop::TooLarge(format!("the grammar grows past {MOST_SYMBOLS} symbols, at `{name}`")))
+        Err(Stop::TooLarge(format!("the grammar grows past {MAX_SYMBOLS} symbols, at `{name}`")))
     }
 
     /// The rules as a bare grammar, for its facts. Its productions are the rules in order.

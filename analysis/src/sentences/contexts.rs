@@ -13,9 +13,10 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::{NonterminalId, ProductionId, Symbol, TokenId};
 use hashbrown::HashMap;
 
+use super::Rng;
 use super::fill::Slot;
 use super::openings::Openings;
-use super::{Rng, Shortest};
+use billhook_grammar::Shortest;
 
 #[derive(Clone, Copy, Debug)]
 struct Link {

@@ -11,7 +11,8 @@ use billhook_glr::table::{Automaton, Item};
 use billhook_grammar::{Symbol, TokenId};
 use hashbrown::HashSet;
 
-use super::{Shortest, Speller};
+use super::Speller;
+use billhook_grammar::Shortest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
@@ -80,7 +81,7 @@ impl<'a> Exhaustive<'a> {
             next_length: shortest.length(Symbol::Nonterminal(automaton.start())),
             shortest,
             starts,
-            most: most.min(Shortest::MOST_TOKENS),
+            most: most.min(Shortest::MAX_TOKENS),
             length: 0,
             prefix: Vec::new(),
             sets: Vec::new(),

@@ -3,7 +3,8 @@
 use billhook_grammar::graph::Graph;
 use billhook_grammar::{NonterminalId, ProductionId, Symbol, TokenId};
 
-use super::{Rng, Shortest};
+use super::Rng;
+use billhook_grammar::Shortest;
 
 /// One nonterminal of the top of a tree. A plan lists them in preorder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,7 +118,7 @@ impl Filler {
                 }
             };
             if derived.productions.len().max(derived.tokens.len())
-                > fuel.saturating_add(Shortest::MOST_TOKENS)
+                > fuel.saturating_add(Shortest::MAX_TOKENS)
             {
                 return None;
             }

@@ -2,17 +2,18 @@
 
 use std::sync::OnceLock;
 
-use billhook_glr::lexer::Lexer;
 use billhook_glr::table::{Action, StateId, Table};
 use billhook_grammar::yacc::UNKNOWN_WORD;
 use billhook_grammar::{
     GrammarError, NonterminalId, Notation, Problem, ProductionId, Symbol, TokenId,
 };
+use billhook_lexer::Lexer;
 use hashbrown::HashSet;
 
 use super::contexts::Contexts;
 use super::fill::{Filler, Slot};
-use super::{Exhaustive, Rng, Shortest, Speller};
+use super::{Exhaustive, Rng, Speller};
+use billhook_grammar::Shortest;
 
 /// Makes sentences of the bare grammar: declarations are ignored.
 #[derive(Debug)]
@@ -34,7 +35,7 @@ impl<'a> Generator<'a> {
     /// The number of tokens to aim at, unless the user says another.
     pub const USUAL_SIZE: usize = 12;
     /// The most that the user can say.
-    pub const MOST_SIZE: usize = 1_000_000;
+    pub const MAX_SIZE: usize = 1_000_000;
 
     /// For the grammar and start symbol of `table`, whose lexer is `lexer`.
     pub fn new(table: &'a Table, lexer: &'a Lexer) -> Self {
@@ -48,7 +49,7 @@ impl<'a> Generator<'a> {
         let useful = table.automaton().useful();
         Generator {
             table,
-            filler: Filler::new(Shortest::new(&speller)),
+            filler: Filler::new(speller.shortest()),
             productions: grammar.production_ids().filter(|id| useful[id.index()]).collect(),
             alphabet: grammar.token_ids().filter(is_input).collect(),
             speller,
@@ -112,7 +113,7 @@ impl<'a> Generator<'a> {
         if self.filler.least(start, &[Slot::Open]).is_none() {
             return Err(at_start(&format!(
                 "the shortest has over {} tokens or nodes",
-                Shortest::MOST_TOKENS
+                Shortest::MAX_TOKENS
             )));
         }
         Ok(())

@@ -11,7 +11,7 @@ const READABLE: &str = "abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRST
 /// For a class with none of those. Sentences are printed one to a line, so line breaks come last.
 const BLANK: &str = "\t\n";
 /// A made-up text is given up at this length.
-const MOST_BYTES: usize = 1 << 16;
+const MAX_BYTES: usize = 1 << 16;
 
 /// How to choose among the texts of a token.
 pub(super) enum Style<'r> {
@@ -177,10 +177,10 @@ fn write(pieces: &[Piece], style: &mut Style) -> (String, Groups) {
     let once = |piece| Task::Write { piece, times: 1 };
     let (mut text, mut groups) = (String::new(), Groups::new());
     let mut tasks = vec![once(pieces.len() - 1)];
-    for _ in 0..4 * MOST_BYTES {
+    for _ in 0..4 * MAX_BYTES {
         let piece = match tasks.pop() {
             Some(Task::Write { times: 0, .. }) => continue,
-            Some(Task::Write { piece, times }) if text.len() < MOST_BYTES => {
+            Some(Task::Write { piece, times }) if text.len() < MAX_BYTES => {
                 tasks.push(Task::Write { piece, times: times - 1 });
                 &pieces[piece]
             }

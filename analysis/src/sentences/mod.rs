@@ -8,12 +8,10 @@ mod generator;
 mod lexemes;
 mod openings;
 mod rng;
-mod shortest;
 mod speller;
 
 pub use cover::Cover;
 pub use exhaustive::Exhaustive;
 pub use generator::Generator;
 pub use rng::Rng;
-pub use shortest::Shortest;
 pub use speller::Speller;

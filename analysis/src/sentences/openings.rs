@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use billhook_grammar::{ProductionId, Symbol, TokenId};
 
-use super::Shortest;
 use super::fill::Slot;
+use billhook_grammar::Shortest;
 
 #[derive(Debug)]
 pub(super) struct Openings {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use billhook_glr::Lexeme;
-use billhook_glr::lexer::{Lexer, Scanner};
-use billhook_grammar::{Grammar, Notation, TokenId};
+use billhook_grammar::{Grammar, Notation, Shortest, TokenId};
+use billhook_lexer::Lexeme;
+use billhook_lexer::{Lexer, Scanner};
 
 use super::Rng;
 use super::lexemes::{Recipe, Style};
@@ -79,6 +79,14 @@ impl<'l> Speller<'l> {
         };
         let beside_words = || within("", "a").or_else(|| within("a", "")).map(|_| usize::MAX);
         within("", "").or_else(beside_words)
+    }
+
+    /// The shortest sentences over the tokens that it can write. The end of input, which a Yacc rule may
+    /// read but nothing may follow, counts as two so that it is avoided.
+    pub fn shortest(&self) -> Shortest {
+        let weight =
+            |token| self.can_spell(token).then_some(1 + usize::from(token == TokenId::END));
+        Shortest::weighted(self.grammar(), weight)
     }
 
     /// The grammar.
@@ -207,14 +215,13 @@ mod tests {
     use billhook_grammar::{Limits, Symbol};
 
     use super::*;
-    use crate::sentences::Shortest;
 
     fn shortest_text(source: &str) -> Option<String> {
         let limits = Limits::default();
         let grammar = Arc::new(billhook_grammar::bh::read(source, &limits).unwrap());
         let lexer = Lexer::new(&grammar, &limits, true).unwrap();
         let speller = Speller::new(&grammar, &lexer);
-        speller.spell(&Shortest::new(&speller).sentence(&[Symbol::Nonterminal(grammar.start)])?)
+        speller.spell(&speller.shortest().sentence(&[Symbol::Nonterminal(grammar.start)])?)
     }
 
     #[test]

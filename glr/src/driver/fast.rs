@@ -7,7 +7,7 @@ use billhook_sppf::{Budget, memory};
 use super::Driver;
 use super::flat::{Entry, Flat};
 use crate::Failure;
-use crate::cells::{Cells, Step};
+use crate::cells::{Cells, RowAction};
 
 /// The inner loop writes its nodes here, where it needs no test for room that could allocate.
 type Batch = [PlainNode; 256];
@@ -74,9 +74,9 @@ impl Driver<'_> {
         }
     }
 
-    fn take(&mut self, step: Step) {
+    fn take(&mut self, step: RowAction) {
         match step {
-            Step::Shift(row) => {
+            RowAction::Shift(row) => {
                 self.flat.push(Entry {
                     row,
                     start: self.position,
@@ -84,12 +84,12 @@ impl Driver<'_> {
                 });
                 self.position += 1;
             }
-            Step::Reduce(production, len) => {
+            RowAction::Reduce(production, len) => {
                 self.flat.reduce(production, len as usize, self.position, &mut self.store.plain);
                 self.flat.top().row =
                     self.cells.goto(self.flat[self.flat.len() - 2].row, production);
             }
-            Step::Accept => unreachable!("a probe leaves accepting to the general path"),
+            RowAction::Accept => unreachable!("a probe leaves accepting to the general path"),
         }
     }
 }

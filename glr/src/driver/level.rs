@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 use super::Driver;
 use super::graph::{Edge, NONE, Vertex, VertexData};
 use crate::Failure;
-use crate::cells::{Row, Step};
+use crate::cells::{Row, RowAction};
 
 /// Up to this many heads, a search is quicker than a map.
 const FEW_HEADS: usize = 16;
@@ -56,7 +56,7 @@ struct Made {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Level {
+pub(super) struct Frontier {
     /// The kind and index of each reading of the next token.
     pub lookaheads: SmallVec<[(TokenId, u32); 2]>,
     pub heads: Vec<(Row, Vertex)>,
@@ -71,7 +71,7 @@ pub(super) struct Level {
     readings: Vec<(NodeId, RawReading)>,
 }
 
-impl Level {
+impl Frontier {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.readings[..])
             + size_of_val(&self.tasks[..])
@@ -124,7 +124,7 @@ impl Driver<'_> {
 
     /// The head in this state, which is made and planned for if it is new.
     fn head(&mut self, row: Row) -> Vertex {
-        let Level { heads, many_heads, .. } = &mut self.level;
+        let Frontier { heads, many_heads, .. } = &mut self.level;
         let known = heads.iter().take(FEW_HEADS).find(|head| head.0 == row).map(|head| head.1);
         if let Some(head) =
             known.or_else(|| (heads.len() > FEW_HEADS).then(|| many_heads.get(&row).copied())?)
@@ -143,15 +143,15 @@ impl Driver<'_> {
     /// Looks up what a new head does.
     fn plan(&mut self, head: Vertex) {
         let row = self.graph.vertices[head as usize].row;
-        let Level { lookaheads, tasks, shifts, accepting, .. } = &mut self.level;
+        let Frontier { lookaheads, tasks, shifts, accepting, .. } = &mut self.level;
         let (first_task, first_shift) = (tasks.len(), shifts.len());
         for &(kind, token) in lookaheads.iter() {
             let known = tasks.len();
             for step in self.cells.steps(row, kind) {
                 match step {
-                    Step::Accept => *accepting = Some(head),
-                    Step::Shift(row) => shifts.push(Shift { row, below: head, token }),
-                    Step::Reduce(production, left) => {
+                    RowAction::Accept => *accepting = Some(head),
+                    RowAction::Shift(row) => shifts.push(Shift { row, below: head, token }),
+                    RowAction::Reduce(production, left) => {
                         let is_same = |task: &Task| matches!(task, Task::AllEdges(walk, _) if walk.production == production);
                         if !tasks[first_task..known].iter().any(is_same) {
                             tasks.push(Task::AllEdges(

@@ -14,7 +14,6 @@ mod graph;
 mod lattice;
 mod level;
 mod probe;
-mod ranks;
 mod rejoin;
 
 use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId, TokenId};
@@ -22,13 +21,12 @@ use billhook_sppf::layout::{NodeId, Store};
 use billhook_sppf::{Budget, Forest, Tokens};
 
 use crate::cells::Cells;
-use crate::lexer::Lexer;
 use crate::{Failure, Input, Source, Stuck};
+use billhook_lexer::Lexer;
 
 use flat::Flat;
 use graph::{Graph, Vertex};
-use level::{Level, Shift};
-pub(crate) use ranks::Ranks;
+use level::{Frontier, Shift};
 
 /// How to run the driver.
 #[derive(Clone, Copy, Debug)]
@@ -36,14 +34,14 @@ pub struct Options {
     /// Whether to use the flat stack where the parse is deterministic.
     pub fast_path: bool,
     /// How many readings to make before giving up.
-    pub most_readings: usize,
+    pub max_readings: usize,
     /// Whether it may leave out readings that lose to a preference. No filter may come before that.
     pub prefers: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { fast_path: true, most_readings: usize::MAX, prefers: false }
+        Options { fast_path: true, max_readings: usize::MAX, prefers: false }
     }
 }
 
@@ -90,7 +88,7 @@ struct Driver<'a> {
     batch: fast::Scratch,
     probe: probe::Scratch,
     graph: Graph,
-    level: Level,
+    level: Frontier,
     /// The shifts that make the heads of the current level; none if its one head is the flat stack's top.
     arrivals: Vec<Shift>,
     lattice: lattice::Lattice,
@@ -180,7 +178,7 @@ impl<'a> Driver<'a> {
             batch: fast::Scratch::default(),
             probe: probe::Scratch::default(),
             graph: Graph::new(),
-            level: Level::default(),
+            level: Frontier::default(),
             arrivals: Vec::new(),
             lattice: lattice::Lattice::default(),
             rejoin: rejoin::Scratch::default(),
@@ -234,7 +232,7 @@ impl<'a> Driver<'a> {
 
     fn check(&mut self) -> Result<(), Failure> {
         self.work = 0;
-        if self.store.readings.len() > self.options.most_readings {
+        if self.store.readings.len() > self.options.max_readings {
             return Err(Failure::OutOfSteps);
         }
         self.budget.check(self.bytes()).map_err(|limit| self.with_culprit(limit).into())

@@ -7,12 +7,12 @@
 use billhook_grammar::TokenId;
 
 use super::Driver;
-use crate::cells::{Row, Step};
+use crate::cells::{Row, RowAction};
 
 /// How many states one probe may push.
-const MOST_LINKS: usize = 512;
+const MAX_LINKS: usize = 512;
 /// How many stacks it may follow.
-const MOST_STACKS: usize = 8;
+const MAX_STACKS: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 struct Stack {
@@ -30,7 +30,7 @@ pub(super) struct Scratch {
     reducing: Vec<Stack>,
     shifted: Vec<Stack>,
     /// For each conflict: how many probes in a row have failed, and how many more to leave out for that.
-    patience: Vec<(u8, u8)>,
+    backoff: Vec<(u8, u8)>,
 }
 
 impl Scratch {
@@ -43,36 +43,36 @@ impl Scratch {
 
 impl Driver<'_> {
     /// The one action of the next cell that leads anywhere, if that shows soon and the fast path can take it.
-    pub(super) fn probe(&mut self) -> Option<Step> {
+    pub(super) fn probe(&mut self) -> Option<RowAction> {
         let (number, steps) =
             self.cells.conflict(self.flat.top().row, self.tokens.kind(self.position))?;
-        if self.probe.patience.len() <= number {
-            self.probe.patience.resize(number + 1, (0, 0));
+        if self.probe.backoff.len() <= number {
+            self.probe.backoff.resize(number + 1, (0, 0));
         }
-        let (failures, skips) = self.probe.patience[number];
+        let (failures, skips) = self.probe.backoff[number];
         if skips > 0 {
-            self.probe.patience[number].1 -= 1;
+            self.probe.backoff[number].1 -= 1;
             return None;
         }
         let chosen =
             self.survivor(steps).map(|origin| steps[origin as usize]).filter(|step| match *step {
-                Step::Reduce(production, _) => {
+                RowAction::Reduce(production, _) => {
                     !self.grammar.facts.cyclic[self.cells.lhs(production).index()]
                 }
-                step => step != Step::Accept,
+                step => step != RowAction::Accept,
             });
-        self.probe.patience[number] =
+        self.probe.backoff[number] =
             if chosen.is_some() { (0, 0) } else { ((failures + 1).min(7), (1 << failures) / 4) };
         if chosen.is_some() {
             let reduced = steps.iter().filter_map(|step| {
-                if let Step::Reduce(production, _) = step { Some(*production) } else { None }
+                if let RowAction::Reduce(production, _) = step { Some(*production) } else { None }
             });
             self.stats.count_fork(self.grammar, reduced);
         }
         chosen
     }
 
-    fn survivor(&mut self, steps: &[Step]) -> Option<u32> {
+    fn survivor(&mut self, steps: &[RowAction]) -> Option<u32> {
         self.probe.links.clear();
         self.probe.reducing.clear();
         self.probe.shifted.clear();
@@ -110,7 +110,7 @@ impl Driver<'_> {
                 }
                 one == two && other.origin != first.origin
             };
-            if token == TokenId::END || others.len() >= MOST_STACKS || others.iter().any(is_same) {
+            if token == TokenId::END || others.len() >= MAX_STACKS || others.iter().any(is_same) {
                 break;
             }
             std::mem::swap(reducing, shifted);
@@ -121,14 +121,14 @@ impl Driver<'_> {
     /// Takes a stack past one token, or to its death. `None` gives the probe up.
     #[inline(always)]
     fn reduce_and_shift(&mut self, mut stack: Stack, token: TokenId) -> Option<()> {
-        while self.probe.links.len() < MOST_LINKS {
+        while self.probe.links.len() < MAX_LINKS {
             let cell = self.cells.cell(stack.row, token);
             if let Some((production, len)) = cell.reduction() {
-                stack = self.try_step(stack, Step::Reduce(production, len as u32))??;
+                stack = self.try_step(stack, RowAction::Reduce(production, len as u32))??;
                 continue;
             }
             if let Some(row) = cell.shift() {
-                self.try_step(stack, Step::Shift(row))?;
+                self.try_step(stack, RowAction::Shift(row))?;
             } else if !cell.is_error() {
                 for step in self.cells.steps(stack.row, token) {
                     let reduced = self.try_step(stack, step)?;
@@ -142,12 +142,12 @@ impl Driver<'_> {
 
     /// The stack after a reduction. After any other step it is filed as shifted. `None` gives the probe up.
     #[inline(always)]
-    fn try_step(&mut self, stack: Stack, step: Step) -> Option<Option<Stack>> {
+    fn try_step(&mut self, stack: Stack, step: RowAction) -> Option<Option<Stack>> {
         let flat = self.flat.len();
         let shifted = match step {
-            Step::Shift(row) => self.probe.push(flat, row, stack.top, stack.origin),
-            Step::Accept => stack,
-            Step::Reduce(production, mut len) => {
+            RowAction::Shift(row) => self.probe.push(flat, row, stack.top, stack.origin),
+            RowAction::Accept => stack,
+            RowAction::Reduce(production, mut len) => {
                 let mut top = stack.top as usize;
                 while len > 0 && top >= flat {
                     (top, len) = (self.probe.links[top - flat].1 as usize, len - 1);

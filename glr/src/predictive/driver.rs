@@ -6,10 +6,10 @@
 use billhook_grammar::{LimitExceeded, TokenId};
 use billhook_sppf::{Budget, Tree, TreeBuilder};
 
-use super::{Step, Table};
-use crate::lexer::Lexer;
+use super::{Instruction, Table};
 use crate::resolved::Lookahead;
 use crate::{Failure, Input, Stuck};
+use billhook_lexer::Lexer;
 
 /// Parses `input`. A syntax error names no LR states.
 pub fn parse<'t>(
@@ -49,13 +49,13 @@ struct Parser<'a> {
     lookahead: Lookahead<'a>,
     tree: TreeBuilder,
     /// What is still to be done, last first.
-    stack: Vec<Step>,
+    stack: Vec<Instruction>,
 }
 
 impl<'a> Parser<'a> {
     fn new(table: &'a Table, lexer: &'a Lexer, input: Input<'a, 'a>) -> Self {
         let (lookahead, tree) = (Lookahead::new(lexer, input), TreeBuilder::default());
-        Parser { table, lookahead, tree, stack: vec![Step::Expand(table.start())] }
+        Parser { table, lookahead, tree, stack: vec![Instruction::Expand(table.start())] }
     }
 
     /// Reads at most `most` tokens, and says whether they are the whole input and a sentence.
@@ -72,13 +72,15 @@ impl<'a> Parser<'a> {
                 moves += 1;
                 match stack.pop() {
                     None => return Ok(token == TokenId::END),
-                    Some(Step::Match(expected)) if token == expected => break,
-                    Some(Step::Match(_)) => return Ok(false),
-                    Some(Step::Reduce(done)) => tree.reduce(done, grammar[done].rhs.len()),
-                    Some(Step::Expand(nonterminal)) => match table.predict(nonterminal, token) {
-                        Some(production) => stack.extend(table.steps(production).iter().rev()),
-                        None => return Ok(false),
-                    },
+                    Some(Instruction::Match(expected)) if token == expected => break,
+                    Some(Instruction::Match(_)) => return Ok(false),
+                    Some(Instruction::Reduce(done)) => tree.reduce(done, grammar[done].rhs.len()),
+                    Some(Instruction::Expand(nonterminal)) => {
+                        match table.predict(nonterminal, token) {
+                            Some(production) => stack.extend(table.steps(production).iter().rev()),
+                            None => return Ok(false),
+                        }
+                    }
                 }
             }
             tree.shift();
@@ -91,16 +93,16 @@ impl<'a> Parser<'a> {
 ///
 /// The table lets a nonterminal be empty before whatever follows it anywhere, so this looks at what
 /// follows it here. Far down the stack it takes the table's word, to keep parsing linear.
-fn has_action(table: &Table, stack: &[Step], token: TokenId) -> bool {
+fn has_action(table: &Table, stack: &[Instruction], token: TokenId) -> bool {
     const FAR: usize = 256;
     for &step in stack.iter().rev().take(FAR) {
         match step {
-            Step::Match(expected) => return token == expected,
-            Step::Expand(nonterminal) if table.can_begin(nonterminal, token) => return true,
-            Step::Expand(nonterminal) if table.predict(nonterminal, token).is_none() => {
+            Instruction::Match(expected) => return token == expected,
+            Instruction::Expand(nonterminal) if table.can_begin(nonterminal, token) => return true,
+            Instruction::Expand(nonterminal) if table.predict(nonterminal, token).is_none() => {
                 return false;
             }
-            Step::Expand(_) | Step::Reduce(_) => {}
+            Instruction::Expand(_) | Instruction::Reduce(_) => {}
         }
     }
     stack.len() > FAR || token == TokenId::END

@@ -12,4 +12,4 @@ pub use classes::{Classes, classes};
 pub use driver::{expected, parse};
 pub use obstacle::{Choice, Obstacle};
 pub use table::Table;
-pub use view::{Step, View, group_by_first};
+pub use view::{Instruction, View, group_by_first};

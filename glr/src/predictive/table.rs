@@ -10,7 +10,7 @@ use billhook_grammar::{
 };
 
 use super::classes::Lookahead;
-use super::{Step, View};
+use super::{Instruction, View};
 
 /// The table of a predictive parser.
 #[derive(Clone, Debug)]
@@ -93,7 +93,7 @@ impl Table {
 
     /// What a parser does for a production of the view, in order.
     #[inline]
-    pub(super) fn steps(&self, production: ProductionId) -> &[Step] {
+    pub(super) fn steps(&self, production: ProductionId) -> &[Instruction] {
         &self.view.steps[production.index()]
     }
 }

@@ -15,7 +15,7 @@ use super::Choice;
 
 /// One thing that a predictive parser has to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum Instruction {
     /// Read this token.
     Match(TokenId),
     /// Choose a production of this nonterminal of the view.
@@ -24,12 +24,12 @@ pub enum Step {
     Reduce(ProductionId),
 }
 
-impl Step {
+impl Instruction {
     pub(super) fn symbol(self) -> Option<Symbol> {
         match self {
-            Step::Match(token) => Some(Symbol::Token(token)),
-            Step::Expand(nonterminal) => Some(Symbol::Nonterminal(nonterminal)),
-            Step::Reduce(_) => None,
+            Instruction::Match(token) => Some(Symbol::Token(token)),
+            Instruction::Expand(nonterminal) => Some(Symbol::Nonterminal(nonterminal)),
+            Instruction::Reduce(_) => None,
         }
     }
 }
@@ -40,7 +40,7 @@ pub struct View {
     /// The same language in factored form, without declarations or unproductive productions.
     pub grammar: Grammar,
     /// For each of its productions, its symbols with the reductions among them.
-    pub(super) steps: Vec<Vec<Step>>,
+    pub(super) steps: Vec<Vec<Instruction>>,
     /// For each of its productions, what it stands for in the original.
     pub(super) choices: Vec<Choice>,
     /// For each of its productions, a number that is equal only where the symbols are written alike.
@@ -50,7 +50,7 @@ pub struct View {
 /// A production of the view, before it has a nonterminal.
 #[derive(Clone)]
 struct Branch {
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
     fields: Vec<Field>,
     choice: Choice,
 }
@@ -63,8 +63,8 @@ impl Branch {
     fn push(&mut self, symbol: Symbol, field: Field) {
         self.fields.push(field);
         self.steps.push(match symbol {
-            Symbol::Token(token) => Step::Match(token),
-            Symbol::Nonterminal(nonterminal) => Step::Expand(nonterminal),
+            Symbol::Token(token) => Instruction::Match(token),
+            Symbol::Nonterminal(nonterminal) => Instruction::Expand(nonterminal),
         });
     }
 
@@ -144,7 +144,7 @@ impl Builder<'_> {
                 Some(list) => branches.extend_from_slice(&self.rules[list.index()]),
                 None => branches.push(Branch::empty(Choice { production, dot: 0 })),
             }
-            branches[from..].iter_mut().for_each(|b| b.steps.push(Step::Reduce(production)));
+            branches[from..].iter_mut().for_each(|b| b.steps.push(Instruction::Reduce(production)));
         }
         branches
     }
@@ -180,7 +180,7 @@ impl Builder<'_> {
                 at += 1;
             }
             if let [only] = group[..] {
-                branch.steps.push(Step::Reduce(only));
+                branch.steps.push(Instruction::Reduce(only));
             } else {
                 let rest = self.helper(leader.lhs, Origin::Helper);
                 self.rests.push(rest);

@@ -7,6 +7,7 @@ mod lookahead;
 mod precedence;
 mod project;
 mod prune;
+mod ranks;
 mod settle;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use smallvec::SmallVec;
 
 pub use automaton::{Automaton, Item, StateId};
 pub use project::{Parting, Projector};
+pub(crate) use ranks::Ranks;
 
 /// How the parse table is built. For a `.bh` grammar it never changes what GLR returns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -7,7 +7,7 @@ use billhook_grammar::{
 use super::{Action, Actions, Base, StateId, Table};
 
 /// Bounds the nodes in all the shapes of a `%forbid`. A pattern with more settles no conflict.
-const MOST_SHAPE_NODES: usize = 1_000_000;
+const MAX_SHAPE_NODES: usize = 1_000_000;
 
 /// In this cell, one action is to be avoided.
 pub(super) struct Projection {
@@ -48,7 +48,7 @@ pub(super) fn projections(base: &Base) -> Vec<Projection> {
             avoid(projector.rewrite(left, right));
         }
         if rewrites.is_empty() {
-            for shape in grammar.shapes(*pattern, MOST_SHAPE_NODES).unwrap_or_default() {
+            for shape in grammar.shapes(*pattern, MAX_SHAPE_NODES).unwrap_or_default() {
                 avoid(projector.forbid(&grammar.moves(&shape)));
             }
         }

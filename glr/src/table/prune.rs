@@ -15,18 +15,17 @@ use super::lookahead::add_direct;
 use super::{Action, Base, Item, Reason, StateId, Table};
 
 /// The items that ban one production, in order, and who says so.
-type Banners = Vec<(Item, DeclarationId)>;
+type EdgeBans = Vec<(Item, DeclarationId)>;
 
-fn banner(banners: &Banners, item: Item) -> Option<DeclarationId> {
-    banners.binary_search_by_key(&item, |banner| banner.0).ok().map(|at| banners[at].1)
+fn ban_by(bans: &EdgeBans, item: Item) -> Option<DeclarationId> {
+    bans.binary_search_by_key(&item, |ban| ban.0).ok().map(|at| bans[at].1)
 }
 
 pub(super) fn prune(base: &Base, table: &mut Table) -> Settled {
     let grammar = base.automaton.grammar();
     let protected = used_by_rejects(grammar);
     // For the left edge, the item stands before the child; for the right edge, after it.
-    let mut banners: [Vec<Banners>; 2] =
-        [0, 1].map(|_| vec![Vec::new(); grammar.productions.len()]);
+    let mut bans: [Vec<EdgeBans>; 2] = [0, 1].map(|_| vec![Vec::new(); grammar.productions.len()]);
     let mut settled =
         Settled { bans: [0, 1].map(|_| vec![true; grammar.productions.len()]), nofollow: true };
     for Ban { parent, child, edge, banned, contest } in grammar.bans() {
@@ -38,16 +37,16 @@ pub(super) fn prune(base: &Base, table: &mut Table) -> Settled {
                 production: Some(parent),
                 dot: child as u32 + u32::from(edge == Edge::Right),
             };
-            banners[edge as usize][banned.index()].push((item, contest.declaration));
+            bans[edge as usize][banned.index()].push((item, contest.declaration));
         }
     }
-    banners.iter_mut().flatten().for_each(|items| items.sort_unstable());
-    let [left, right] = &banners;
+    bans.iter_mut().flatten().for_each(|items| items.sort_unstable());
+    let [left, right] = &bans;
     drop_followed(base, table, &protected, &mut settled);
     drop_reductions(base, table, right, &mut settled.bans[Edge::Right as usize]);
     if left.iter().any(|items| !items.is_empty()) {
         drop_advances(base, table, left, &mut settled.bans[Edge::Left as usize]);
-        doubt_hidden_corners(grammar, left, &mut settled.bans[Edge::Left as usize]);
+        unsettle_bans_behind_empty_children(grammar, left, &mut settled.bans[Edge::Left as usize]);
     }
     settled
 }
@@ -84,24 +83,21 @@ fn drop_followed(base: &Base, table: &mut Table, protected: &[bool], settled: &m
 }
 
 /// Drops a reduction before a token if every way on to that token passes an item that bans it.
-fn drop_reductions(base: &Base, table: &mut Table, banners: &[Banners], settled: &mut [bool]) {
+fn drop_reductions(base: &Base, table: &mut Table, bans: &[EdgeBans], settled: &mut [bool]) {
     let Base { automaton, first, follows, .. } = base;
-    // Productions of one level have the same banners, and share one pass.
-    let mut groups: HashMap<&Banners, Vec<(StateId, usize, ProductionId)>> = HashMap::new();
+    // Productions of one level have the same bans, and share one pass.
+    let mut groups: HashMap<&EdgeBans, Vec<(StateId, usize, ProductionId)>> = HashMap::new();
     for state in automaton.states() {
         for (number, production) in
-            automaton.reductions(state).filter(|r| !banners[r.1.index()].is_empty())
+            automaton.reductions(state).filter(|r| !bans[r.1.index()].is_empty())
         {
-            groups
-                .entry(&banners[production.index()])
-                .or_default()
-                .push((state, number, production));
+            groups.entry(&bans[production.index()]).or_default().push((state, number, production));
         }
     }
-    for (banners, reductions) in groups {
+    for (bans, reductions) in groups {
         let roots =
             reductions.iter().flat_map(|reduction| follows.lookback.successors(reduction.1));
-        let (places, ways) = ways_on(base, banners, roots.copied());
+        let (places, ways) = follow_sets_by_ban(base, bans, roots.copied());
         for (state, number, production) in reductions {
             let mut both = ways.empty_row();
             for transition in follows.lookback.successors(number) {
@@ -117,7 +113,7 @@ fn drop_reductions(base: &Base, table: &mut Table, banners: &[Banners], settled:
                 let reads = |item: Item| {
                     first.can_begin(&automaton.grammar, automaton.remainder(item), token)
                 };
-                let by = banners.iter().find(|banner| reads(banner.0)).unwrap_or(&banners[0]).1;
+                let by = bans.iter().find(|ban| reads(ban.0)).unwrap_or(&bans[0]).1;
                 table.remove(state, token, Action::Reduce(production), Reason::Declaration(by));
             }
         }
@@ -125,10 +121,10 @@ fn drop_reductions(base: &Base, table: &mut Table, banners: &[Banners], settled:
 }
 
 /// For the transitions that `roots` are included in, the tokens that can follow: in the first half of a
-/// row those reached past no banner, in the second those reached past one. The map gives their rows.
-fn ways_on(
+/// row those reached past no ban, in the second those reached past one. The map gives their rows.
+fn follow_sets_by_ban(
     base: &Base,
-    banners: &Banners,
+    bans: &EdgeBans,
     roots: impl Iterator<Item = u32>,
 ) -> (HashMap<u32, u32>, BitRows) {
     let Base { automaton, first, follows, .. } = base;
@@ -145,9 +141,7 @@ fn ways_on(
     while let Some(transition) = work.pop() {
         places.entry(transition).or_insert_with(|| {
             work.extend(
-                inclusions(transition)
-                    .filter(|way| banner(banners, way.0).is_none())
-                    .map(|way| way.1),
+                inclusions(transition).filter(|way| ban_by(bans, way.0).is_none()).map(|way| way.1),
             );
             transitions.push(transition);
             transitions.len() as u32 - 1
@@ -163,11 +157,11 @@ fn ways_on(
                 automaton,
                 first,
                 item,
-                if banner(banners, item).is_some() { banned } else { free },
+                if ban_by(bans, item).is_some() { banned } else { free },
             );
         }
         for (item, outer) in inclusions(transition) {
-            match banner(banners, item) {
+            match ban_by(bans, item) {
                 Some(_) => _ = bits::union(banned, follows.tokens.row(outer as usize)),
                 None => edges.push((place as u32, places[&outer])),
             }
@@ -179,7 +173,7 @@ fn ways_on(
 
 /// Drops a shift or an empty reduction if each kernel item that it could serve has read only its first
 /// symbol, and is banned from the left edge wherever it can have started.
-fn drop_advances(base: &Base, table: &mut Table, banners: &[Banners], settled: &mut [bool]) {
+fn drop_advances(base: &Base, table: &mut Table, bans: &[EdgeBans], settled: &mut [bool]) {
     let Base { automaton, first, .. } = base;
     let grammar = automaton.grammar();
     let predecessors = automaton.predecessors();
@@ -189,8 +183,7 @@ fn drop_advances(base: &Base, table: &mut Table, banners: &[Banners], settled: &
         // For each item, whether some start bans it, and the declaration if every start does.
         let mut verdicts = vec![(false, None); kernel.len()];
         for (item, verdict) in kernel.iter().zip(&mut verdicts).filter(|(item, _)| item.dot == 1) {
-            let Some(production) = item.production.filter(|id| !banners[id.index()].is_empty())
-            else {
+            let Some(production) = item.production.filter(|id| !bans[id.index()].is_empty()) else {
                 continue;
             };
             let outer = predecessors
@@ -204,7 +197,7 @@ fn drop_advances(base: &Base, table: &mut Table, banners: &[Banners], settled: &
             };
             let bans: Vec<_> = outer
                 .filter(predicts)
-                .map(|&outer| banner(&banners[production.index()], outer))
+                .map(|&outer| ban_by(&bans[production.index()], outer))
                 .collect();
             *verdict = (bans.iter().any(Option::is_some), bans.into_iter().min().flatten());
         }
@@ -249,12 +242,12 @@ fn drop_advances(base: &Base, table: &mut Table, banners: &[Banners], settled: &
 
 /// A left edge passes over empty children, which puts the banned production in another state than the
 /// item that bans it. The table cannot see such a pair.
-fn doubt_hidden_corners(grammar: &Grammar, banners: &[Banners], settled: &mut [bool]) {
+fn unsettle_bans_behind_empty_children(grammar: &Grammar, bans: &[EdgeBans], settled: &mut [bool]) {
     let parents = grammar.parents_by(|rhs| grammar.leading(rhs));
     let mut hiding: HashMap<_, Vec<bool>> = HashMap::new();
     let is_in =
         |set: &[bool], symbol: &Symbol| symbol.nonterminal().is_some_and(|id| set[id.index()]);
-    for production in grammar.production_ids().filter(|id| !banners[id.index()].is_empty()) {
+    for production in grammar.production_ids().filter(|id| !bans[id.index()].is_empty()) {
         let hiding = hiding.entry(grammar[production].lhs).or_insert_with_key(|inner| {
             let above = parents.reachable([inner.index()]);
             let hides = |rhs: &[Symbol]| {
@@ -264,7 +257,7 @@ fn doubt_hidden_corners(grammar: &Grammar, banners: &[Banners], settled: &mut [b
                 grammar.productions.iter().filter(|p| hides(&p.rhs)).map(|p| p.lhs.index()),
             )
         });
-        let mut operands = banners[production.index()]
+        let mut operands = bans[production.index()]
             .iter()
             .filter_map(|(item, _)| grammar[item.production?].rhs.last());
         settled[production.index()] &= !operands.any(|operand| is_in(hiding, operand));

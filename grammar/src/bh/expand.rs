@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::symbols::Symbols;
-use super::syntax::{Alternative, File, Step};
+use super::syntax::{Alternative, File, Op};
 use crate::text::shortened;
 use crate::{
     Field, Grammar, GrammarError, Limit, Limits, Nonterminal, NonterminalId, Origin, Problem,
@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// An alternative with more expansions than this gets helper rules in their place.
-pub(super) const MOST_EXPANSIONS: usize = 256;
+pub(super) const MAX_EXPANSIONS: usize = 256;
 
 type Sequence = Vec<(Symbol, Field)>;
 
@@ -99,13 +99,13 @@ fn product(parts: &[Vec<Sequence>]) -> Option<Vec<Sequence>> {
             all.iter_mut().for_each(|sequence| sequence.extend_from_slice(only));
             continue;
         }
-        if part.len() > MOST_EXPANSIONS {
+        if part.len() > MAX_EXPANSIONS {
             return None;
         }
         let longer =
             all.iter().flat_map(|head| part.iter().map(move |tail| [&head[..], tail].concat()));
         all = distinct(longer.collect());
-        if all.len() > MOST_EXPANSIONS {
+        if all.len() > MAX_EXPANSIONS {
             return None;
         }
     }
@@ -128,21 +128,21 @@ impl Expander<'_> {
         let mut stack: Vec<Vec<Sequence>> = Vec::new();
         for (step, span) in &alternative.steps {
             let taken = match step {
-                Step::Symbol(_) => 0,
-                Step::Sequence(count) | Step::Choice(count) => *count,
-                Step::List { separated: true, .. } => 2,
-                Step::List { .. } | Step::Optional | Step::Field(_) => 1,
+                Op::Symbol(_) => 0,
+                Op::Sequence(count) | Op::Choice(count) => *count,
+                Op::List { separated: true, .. } => 2,
+                Op::List { .. } | Op::Optional | Op::Field(_) => 1,
             };
             let mut parts = stack.split_off(stack.len() - taken);
             stack.push(match step {
-                Step::Symbol(mention) => {
+                Op::Symbol(mention) => {
                     vec![vec![(symbols.symbol(mention, self.grammar)?, Field::Unnamed)]]
                 }
-                Step::Sequence(_) => self.sequence(parts, span),
-                Step::Choice(_) => distinct(parts.concat()),
-                Step::Optional => distinct([vec![Sequence::new()], parts.remove(0)].concat()),
-                Step::Field(name) => with_field(parts.remove(0), &Field::Named((*name).into())),
-                Step::List { may_be_empty, .. } => {
+                Op::Sequence(_) => self.sequence(parts, span),
+                Op::Choice(_) => distinct(parts.concat()),
+                Op::Optional => distinct([vec![Sequence::new()], parts.remove(0)].concat()),
+                Op::Field(name) => with_field(parts.remove(0), &Field::Named((*name).into())),
+                Op::List { may_be_empty, .. } => {
                     let item = parts.remove(0);
                     let separator = parts.pop().unwrap_or_else(|| vec![Sequence::new()]);
                     self.list(item, with_field(separator, &Field::Separator), *may_be_empty, span)

@@ -3,6 +3,7 @@
 
 mod declare;
 mod expand;
+mod labels;
 mod patterns;
 mod priorities;
 mod quote;

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::declare::{Labels, is_helper, too_many_expansions};
+use super::labels::{Labels, is_helper, too_many_expansions};
 use super::syntax::{Address, PatternStep};
 use crate::{
     DeclarationId, Grammar, GrammarError, Move, Pattern, PatternId, Problem, ProductionId, Shape,
@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Bounds the nodes in all the shapes of one side of a `%rewrite`.
-const MOST_SHAPE_NODES: usize = 4_000_000;
+const MAX_SHAPE_NODES: usize = 4_000_000;
 
 pub(super) fn resolve(
     steps: &[PatternStep],
@@ -101,7 +101,7 @@ pub(super) fn pair_up(
         Problem::at(grammar.declarations.spans[declaration.index()].clone(), message)
     };
     let shapes = |pattern| {
-        grammar.shapes(pattern, MOST_SHAPE_NODES).ok_or_else(|| {
+        grammar.shapes(pattern, MAX_SHAPE_NODES).ok_or_else(|| {
             problem("this rewrite stands for too many combinations of productions to check")
                 .help("name single alternatives, as in `e.2`, or use `%forbid`")
         })

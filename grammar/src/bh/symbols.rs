@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::syntax::{File, Mention, Name, Step};
+use super::syntax::{File, Mention, Name, Op};
 use crate::{
     Grammar, GrammarError, Matcher, Nonterminal, NonterminalId, Origin, Problem, Span, Symbol,
     Token, TokenId,
@@ -61,7 +61,7 @@ impl<'s> Symbols<'s> {
         }
         let alternatives = file.rules.iter().flat_map(|rule| &rule.alternatives);
         for (step, _) in alternatives.flat_map(|alternative| &alternative.steps) {
-            if let Step::Symbol(Mention::Literal(matcher @ Matcher::Literal { text, .. }, span)) =
+            if let Op::Symbol(Mention::Literal(matcher @ Matcher::Literal { text, .. }, span)) =
                 step
                 && known.insert(matcher)
             {

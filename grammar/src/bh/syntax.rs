@@ -39,12 +39,12 @@ pub(super) struct Rule<'s> {
 
 pub(super) struct Alternative<'s> {
     /// A program for a stack machine, which leaves the whole sequence on the stack.
-    pub steps: Vec<(Step<'s>, Span)>,
+    pub steps: Vec<(Op<'s>, Span)>,
     pub label: Option<Name<'s>>,
     pub span: Span,
 }
 
-pub(super) enum Step<'s> {
+pub(super) enum Op<'s> {
     Symbol(Mention<'s>),
     /// This many parts, one after another.
     Sequence(usize),
@@ -66,7 +66,7 @@ pub(super) struct Address<'s> {
     pub span: Span,
 }
 
-pub(super) struct Level<'s> {
+pub(super) struct PriorityLevel<'s> {
     pub binding: Option<Binding>,
     pub members: Vec<Address<'s>>,
 }
@@ -75,7 +75,7 @@ pub(super) struct Level<'s> {
 pub(super) type PatternStep<'s> = Option<(Address<'s>, usize)>;
 
 pub(super) enum Declaration<'s> {
-    Priority(Vec<Level<'s>>),
+    Priority(Vec<PriorityLevel<'s>>),
     Pairs(Binding, Vec<Address<'s>>, Vec<Address<'s>>),
     Forbid(Vec<PatternStep<'s>>),
     /// No right side stands for `_`: a cycle is cut out.

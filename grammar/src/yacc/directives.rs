@@ -2,7 +2,7 @@
 
 use super::rules::{Read, Reader};
 use super::scan::Word;
-use super::syntax::{Level, Mention, TokenEntry, Written};
+use super::syntax::{Mention, PrecedenceLine, TokenEntry, Written};
 use crate::{Binding, Problem, Span};
 
 const DECLARATIONS: &str = "%binary %code %debug %default-prec %define %defines %destructor \
@@ -112,7 +112,11 @@ impl<'s> Reader<'s> {
         let entries = self.entries(false)?;
         let members: Vec<Mention> = entries.iter().map(|entry| entry.mention.clone()).collect();
         self.file.tokens.extend(entries);
-        self.file.levels.push(Level { associativity, members, span: self.since(keyword.start) });
+        self.file.levels.push(PrecedenceLine {
+            associativity,
+            members,
+            span: self.since(keyword.start),
+        });
         Ok(())
     }
 

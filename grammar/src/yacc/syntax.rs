@@ -29,7 +29,7 @@ pub(super) struct TokenEntry<'s> {
 }
 
 /// A line of precedence.
-pub(super) struct Level<'s> {
+pub(super) struct PrecedenceLine<'s> {
     pub associativity: Option<Binding>,
     pub members: Vec<Mention<'s>>,
     pub span: Span,
@@ -54,7 +54,7 @@ pub(super) struct File<'s> {
     pub tokens: Vec<TokenEntry<'s>>,
     /// The names in `%nterm`.
     pub nonterminals: Vec<Mention<'s>>,
-    pub levels: Vec<Level<'s>>,
+    pub levels: Vec<PrecedenceLine<'s>>,
     pub starts: Vec<Mention<'s>>,
     /// `%no-default-prec` holds for the whole file, wherever it stands.
     pub only_explicit_precedence: bool,

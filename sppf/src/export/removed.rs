@@ -10,9 +10,9 @@ use crate::layout::{Child, NodeId};
 use crate::{Blame, Chain, Forest};
 
 /// The removed readings that are listed for one node.
-const MOST_LISTED: usize = 40;
+const MAX_LISTED: usize = 40;
 /// The readings of one node that are looked at, beyond those that it still has.
-const MOST_EXAMINED: usize = 1000;
+const MAX_EXAMINED: usize = 1000;
 
 pub(super) struct RemovedReading<'a> {
     pub production: ProductionId,
@@ -62,7 +62,7 @@ pub(super) fn find<'a>(merged: &Merged<'a>, unfiltered: &Forest) -> Vec<Losses<'
         let Range { start, end } = node.positions();
         let mut chains = unfiltered.chains(store.readings_of(original));
         let mut lost = Vec::new();
-        for Chain { production, children } in chains.by_ref().take(kept.len() + MOST_EXAMINED) {
+        for Chain { production, children } in chains.by_ref().take(kept.len() + MAX_EXAMINED) {
             let starts: Vec<_> =
                 children.iter().map(|&child| unfiltered.start_of(child, end)).collect();
             let blame = (0..starts.len().max(1)).find_map(|dot| {
@@ -76,11 +76,11 @@ pub(super) fn find<'a>(merged: &Merged<'a>, unfiltered: &Forest) -> Vec<Losses<'
                 lost.push(RemovedReading { production, children, blame });
             }
         }
-        let has_more = lost.len() > MOST_LISTED || chains.next().is_some();
+        let has_more = lost.len() > MAX_LISTED || chains.next().is_some();
         lost.sort_by_key(|reading| {
             std::cmp::Reverse(reading.children.first().map(|child| child.0.end))
         });
-        lost.truncate(MOST_LISTED);
+        lost.truncate(MAX_LISTED);
         all.extend((!lost.is_empty()).then_some(Losses { node: number, readings: lost, has_more }));
     }
     all

@@ -17,7 +17,7 @@ use crate::output::{Outcome, Status, Streams};
 
 /// Without `--runs`, an engine runs again until it has taken this long.
 const ENOUGH: Duration = Duration::from_millis(300);
-const MOST_RUNS: u32 = 200;
+const MAX_RUNS: u32 = 200;
 /// How many productions are named for their forks.
 const BUSIEST: usize = 5;
 
@@ -101,7 +101,7 @@ impl Arguments {
 
     fn least_time(&self, mut work: impl FnMut() -> Result<(), Error>) -> Result<Duration, Error> {
         let (first, mut least) = (Instant::now(), Duration::MAX);
-        for _ in 0..self.runs.unwrap_or(MOST_RUNS) {
+        for _ in 0..self.runs.unwrap_or(MAX_RUNS) {
             let started = Instant::now();
             work()?;
             least = least.min(started.elapsed());

@@ -49,7 +49,7 @@ pub struct RandomOptions {
     pub seed: u64,
     /// How many tokens they have, on average
     #[arg(long, value_name = "TOKENS", default_value_t = Generator::USUAL_SIZE)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::from(1..=Generator::MOST_SIZE as u64))]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::from(1..=Generator::MAX_SIZE as u64))]
     pub size: usize,
 }
 

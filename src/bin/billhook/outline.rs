@@ -7,7 +7,7 @@ use billhook::{Step, Tree};
 use billhook_grammar::text::quoted;
 
 /// Deeper lines give their depth as a number, or a long left-nested list would take quadratic space.
-const DEEPEST_INDENT: usize = 40;
+const MAX_INDENT_DEPTH: usize = 40;
 
 pub fn write(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     let mut depth = 0;
@@ -17,8 +17,8 @@ pub fn write(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
             depth -= 1;
             continue;
         };
-        write!(out, "{:1$}", "", 2 * depth.min(DEEPEST_INDENT))?;
-        if depth > DEEPEST_INDENT {
+        write!(out, "{:1$}", "", 2 * depth.min(MAX_INDENT_DEPTH))?;
+        if depth > MAX_INDENT_DEPTH {
             write!(out, "[{depth}] ")?;
         }
         if let Some(field) = node.field() {

@@ -19,9 +19,9 @@ use crate::check::trial::Trial;
 
 /// Most proofs are done after this many batches of strays; only then is it worth asking if they can end.
 const QUICK_ROUNDS: usize = 2;
-const MOST_ROUNDS: usize = 30;
+const MAX_ROUNDS: usize = 30;
 /// With more trees than this, a sentence is not held to the preferences.
-const MOST_PREFERRED: usize = 16;
+const MAX_PREFERRED: usize = 16;
 
 /// Why a resolution was not proved. Each has sentences whose other trees suggest better resolutions.
 pub(super) enum Setback {
@@ -120,7 +120,7 @@ impl Attempt<'_, '_> {
     fn find_rules(&mut self) -> Result<(), Setback> {
         let grammar = self.trial.grammar();
         let mut latest = Vec::new();
-        for round in 0..MOST_ROUNDS {
+        for round in 0..MAX_ROUNDS {
             let extended = self.extended()?;
             let found = strays::find(&mut self.behaviours, &extended, self.steps)?;
             let Some(smallest) = found.first() else { return Ok(()) };
@@ -154,8 +154,8 @@ impl Attempt<'_, '_> {
     fn parse(&self, stray: &Shape) -> Result<Shape, Setback> {
         let grammar = self.trial.grammar();
         let tokens = sentence(grammar, stray);
-        let most_moves = (tokens.len() + 2) * (4 * grammar.productions.len()).min(400);
-        match self.resolution.parse(&tokens, most_moves) {
+        let max_moves = (tokens.len() + 2) * (4 * grammar.productions.len()).min(400);
+        match self.resolution.parse(&tokens, max_moves) {
             None => Err(Setback::Rejects(tokens)),
             Some(built) if built == *stray => Err(Setback::Filtered(tokens)),
             Some(built) => Ok(built),
@@ -167,8 +167,8 @@ impl Attempt<'_, '_> {
         let grammar = self.trial.grammar();
         let sentence = sentence(grammar, stray);
         if !(grammar.declarations.marks.is_empty() && grammar.declarations.longest.is_empty()) {
-            let preferred = self.trial.trees(&sentence, MOST_PREFERRED, self.steps);
-            if preferred.len() < MOST_PREFERRED && !preferred.contains(built) {
+            let preferred = self.trial.trees(&sentence, MAX_PREFERRED, self.steps);
+            if preferred.len() < MAX_PREFERRED && !preferred.contains(built) {
                 return Err(Setback::Filtered(sentence));
             }
         }

@@ -37,9 +37,9 @@ use resolution::{Change, Reach, Resolution};
 pub(super) use shapes::preorder;
 
 /// How many of a sentence's trees are asked for a better resolution.
-const MOST_SUGGESTIONS: usize = 4;
+const MAX_SUGGESTIONS: usize = 4;
 /// How many resolutions are tried, for each unit of effort.
-const MOST_RESOLUTIONS: usize = 60;
+const MAX_RESOLUTIONS: usize = 60;
 
 /// What came of trying to prove a grammar.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -152,8 +152,8 @@ fn search(first: &Resolution, trial: &Trial, effort: usize, steps: &Steps) -> Pr
             }
             Setback::Spent => Vec::new(),
         };
-        for tokens in sentences.iter().take(MOST_SUGGESTIONS) {
-            let trees = trial.trees(tokens, MOST_SUGGESTIONS, steps);
+        for tokens in sentences.iter().take(MAX_SUGGESTIONS) {
+            let trees = trial.trees(tokens, MAX_SUGGESTIONS, steps);
             if let Some(text) = trees.is_empty().then(|| trial.lost(tokens, steps)).flatten() {
                 return Proof::Incomplete(text);
             }
@@ -166,7 +166,7 @@ fn search(first: &Resolution, trial: &Trial, effort: usize, steps: &Steps) -> Pr
                 }
             }
         }
-        if tried >= MOST_RESOLUTIONS.saturating_mul(effort) || steps.spend(cells).is_err() {
+        if tried >= MAX_RESOLUTIONS.saturating_mul(effort) || steps.spend(cells).is_err() {
             break;
         }
     }

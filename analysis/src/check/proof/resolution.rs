@@ -72,11 +72,11 @@ impl<'t> Resolution<'t> {
             .collect()
     }
 
-    /// The tree of a sentence, unless the parser rejects it or takes more than `most_moves`.
-    pub fn parse(&self, tokens: &[TokenId], most_moves: usize) -> Option<Shape> {
+    /// The tree of a sentence, unless the parser rejects it or takes more than `max_moves`.
+    pub fn parse(&self, tokens: &[TokenId], max_moves: usize) -> Option<Shape> {
         let (grammar, automaton) = (self.table.grammar(), self.table.automaton());
         let (mut stack, mut reductions, mut at) = (vec![StateId(0)], Vec::new(), 0);
-        for _ in 0..most_moves {
+        for _ in 0..max_moves {
             match self.action(*stack.last()?, tokens.get(at).copied().unwrap_or(TokenId::END))? {
                 Action::Accept => return Some(preorder(grammar, reductions)),
                 Action::Shift(next) => {

@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 use crate::check::steps::{Spent, Steps};
 
 /// How often weights are adjusted before a rule is taken to have none.
-const MOST_ADJUSTMENTS: usize = 100;
+const MAX_ADJUSTMENTS: usize = 100;
 
 struct Rule<'r> {
     sides: &'r (Shape, Shape),
@@ -67,7 +67,7 @@ fn weights_for(
         return Ok(None);
     }
     let mut weights = vec![0; table.grammar().productions.len()];
-    for _ in 0..MOST_ADJUSTMENTS {
+    for _ in 0..MAX_ADJUSTMENTS {
         steps.spend(4 * rules.len())?;
         let raising = || rules.iter().find(|rule| rule.lowers(&weights) < 0);
         let Some(unmet) = Some(target).filter(|rule| rule.lowers(&weights) <= 0).or_else(raising)

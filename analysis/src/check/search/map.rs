@@ -8,7 +8,7 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::{ProductionId, Symbol, TokenId, bits};
 use hashbrown::HashMap;
 
-use crate::sentences::Shortest;
+use billhook_grammar::Shortest;
 
 /// Stands for the length of what cannot be written, and keeps sums small.
 pub(super) const FAR: usize = 1 << 16;

@@ -15,7 +15,7 @@ use super::conflict::conflicts;
 use super::findings::{Finding, FindingKind};
 use super::steps::Steps;
 use super::trial::Trial;
-use crate::listing::Listing;
+use billhook_runtime::listing::Listing;
 use pairs::Search;
 
 /// The steps that each conflict gets at first. Each later round gives those that are left this many times more.

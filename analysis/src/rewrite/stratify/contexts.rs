@@ -7,7 +7,7 @@ use billhook_grammar::{Ban, Edge, Grammar, NonterminalId, PatternId, ProductionI
 use hashbrown::HashMap;
 
 use crate::rewrite::Stop;
-use crate::rewrite::rules::{MOST_SYMBOLS, Rule, Rules};
+use crate::rewrite::rules::{MAX_SYMBOLS, Rule, Rules};
 
 const EDGES: [Edge; 2] = [Edge::Left, Edge::Right];
 
@@ -150,11 +150,11 @@ impl<'g> Splitter<'g> {
 
     fn check_size(&self, production: ProductionId, variants: usize) -> Result<(), Stop> {
         let production = &self.grammar[production];
-        if variants * production.rhs.len() <= MOST_SYMBOLS {
+        if variants * production.rhs.len() <= MAX_SYMBOLS {
             return Ok(());
         }
         let label = &production.label;
-        Err(Stop::TooLarge(format!("the copies of `{label}` grow past {MOST_SYMBOLS} symbols")))
+        Err(Stop::TooLarge(format!("the copies of `{label}` grow past {MAX_SYMBOLS} symbols")))
     }
 
     fn by_emptiness(&self, id: ProductionId, demand: &Demand) -> Result<Vec<Variant>, Stop> {

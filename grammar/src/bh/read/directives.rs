@@ -4,7 +4,9 @@ use regex_syntax::hir::Hir;
 
 use super::{Read, Reader};
 use crate::bh::scan::Word;
-use crate::bh::syntax::{Address, Declaration, File, Level, Mention, PatternStep, TokenLine};
+use crate::bh::syntax::{
+    Address, Declaration, File, Mention, PatternStep, PriorityLevel, TokenLine,
+};
 use crate::{Binding, CloserPart, Matcher, Problem, Span};
 
 const DIRECTIVES: [&str; 15] = [
@@ -127,9 +129,9 @@ impl<'s> Reader<'s, '_> {
         Ok(Address { name: name.text, alternative, span: self.since(name.span.start) })
     }
 
-    fn level(&mut self) -> Read<Level<'s>> {
+    fn level(&mut self) -> Read<PriorityLevel<'s>> {
         if !self.second_is('(') {
-            return Ok(Level { binding: None, members: vec![self.address()?] });
+            return Ok(PriorityLevel { binding: None, members: vec![self.address()?] });
         }
         let binding = if let Word::Name(name) = self.peek() { associativity(name) } else { None };
         if binding.is_none() {
@@ -138,7 +140,7 @@ impl<'s> Reader<'s, '_> {
         self.at += 2;
         let members = self.addresses()?;
         self.expect(')')?;
-        Ok(Level { binding, members })
+        Ok(PriorityLevel { binding, members })
     }
 
     fn tree_pattern(&mut self) -> Read<Vec<PatternStep<'s>>> {

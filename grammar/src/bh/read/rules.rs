@@ -2,7 +2,7 @@
 
 use super::{Read, Reader};
 use crate::bh::scan::Word;
-use crate::bh::syntax::{Alternative, Mention, Rule, Step};
+use crate::bh::syntax::{Alternative, Mention, Op, Rule};
 use crate::{Matcher, Problem, Span};
 
 /// The sequence being read: of the alternative itself, or inside a bracket.
@@ -24,7 +24,7 @@ impl<'s> Open<'s> {
     }
 }
 
-type Steps<'s> = Vec<(Step<'s>, Span)>;
+type Ops<'s> = Vec<(Op<'s>, Span)>;
 
 impl<'s> Reader<'s, '_> {
     pub(super) fn rule(&mut self) -> Read<Rule<'s>> {
@@ -76,7 +76,7 @@ impl<'s> Reader<'s, '_> {
 
     fn alternative(&mut self) -> Read<Alternative<'s>> {
         let start = self.span().start;
-        let mut steps = Steps::new();
+        let mut steps = Ops::new();
         let mut current = Open::new(None, start, None);
         let mut outer = Vec::new();
         loop {
@@ -94,7 +94,7 @@ impl<'s> Reader<'s, '_> {
                 ));
             } else if !next_rule && let Some(mention) = self.mention()? {
                 current.last_part = steps.len();
-                steps.push((Step::Symbol(mention), self.since(part_start)));
+                steps.push((Op::Symbol(mention), self.since(part_start)));
                 self.suffixes(part_start, field, &mut steps);
                 current.parts += 1;
             } else if field.is_some() {
@@ -126,16 +126,16 @@ impl<'s> Reader<'s, '_> {
         })
     }
 
-    fn suffixes(&mut self, start: usize, field: Option<&'s str>, steps: &mut Steps<'s>) {
+    fn suffixes(&mut self, start: usize, field: Option<&'s str>, steps: &mut Ops<'s>) {
         while let Word::Mark(mark @ ('?' | '*' | '+')) = *self.peek() {
             self.advance();
-            let list = Step::List { separated: false, may_be_empty: mark == '*' };
-            steps.push((if mark == '?' { Step::Optional } else { list }, self.since(start)));
+            let list = Op::List { separated: false, may_be_empty: mark == '*' };
+            steps.push((if mark == '?' { Op::Optional } else { list }, self.since(start)));
         }
-        steps.extend(field.map(|name| (Step::Field(name), self.since(start))));
+        steps.extend(field.map(|name| (Op::Field(name), self.since(start))));
     }
 
-    fn end_sequence(&mut self, open: &mut Open, steps: &mut Steps<'s>) -> Read<()> {
+    fn end_sequence(&mut self, open: &mut Open, steps: &mut Ops<'s>) -> Read<()> {
         if open.parts == 0 && !open.says_empty {
             let help = match self.peek() {
                 Word::Pattern(_) => "give the pattern a name with `%token NAME /…/ ;`",
@@ -146,12 +146,12 @@ impl<'s> Reader<'s, '_> {
         if open.parts > 0 && open.says_empty {
             return Err(Problem::at(self.since(open.start), "`%empty` must stand alone"));
         }
-        steps.push((Step::Sequence(open.parts), self.since(open.start)));
+        steps.push((Op::Sequence(open.parts), self.since(open.start)));
         (open.choices, open.parts, open.says_empty) = (open.choices + 1, 0, false);
         Ok(())
     }
 
-    fn close_bracket(&mut self, open: &mut Open, steps: &mut Steps<'s>) -> Read<()> {
+    fn close_bracket(&mut self, open: &mut Open, steps: &mut Ops<'s>) -> Read<()> {
         let closer = open.closer.unwrap_or(')');
         if self.peek() != &Word::Mark(closer) {
             let problem = self.expected(&format!("a symbol or `{closer}`"));
@@ -160,7 +160,7 @@ impl<'s> Reader<'s, '_> {
         if closer == ')' {
             self.end_sequence(open, steps)?;
             self.advance();
-            steps.push((Step::Choice(open.choices), self.since(open.start)));
+            steps.push((Op::Choice(open.choices), self.since(open.start)));
             return Ok(());
         }
         self.advance();
@@ -171,12 +171,12 @@ impl<'s> Reader<'s, '_> {
             )
             .help("write it like this: {item \",\"}*"));
         }
-        steps.insert(open.last_part, (Step::Sequence(open.parts - 1), self.since(open.start)));
+        steps.insert(open.last_part, (Op::Sequence(open.parts - 1), self.since(open.start)));
         let may_be_empty = self.eat('*');
         if !may_be_empty && !self.eat('+') {
             return Err(self.expected("`*` or `+` after the list"));
         }
-        steps.push((Step::List { separated: true, may_be_empty }, self.since(open.start)));
+        steps.push((Op::List { separated: true, may_be_empty }, self.since(open.start)));
         Ok(())
     }
 }

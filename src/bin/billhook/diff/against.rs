@@ -17,7 +17,7 @@ use tempfile::TempDir;
 use crate::output::Stop;
 
 /// A command that writes more than this, and a hundred times its input, is stopped as a runaway.
-const MOST_OUTPUT: u64 = 16 << 20;
+const MAX_OUTPUT: u64 = 16 << 20;
 
 pub struct OutsideCommand<'a> {
     line: &'a str,
@@ -78,7 +78,7 @@ impl<'a> OutsideCommand<'a> {
             .stdout(if self.prints_tree { outputs[0].try_clone()?.into() } else { Stdio::null() })
             .stderr(outputs[1].try_clone()?)
             .spawn()?;
-        let most = MOST_OUTPUT + 100 * text.len() as u64;
+        let most = MAX_OUTPUT + 100 * text.len() as u64;
         let started = Instant::now();
         let status = loop {
             if let Some(status) = child.try_wait()? {

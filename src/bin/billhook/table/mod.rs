@@ -5,7 +5,7 @@ mod text;
 mod words;
 
 use billhook::message::Message;
-use billhook_analysis::listing::{Figures, Listing};
+use billhook_runtime::listing::{Figures, Listing};
 use clap::{Args, ValueEnum};
 
 use crate::options::{GrammarOptions, TableOptions};

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use billhook::message::escaped;
-use billhook_analysis::listing::{Conflict, Figures};
 use billhook_glr::table::{Action, Reason, StateId};
 use billhook_grammar::text::counted;
 use billhook_grammar::{Symbol, TokenId};
+use billhook_runtime::listing::{Conflict, Figures};
 
 use super::words::Words;
 

@@ -2,10 +2,10 @@
 
 use billhook::TableKind;
 use billhook::message::{Document, escaped};
-use billhook_analysis::listing::Listing;
 use billhook_glr::table::{Item, StateId};
 use billhook_grammar::text::shortened;
 use billhook_grammar::{DeclarationId, Span, Symbol, TokenId};
+use billhook_runtime::listing::Listing;
 
 pub struct Words<'l> {
     pub listing: &'l Listing,

@@ -3,7 +3,7 @@
 /// Unchanged lines shown on each side of a change.
 const CONTEXT: usize = 3;
 /// Above this many pairs of lines, all between the first change and the last counts as changed.
-const MOST_PAIRS: usize = 4 << 20;
+const MAX_PAIRS: usize = 4 << 20;
 
 /// Each line to show, after `-`, `+` or a space. A line of `…` stands for those that are left out.
 pub fn between(old: &[String], new: &[String]) -> Vec<String> {
@@ -30,7 +30,7 @@ pub fn between(old: &[String], new: &[String]) -> Vec<String> {
 fn changes<'a>(old: &'a [String], new: &'a [String]) -> Vec<(char, &'a String)> {
     let mut marked = Vec::new();
     let (mut i, mut j) = (0, 0);
-    if old.len().saturating_mul(new.len()) <= MOST_PAIRS {
+    if old.len().saturating_mul(new.len()) <= MAX_PAIRS {
         let mut common = vec![vec![0u32; new.len() + 1]; old.len() + 1];
         for (i, j) in (0..old.len()).rev().flat_map(|i| (0..new.len()).rev().map(move |j| (i, j))) {
             common[i][j] = match old[i] == new[j] {

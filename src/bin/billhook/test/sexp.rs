@@ -32,7 +32,7 @@ pub fn string(text: &str) -> Option<(String, usize)> {
 
 impl Sexp {
     /// Deeper levels are indented no further, or a deep tree would take quadratic space.
-    const MOST_INDENT: usize = 60;
+    const MAX_INDENT: usize = 60;
 
     pub fn of(tree: &Tree) -> Sexp {
         let word = |step| match step {
@@ -96,7 +96,7 @@ impl Sexp {
         let (mut depth, mut fitting) = (0, None);
         for (word, own_width) in self.words.iter().zip(widths) {
             if *word != Word::Close && fitting.is_none() {
-                lines.push(" ".repeat((2 * depth).min(Self::MOST_INDENT)));
+                lines.push(" ".repeat((2 * depth).min(Self::MAX_INDENT)));
             }
             let Some(line) = lines.last_mut() else { continue };
             let gap = if fitting.is_some() { " " } else { "" };

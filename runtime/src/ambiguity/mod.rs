@@ -1,0 +1,142 @@
+//! The ambiguity report: where an input has several readings, and the lines that select each.
+//!
+//! `places` finds the smallest ambiguous nodes, `sketch` how their readings differ, and `describe` puts
+//! that into words. `candidates` proposes declarations, and `trial` keeps those that work on the input.
+//! Nothing here lists trees.
+
+mod candidates;
+mod describe;
+mod magnitude;
+mod places;
+mod report;
+mod sketch;
+mod trial;
+
+use std::ops::Range;
+
+use billhook_grammar::{Grammar, Notation, ProductionId, Symbol};
+use billhook_sppf::Forest;
+
+use crate::Pipeline;
+use magnitude::Magnitude;
+use places::AmbiguousNode;
+use sketch::Sketch;
+use trial::Trials;
+
+pub use report::{Advice, Ambiguity, AmbiguityReport, AmbiguousReading, Fix, MAX_COUNTED};
+
+/// The kinds of ambiguity that one report explains.
+const MAX_KINDS: usize = 3;
+
+/// The span and the number of readings of the report's first ambiguity, without making the report.
+pub fn first(forest: &Forest) -> Option<(Range<usize>, usize)> {
+    places::first(forest).map(|place| (place.span.clone(), count_readings(forest, &place)))
+}
+
+fn count_readings(forest: &Forest, place: &AmbiguousNode) -> usize {
+    forest.chains(forest.store().readings_of(place.id)).take(MAX_COUNTED + 1).count()
+}
+
+/// Explains why a forest that `pipeline` built has several trees.
+pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
+    let grammar = forest.grammar();
+    let trees = Magnitude::of(forest);
+    let places = places::all(forest, MAX_KINDS);
+    // Where the parser left the declarations out, the user may have applied them as a filter.
+    let would_remove_trees = || {
+        let left = trial::declared(forest.scratch_copy());
+        grammar.notation == Notation::Yacc
+            || left.is_some_and(|left| Magnitude::of(&left).is_below(trees))
+    };
+    let is_unfiltered = !pipeline.config().declarations
+        && !grammar.declarations.spans.is_empty()
+        && would_remove_trees();
+    let mut trials = Trials::new(pipeline, forest, trees);
+    let explain = |(place, alike): (AmbiguousNode, _)| {
+        let mut fixes = Vec::new();
+        trials.is_cut_short = false;
+        if grammar.notation == Notation::Bh && !is_unfiltered {
+            for fix in trials.fixes(&place).into_iter().flatten() {
+                fixes.extend((!fixes.contains(&fix)).then_some(fix));
+            }
+        }
+        let advice = match grammar.notation {
+            _ if is_unfiltered => Some(Advice::ApplyDeclarations),
+            Notation::Yacc => Some(yacc_advice(grammar, &place)),
+            Notation::Bh if trials.is_cut_short => Some(Advice::ShortenInput),
+            Notation::Bh if is_choice_of_item(grammar, &place) => Some(Advice::NameItem),
+            Notation::Bh if fixes.iter().any(|fix| !fix.is_blunt) => None,
+            Notation::Bh => {
+                Some(cycle_advice(grammar, &place).unwrap_or(match trees.is_infinite() {
+                    true if fixes.is_empty() => Advice::BreakOtherCycle,
+                    _ => Advice::Restructure,
+                }))
+            }
+        };
+        let root = place.sketches[0].0[0].node;
+        Ambiguity {
+            symbol: root.symbol().to_owned(),
+            readings: readings_of(forest, &place),
+            reading_count: count_readings(forest, &place),
+            span: place.span,
+            alike,
+            fixes,
+            advice,
+        }
+    };
+    let ambiguities = places.kinds.into_iter().map(explain).collect();
+    AmbiguityReport { ambiguities, others: places.others, trees: trees.to_string() }
+}
+
+fn readings_of(forest: &Forest, place: &AmbiguousNode) -> Vec<AmbiguousReading> {
+    let grammar = forest.grammar();
+    let texts = describe::bracketed(forest, place);
+    let summaries = describe::summaries(grammar, place, &texts);
+    let reading = |(number, (text, summary))| {
+        let productions = describe::productions(grammar, place, number).into_iter();
+        let productions = productions.map(|id| grammar.production_text(id)).collect();
+        AmbiguousReading { text, summary, productions }
+    };
+    texts.into_iter().zip(summaries).enumerate().map(reading).collect()
+}
+
+/// Whether the readings are one item of a list such as `(a | b)*`, read by different alternatives.
+fn is_choice_of_item(grammar: &Grammar, place: &AmbiguousNode) -> bool {
+    let item = |sketch: &Sketch| {
+        let node = sketch.0[sketch.0[0].children.clone().last()?].node;
+        (node.span() == place.span).then_some(node.symbol_id())
+    };
+    let items: Option<Vec<_>> = place.sketches.iter().map(item).collect();
+    places::is_list(grammar, &place.sketches[0], 0)
+        && items.is_some_and(|items| items.iter().any(|&other| other != items[0]))
+}
+
+/// Advice for a place where a nonterminal derives itself.
+fn cycle_advice(grammar: &Grammar, place: &AmbiguousNode) -> Option<Advice> {
+    let root = place.sketches[0].0[0].node;
+    let mut below = place.sketches.iter().flat_map(|sketch| &sketch.0[1..]).map(|part| part.node);
+    let is_cyclic =
+        |symbol: Symbol| symbol.nonterminal().is_some_and(|id| grammar.facts.cyclic[id.index()]);
+    let again = below.find(|node| {
+        node.positions() == root.positions() && node.is_ambiguous() && is_cyclic(node.symbol_id())
+    })?;
+    Some(Advice::BreakCycle(again.symbol().to_owned()))
+}
+
+fn yacc_advice(grammar: &Grammar, place: &AmbiguousNode) -> Advice {
+    let pairs = place.sketches.iter().flat_map(|sketch| candidates::competing(grammar, sketch));
+    let Some(pair) = pairs.into_iter().next() else {
+        let top = |number: usize| place.sketches[number].0[0].production;
+        let otherwise =
+            if top(0) == top(1) { Advice::Restructure } else { Advice::DynamicPrecedence };
+        return cycle_advice(grammar, place).unwrap_or(otherwise);
+    };
+    // A production takes the precedence of its last token.
+    let last_token =
+        |id: ProductionId| grammar[id].rhs.iter().rev().find(|symbol| symbol.token().is_some());
+    let tokens: Option<Vec<_>> = pair.into_iter().map(last_token).collect();
+    let mut tokens: Vec<_> =
+        tokens.into_iter().flatten().map(|&token| grammar.symbol_text(token)).collect();
+    tokens.dedup();
+    Advice::TokenPrecedence(tokens)
+}

@@ -1,0 +1,159 @@
+//! The ambiguity report as data. It owns all of it, and borrows neither text nor forest.
+
+use std::ops::Range;
+
+/// The readings of one place are counted up to this many.
+#[doc(hidden)]
+pub const MAX_COUNTED: usize = 100;
+
+/// Why an input has more than one tree, and what to declare so that it has fewer.
+///
+/// It is short however many trees there are: it explains the first place of each of the first three
+/// kinds, and gives only the spans of the rest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AmbiguityReport {
+    pub(super) ambiguities: Vec<Ambiguity>,
+    pub(super) others: Vec<Range<usize>>,
+    pub(super) trees: String,
+}
+
+impl AmbiguityReport {
+    /// The places that are explained, in the order in which they end. None if there is at most one tree.
+    pub fn ambiguities(&self) -> &[Ambiguity] {
+        &self.ambiguities
+    }
+
+    /// The byte offsets of the ambiguous places of other kinds.
+    pub fn other_spans(&self) -> &[Range<usize>] {
+        &self.others
+    }
+
+    /// The number of trees in words: `5`, `about 10^40` or `endlessly many`.
+    #[doc(hidden)]
+    pub fn trees(&self) -> &str {
+        &self.trees
+    }
+}
+
+/// A span that can be read in several ways, and not just because a smaller one can.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ambiguity {
+    pub(super) span: Range<usize>,
+    pub(super) symbol: String,
+    pub(super) readings: Vec<AmbiguousReading>,
+    pub(super) reading_count: usize,
+    pub(super) alike: Vec<Range<usize>>,
+    pub(super) fixes: Vec<Fix>,
+    pub(super) advice: Option<Advice>,
+}
+
+impl Ambiguity {
+    /// Its byte offsets. In a list, they cover only the items in doubt.
+    pub fn span(&self) -> Range<usize> {
+        self.span.clone()
+    }
+
+    /// The name of the nonterminal that has the readings.
+    pub fn symbol(&self) -> &str {
+        &self.symbol
+    }
+
+    /// Its readings, or four of them if there are more. The one whose first child is longest comes first.
+    pub fn readings(&self) -> &[AmbiguousReading] {
+        &self.readings
+    }
+
+    /// At most one declaration for each reading, each tried on the input. A Yacc grammar gets none.
+    pub fn fixes(&self) -> &[Fix] {
+        &self.fixes
+    }
+
+    /// The byte offsets of the other places where the same productions compete, in order.
+    pub fn similar_spans(&self) -> &[Range<usize>] {
+        &self.alike
+    }
+
+    /// How many readings there are, or some number above [`MAX_COUNTED`].
+    #[doc(hidden)]
+    pub fn reading_count(&self) -> usize {
+        self.reading_count
+    }
+
+    #[doc(hidden)]
+    pub fn advice(&self) -> Option<&Advice> {
+        self.advice.as_ref()
+    }
+}
+
+/// One way to read an [`Ambiguity`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AmbiguousReading {
+    pub(super) text: String,
+    pub(super) summary: String,
+    pub(super) productions: Vec<String>,
+}
+
+impl AmbiguousReading {
+    /// The input on one line, with brackets where the readings differ: `(a + b) * c`. Long parts are
+    /// shortened. If the input has round brackets of its own, these are square.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// A few words for people, such as `add inside mul`.
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
+    /// Up to two productions that set it apart, as rules: `e : e "+" e -> add`.
+    pub fn productions(&self) -> &[String] {
+        &self.productions
+    }
+}
+
+/// A line that, appended to the grammar, leaves the input fewer trees and never none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub(super) declaration: String,
+    pub(super) readings: Vec<usize>,
+    pub(super) is_blunt: bool,
+}
+
+impl Fix {
+    /// The whole line: `%priority mul > add ;`.
+    pub fn declaration(&self) -> &str {
+        &self.declaration
+    }
+
+    /// The indices in [`Ambiguity::readings`] of the readings that it leaves: one, if a line can do that.
+    pub fn readings(&self) -> &[usize] {
+        &self.readings
+    }
+
+    /// Whether it strikes at more than a rival reading, and so is likely to reject other inputs.
+    pub fn is_blunt(&self) -> bool {
+        self.is_blunt
+    }
+}
+
+/// What helps where no declaration does, or none does well.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Advice {
+    /// The grammar's own declarations would remove trees from this forest.
+    ApplyDeclarations,
+    /// Some lines went untried, because the forest is too large.
+    ShortenInput,
+    /// This nonterminal derives itself here.
+    BreakCycle(String),
+    /// A cycle elsewhere keeps the trees endless, whatever is declared here.
+    BreakOtherCycle,
+    /// The readings are alternatives within a list, and a preference reaches only its first item.
+    NameItem,
+    /// Other rules are needed, or a filter in Rust.
+    Restructure,
+    /// Yacc: these tokens need a precedence. With none listed, a rule needs `%prec`.
+    TokenPrecedence(Vec<String>),
+    /// Yacc: `%dprec` chooses between the rules.
+    DynamicPrecedence,
+}
