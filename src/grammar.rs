@@ -151,7 +151,7 @@ impl fmt::Debug for Grammar {
 pub struct GrammarReader {
     name: Option<String>,
     limits: Limits,
-    lexer: Option<Vec<Token>>,
+    lexer: Option<bh::LexerFile>,
     files: TextReader,
 }
 
@@ -220,7 +220,7 @@ impl GrammarReader {
     /// # Errors
     /// If the grammar is wrong.
     pub fn read_yacc(self, source: &str) -> Result<Grammar, Error> {
-        self.read_with(source, |text| yacc::read(text, self.lexer.as_deref(), &self.limits))
+        self.read_with(source, |text| yacc::read(text, self.lexer.as_ref(), &self.limits))
     }
 
     /// Reads a file: as Yacc if its name ends with `.y`, `.yy` or `.ypp`, else as `.bh`.

@@ -38,6 +38,10 @@ id_type!(
     ProductionId
 );
 id_type!(
+    /// A guard.
+    GuardId
+);
+id_type!(
     /// A declaration, as written.
     DeclarationId
 );

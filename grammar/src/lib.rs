@@ -12,6 +12,7 @@ mod error;
 mod facts;
 #[doc(hidden)]
 pub mod graph;
+mod guards;
 mod ids;
 #[doc(hidden)]
 pub mod intern;
@@ -23,9 +24,12 @@ mod sentential;
 mod shortest;
 #[doc(hidden)]
 pub mod text;
+mod tokens;
 #[doc(hidden)]
 pub mod yacc;
 
 pub use limits::{Limit, LimitExceeded, Limits};
 #[doc(hidden)]
-pub use {declarations::*, error::*, facts::*, ids::*, model::*, shortest::Shortest};
+pub use {
+    declarations::*, error::*, facts::*, guards::*, ids::*, model::*, shortest::Shortest, tokens::*,
+};

@@ -44,14 +44,14 @@ pub fn offset_as_saved(text: &str, offset: usize) -> usize {
     saved
 }
 
-impl Token {
+impl Matcher {
     /// Whether every text that it matches has one of these ASCII characters.
-    pub fn needs(&self, characters: &[char]) -> bool {
+    fn needs(&self, characters: &[char]) -> bool {
         let in_pattern =
             |pattern| regex_syntax::parse(pattern).is_ok_and(|hir| needs(&hir, characters));
         let in_closer =
             |part: &CloserPart| matches!(part, CloserPart::Text(text) if text.contains(characters));
-        match &self.matcher {
+        match self {
             Matcher::External => false,
             Matcher::Literal { text, .. } => text.contains(characters),
             Matcher::Pattern(pattern) => in_pattern(pattern),
@@ -59,7 +59,15 @@ impl Token {
                 open.contains(characters) || close.contains(characters)
             }
             Matcher::Until { open, close } => in_pattern(open) || close.iter().any(in_closer),
+            Matcher::Several(all) => all.iter().all(|matcher| matcher.needs(characters)),
         }
+    }
+}
+
+impl Token {
+    /// Whether one of its matchers cannot do without one of these ASCII characters.
+    pub fn needs(&self, characters: &[char]) -> bool {
+        self.matcher.each().iter().any(|matcher| matcher.needs(characters))
     }
 }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::text::quoted;
 use crate::{
-    DeclarationId, Declarations, Facts, GrammarError, NonterminalId, Problem, ProductionId, Symbol,
-    TokenId,
+    DeclarationId, Declarations, Facts, GrammarError, Guard, GuardId, Matcher, NonterminalId,
+    Problem, ProductionId, Symbol, Token, TokenId,
 };
 
 /// Byte offsets into a grammar's source.
@@ -34,6 +34,8 @@ pub struct Grammar {
     pub nonterminals: Vec<Nonterminal>,
     /// The productions, useless ones included. Written ones come in the order of the source.
     pub productions: Vec<Production>,
+    /// The guards that productions have, each once.
+    pub guards: Vec<Guard>,
     /// The start symbol, unless a parser is given another.
     pub start: NonterminalId,
     /// Which trees are meant.
@@ -44,64 +46,6 @@ pub struct Grammar {
     pub warnings: Vec<Problem>,
     /// What follows from the productions. [`Grammar::finish`] fills it in.
     pub facts: Facts,
-}
-
-/// A kind of token.
-#[derive(Clone, Debug)]
-pub struct Token {
-    /// Its name or, for an anonymous literal, its text.
-    pub name: String,
-    /// Whether it is a literal that has no name.
-    pub anonymous: bool,
-    /// What text it matches.
-    pub matcher: Matcher,
-    /// How sentences write it, if it matches a few words that mean the same, as Yacc's tokens do.
-    pub spelling: Option<String>,
-    /// Whether the lexer drops it.
-    pub skip: bool,
-    /// Whether the next-best reading is tried too where this one wins.
-    pub soft: bool,
-    /// Where it is declared, or first used.
-    pub span: Span,
-}
-
-/// What text a token matches.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Matcher {
-    /// None: the token comes from the user's own code, or is the end of input.
-    External,
-    /// One text.
-    Literal {
-        /// The text.
-        text: String,
-        /// Whether case is ignored.
-        ignore_case: bool,
-    },
-    /// A regular expression.
-    Pattern(String),
-    /// Balanced openers and closers.
-    Nested {
-        /// The opening text.
-        open: String,
-        /// The closing text.
-        close: String,
-    },
-    /// An opener, then everything up to a closer that may repeat parts of the opener.
-    Until {
-        /// The regular expression of the opener.
-        open: String,
-        /// The closing text.
-        close: Vec<CloserPart>,
-    },
-}
-
-/// A piece of the closer of an `until` token.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum CloserPart {
-    /// This text.
-    Text(String),
-    /// What this group of the opener matched.
-    Group(usize),
 }
 
 /// A nonterminal.
@@ -153,6 +97,8 @@ pub struct Production {
     pub rhs: Vec<Symbol>,
     /// The field of each symbol.
     pub fields: Vec<Field>,
+    /// Its guards in order, each with the number of symbols before it.
+    pub guards: Vec<(u32, GuardId)>,
     /// Its label.
     pub label: Arc<str>,
     /// Which alternative of its nonterminal it was expanded from, counted from 1.
@@ -165,14 +111,6 @@ impl Production {
     /// Its nonterminal children, in order: the arguments of a pattern.
     pub fn arguments(&self) -> impl Iterator<Item = NonterminalId> + '_ {
         self.rhs.iter().filter_map(|symbol| symbol.nonterminal())
-    }
-}
-
-impl Token {
-    /// A token that is neither skipped nor soft.
-    pub fn new(name: impl Into<String>, matcher: Matcher, span: Span) -> Self {
-        let name = name.into();
-        Token { name, anonymous: false, matcher, spelling: None, skip: false, soft: false, span }
     }
 }
 
@@ -196,6 +134,7 @@ impl Grammar {
             tokens: vec![Token::new("%end", Matcher::External, 0..0)],
             nonterminals: Vec::new(),
             productions: Vec::new(),
+            guards: Vec::new(),
             start: NonterminalId(0),
             declarations: Declarations::default(),
             yacc: crate::yacc::Settings::default(),
@@ -278,17 +217,16 @@ impl Grammar {
         let is_twin = |&other: &ProductionId| {
             self[other].rhs == production.rhs && self[other].fields != production.fields
         };
-        let with_field = |(&symbol, field): (&Symbol, &Field)| match field {
-            Field::Named(field) => format!("{field}={}", self.symbol_text(symbol)),
-            _ => self.symbol_text(symbol),
-        };
         // Fields are shown where they are all that tells two productions apart.
         let has_fields = production.fields.iter().any(|field| matches!(field, Field::Named(_)));
-        let symbols = match has_fields && self[production.lhs].productions.iter().any(is_twin) {
-            true => Vec::from_iter(production.rhs.iter().zip(&production.fields).map(with_field))
-                .join(" "),
-            false => self.symbols_text(&production.rhs),
-        };
+        let shows_fields = has_fields && self[production.lhs].productions.iter().any(is_twin);
+        let symbols = self.guarded_text(production, |at| {
+            let symbol = self.symbol_text(production.rhs[at]);
+            match &production.fields[at] {
+                Field::Named(field) if shows_fields => format!("{field}={symbol}"),
+                _ => symbol,
+            }
+        });
         let rule = format!("{name} : {symbols}");
         if *production.label == **name { rule } else { format!("{rule} -> {}", production.label) }
     }
@@ -328,6 +266,7 @@ macro_rules! indexed_by {
     };
 }
 
+indexed_by!(GuardId, guards, Guard);
 indexed_by!(TokenId, tokens, Token);
 indexed_by!(NonterminalId, nonterminals, Nonterminal);
 indexed_by!(ProductionId, productions, Production);

@@ -10,7 +10,8 @@ use regex_syntax::escape;
 use crate::text::quoted;
 use crate::yacc::UNKNOWN_WORD;
 use crate::{
-    Field, Grammar, GrammarError, Matcher, Notation, Origin, Production, Symbol, Token, TokenId,
+    Condition, Field, Gap, Grammar, GrammarError, Matcher, Notation, Origin, Production, Scope,
+    Symbol, Token, TokenId, bits,
 };
 
 impl Grammar {
@@ -18,6 +19,7 @@ impl Grammar {
     pub fn sentential(&self) -> Result<Grammar, GrammarError> {
         let mut grammar = self.clone();
         spell_by_names(&mut grammar);
+        let first = self.first_sets();
         for lhs in self.nonterminal_ids().filter(|&id| self[id].origin == Origin::Written) {
             let (name, span) = (&self[lhs].name, &self[lhs].span);
             let last = self[lhs].productions.last().map_or(0, |&p| self[p].alternative);
@@ -25,10 +27,20 @@ impl Grammar {
                 lhs,
                 rhs: vec![Symbol::Token(TokenId::new(grammar.tokens.len()))],
                 fields: vec![Field::Unnamed],
+                guards: Vec::new(),
                 label: name.as_str().into(),
                 alternative: last + 1,
                 span: span.clone(),
             });
+            // A guard holds before an open nonterminal if it does before some token that begins it.
+            let own = TokenId::new(grammar.tokens.len());
+            for guard in &mut grammar.guards {
+                let mut starters = bits::members(first.0.row(lhs.index())).map(TokenId::new);
+                let holds = starters.any(|token| guard.holds(token, Gap::SPACE));
+                if let Condition::Next(tokens) = &mut guard.condition {
+                    tokens.extend((holds != guard.is_negated).then_some(own));
+                }
+            }
             // The only literals, so a nonterminal's name wins every tie.
             let matcher = Matcher::Literal { text: name.clone(), ignore_case: false };
             let spelling = Some(name.clone());
@@ -66,7 +78,7 @@ fn spell_by_names(grammar: &mut Grammar) {
             (Matcher::Pattern(own), Notation::Yacc, Some(_)) => patterns = vec![own.clone()],
             _ => token.spelling = granted.first().map(|&word| word.to_owned()),
         }
-        token.soft = false;
+        (token.soft, token.scope, token.role) = (false, Scope::Everywhere, None);
         token.matcher = if patterns.is_empty() {
             Matcher::External
         } else {

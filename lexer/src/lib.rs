@@ -5,12 +5,15 @@
 
 mod dfa;
 mod lexer;
+mod matcher;
 mod runs;
 mod scanner;
 mod special;
+mod token_set;
 
 #[doc(hidden)]
 pub use {
     lexer::{Lexeme, Lexer},
-    scanner::{Fault, Scanner},
+    matcher::Fault,
+    scanner::Scanner,
 };

@@ -37,8 +37,8 @@ pub(crate) fn compile(
             .build_from_hir(hir)
             .map_err(too_large)
     };
-    let (pattern, special) = match &token.matcher {
-        Matcher::External => return Ok((None, None)),
+    let (pattern, special) = match &token.matcher.each()[0] {
+        Matcher::External | Matcher::Several(_) => return Ok((None, None)),
         Matcher::Literal { text, ignore_case: false } => (Hir::literal(text.as_bytes()), None),
         Matcher::Literal { text, .. } => {
             (parse(&format!("(?i){}", regex_syntax::escape(text)))?, None)

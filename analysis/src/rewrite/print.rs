@@ -198,6 +198,7 @@ pub(crate) fn matcher_text(matcher: &Matcher) -> String {
             quoted(text) + if *ignore_case { "i" } else { "" }
         }
         Matcher::Pattern(pattern) => pattern_text(pattern),
+        Matcher::Several(all) => all.iter().map(matcher_text).collect::<Vec<_>>().join(" | "),
         Matcher::Nested { open, close } => format!("nested({}, {})", quoted(open), quoted(close)),
         Matcher::Until { open, close } => {
             let part = |part: &CloserPart| match part {

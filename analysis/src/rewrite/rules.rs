@@ -242,6 +242,7 @@ impl<'g> Rules<'g> {
                     lhs,
                     rhs: rule.symbols(),
                     fields: vec![Field::Unnamed; rule.items.len()],
+                    guards: Vec::new(),
                     label: label.clone(),
                     alternative,
                     span: 0..0,

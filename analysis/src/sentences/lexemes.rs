@@ -61,8 +61,8 @@ impl Recipe {
         if let Some(spelling) = &token.spelling {
             return Some(Recipe::Fixed(spelling.clone()));
         }
-        Some(match &token.matcher {
-            Matcher::External => return None,
+        Some(match &token.matcher.each()[0] {
+            Matcher::External | Matcher::Several(_) => return None,
             Matcher::Literal { text, ignore_case: false } => Recipe::Fixed(text.clone()),
             Matcher::Literal { text, .. } => Recipe::AnyCase(text.clone()),
             Matcher::Pattern(pattern) => Recipe::Pattern(pieces(pattern)?),

@@ -219,6 +219,7 @@ impl Builder<'_> {
                     lhs: NonterminalId::new(lhs),
                     rhs: branch.symbols().collect(),
                     fields: branch.fields,
+                    guards: Vec::new(),
                     label: source.label.clone(),
                     alternative: source.alternative,
                     span: source.span.clone(),

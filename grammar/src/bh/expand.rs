@@ -5,17 +5,31 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::symbols::Symbols;
-use super::syntax::{Alternative, File, Op};
+use super::syntax::{Alternative, File, Op, Question};
 use crate::text::shortened;
 use crate::{
-    Field, Grammar, GrammarError, Limit, Limits, Nonterminal, NonterminalId, Origin, Problem,
-    Production, Span, Symbol,
+    Condition, Field, Grammar, GrammarError, Guard, GuardId, Limit, Limits, Nonterminal,
+    NonterminalId, Origin, Problem, Production, Span, Symbol,
 };
 
 /// An alternative with more expansions than this gets helper rules in their place.
 pub(super) const MAX_EXPANSIONS: usize = 256;
 
-type Sequence = Vec<(Symbol, Field)>;
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Element {
+    Symbol(Symbol, Field),
+    Guard(GuardId),
+}
+
+type Sequence = Vec<Element>;
+
+fn symbols_of(sequence: &Sequence) -> Vec<Symbol> {
+    let symbol = |element: &Element| match element {
+        Element::Symbol(symbol, _) => Some(*symbol),
+        Element::Guard(_) => None,
+    };
+    sequence.iter().filter_map(symbol).collect()
+}
 
 /// What the later stages need to know about how the productions were made.
 #[derive(Default)]
@@ -80,7 +94,7 @@ struct Expander<'g> {
 }
 
 fn alone(nonterminal: NonterminalId) -> Vec<Sequence> {
-    vec![vec![(Symbol::Nonterminal(nonterminal), Field::Unnamed)]]
+    vec![vec![Element::Symbol(Symbol::Nonterminal(nonterminal), Field::Unnamed)]]
 }
 
 fn distinct(mut sequences: Vec<Sequence>) -> Vec<Sequence> {
@@ -113,8 +127,10 @@ fn product(parts: &[Vec<Sequence>]) -> Option<Vec<Sequence>> {
 }
 
 fn with_field(mut sequences: Vec<Sequence>, name: &Field) -> Vec<Sequence> {
-    for (_, field) in sequences.iter_mut().flatten().filter(|(_, field)| *field == Field::Unnamed) {
-        *field = name.clone();
+    for element in sequences.iter_mut().flatten() {
+        if let Element::Symbol(_, field @ Field::Unnamed) = element {
+            *field = name.clone();
+        }
     }
     distinct(sequences)
 }
@@ -128,7 +144,7 @@ impl Expander<'_> {
         let mut stack: Vec<Vec<Sequence>> = Vec::new();
         for (step, span) in &alternative.steps {
             let taken = match step {
-                Op::Symbol(_) => 0,
+                Op::Symbol(_) | Op::Guard { .. } => 0,
                 Op::Sequence(count) | Op::Choice(count) => *count,
                 Op::List { separated: true, .. } => 2,
                 Op::List { .. } | Op::Optional | Op::Field(_) => 1,
@@ -136,7 +152,13 @@ impl Expander<'_> {
             let mut parts = stack.split_off(stack.len() - taken);
             stack.push(match step {
                 Op::Symbol(mention) => {
-                    vec![vec![(symbols.symbol(mention, self.grammar)?, Field::Unnamed)]]
+                    vec![vec![Element::Symbol(
+                        symbols.symbol(mention, self.grammar)?,
+                        Field::Unnamed,
+                    )]]
+                }
+                Op::Guard { question, is_negated } => {
+                    vec![vec![Element::Guard(self.guard(question, *is_negated, symbols)?)]]
                 }
                 Op::Sequence(_) => self.sequence(parts, span),
                 Op::Choice(_) => distinct(parts.concat()),
@@ -150,6 +172,26 @@ impl Expander<'_> {
             });
         }
         Ok(stack.pop().unwrap_or_default())
+    }
+
+    fn guard(
+        &mut self,
+        question: &Question,
+        is_negated: bool,
+        symbols: &Symbols,
+    ) -> Result<GuardId, GrammarError> {
+        let condition = match question {
+            Question::Newline => Condition::Newline,
+            Question::Space => Condition::Space,
+            Question::Next(mentions) => {
+                let tokens = mentions.iter().map(|mention| symbols.token(mention, self.grammar));
+                let mut tokens = tokens.collect::<Result<Vec<_>, _>>()?;
+                tokens.sort_unstable();
+                tokens.dedup();
+                Condition::Next(tokens)
+            }
+        };
+        Ok(self.grammar.add_guard(Guard { condition, is_negated }))
     }
 
     fn sequence(&mut self, parts: Vec<Vec<Sequence>>, span: &Span) -> Vec<Sequence> {
@@ -175,8 +217,7 @@ impl Expander<'_> {
         span: &Span,
     ) -> Vec<Sequence> {
         for sequence in &item {
-            let symbols = sequence.iter().map(|(symbol, _)| *symbol).collect();
-            self.expansion.repeated.push((symbols, span.clone()));
+            self.expansion.repeated.push((symbols_of(sequence), span.clone()));
         }
         let is_symbol = matches!(&item[..], [only] if only.len() == 1);
         let item_text =
@@ -226,14 +267,28 @@ impl Expander<'_> {
         span: &Span,
     ) -> Production {
         self.size += size_of::<Production>() + size_of_val(&sequence[..]);
-        let (rhs, fields) = sequence.into_iter().unzip();
-        Production { lhs, rhs, fields, label: label.clone(), alternative: 1, span: span.clone() }
+        let (mut rhs, mut fields, mut guards) = (Vec::new(), Vec::new(), Vec::new());
+        for element in sequence {
+            match element {
+                Element::Guard(guard) => guards.push((rhs.len() as u32, guard)),
+                Element::Symbol(symbol, field) => {
+                    rhs.push(symbol);
+                    fields.push(field);
+                }
+            }
+        }
+        let (label, span) = (label.clone(), span.clone());
+        Production { lhs, rhs, fields, guards, label, alternative: 1, span }
     }
 
     fn text(&self, sequences: &[Sequence]) -> String {
-        let one = |sequence: &Sequence| {
-            self.grammar
-                .symbols_text(&sequence.iter().map(|(symbol, _)| *symbol).collect::<Vec<_>>())
+        let word = |element: &Element| match element {
+            Element::Symbol(symbol, _) => self.grammar.symbol_text(*symbol),
+            Element::Guard(guard) => self.grammar.guard_text(*guard),
+        };
+        let one = |sequence: &Sequence| match sequence.is_empty() {
+            true => "%empty".to_owned(),
+            false => sequence.iter().map(word).collect::<Vec<_>>().join(" "),
         };
         shortened(&sequences.iter().map(one).collect::<Vec<_>>().join(" | "), 60)
     }

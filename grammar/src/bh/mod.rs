@@ -34,9 +34,18 @@ pub fn read(source: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
     Ok(grammar)
 }
 
-/// Reads only the tokens and skips of a file, which then needs no rules.
-pub fn read_tokens(source: &str, limits: &Limits) -> Result<Vec<crate::Token>, GrammarError> {
-    let mut grammar = Grammar::new(source, Notation::Bh);
-    symbols::Symbols::collect(&read::file(source, limits)?, &mut grammar)?;
-    Ok(grammar.tokens.split_off(1))
+/// The lines about tokens of a file that needs no rules: the lexer of a Yacc grammar.
+#[derive(Clone, Debug)]
+pub struct LexerFile {
+    /// Its tokens and skips, and the literals that it says something of.
+    pub tokens: Vec<crate::Token>,
+    /// `%contextual ;`, which also holds for the literals that only the Yacc grammar has.
+    pub is_all_contextual: bool,
+}
+
+/// Reads only the tokens and skips of a file.
+pub fn read_tokens(source: &str, limits: &Limits) -> Result<LexerFile, GrammarError> {
+    let (mut grammar, file) = (Grammar::new(source, Notation::Bh), read::file(source, limits)?);
+    symbols::Symbols::collect(&file, &mut grammar)?;
+    Ok(LexerFile { tokens: grammar.tokens.split_off(1), is_all_contextual: file.is_all_contextual })
 }

@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::syntax::{File, Mention, Name, Op};
+use super::syntax::{File, Mention, Name, Trait};
 use crate::{
-    Grammar, GrammarError, Matcher, Nonterminal, NonterminalId, Origin, Problem, Span, Symbol,
-    Token, TokenId,
+    Grammar, GrammarError, LayoutRole, Matcher, Nonterminal, NonterminalId, Origin, Problem, Span,
+    Symbol, Token, TokenId,
 };
 
 #[derive(Default)]
@@ -41,11 +41,35 @@ impl<'s> Symbols<'s> {
             let is_token = || Problem::at(start.span.clone(), "the start symbol cannot be a token");
             grammar.start = symbols.named(start)?.nonterminal().ok_or_else(is_token)?;
         }
-        for mention in &file.soft {
-            let token = symbols.token(mention, grammar)?;
-            grammar.tokens[token.index()].soft = true;
-        }
+        symbols.add_traits(file, grammar)?;
         Ok(symbols)
+    }
+
+    fn add_traits(&self, file: &File<'s>, grammar: &mut Grammar) -> Result<(), GrammarError> {
+        for (mention, said) in &file.traits {
+            let id = self.token(mention, grammar)?;
+            let token = &mut grammar.tokens[id.index()];
+            let refuse = |message| Err(Problem::at(mention.span(), message));
+            match *said {
+                _ if token.is_layout() => {
+                    return refuse("`%indent` makes this token, so no text is read as it");
+                }
+                Trait::Soft => token.soft = true,
+                Trait::Scope(scope) => token.scope = token.scope.max(scope),
+                Trait::Role(role) if *token.role.get_or_insert(role) == role => {}
+                Trait::Role(_) => return refuse("a bracket cannot both open and close"),
+            }
+        }
+        if file.is_all_contextual {
+            grammar.make_tokens_contextual();
+        }
+        let join = grammar.tokens.iter().find(|token| token.role == Some(LayoutRole::Join));
+        if let Some(join) = join.filter(|_| grammar.indentation().is_none()) {
+            let problem =
+                Problem::at(join.span.clone(), "without `%indent`, a `%join` is only a skip");
+            grammar.warnings.push(*problem.help("write `%skip`"));
+        }
+        Ok(())
     }
 
     /// Ties go to the token that is declared first, and a literal is declared where it is first used.
@@ -56,13 +80,16 @@ impl<'s> Symbols<'s> {
             let name = line.name.as_ref();
             let written = name.map_or(&grammar.source[line.span.clone()], |name| name.text);
             let token = Token::new(written, line.matcher.clone(), line.span.clone());
-            tokens.push((Token { skip: name.is_none(), ..token }, name));
-            known.extend(name.map(|_| &line.matcher));
+            let (skip, is_listed) = (line.is_skip, line.is_skip && name.is_some());
+            tokens.push((Token { skip, is_listed, role: line.role, ..token }, name));
+            known.extend((!skip).then_some(&line.matcher));
         }
         let alternatives = file.rules.iter().flat_map(|rule| &rule.alternatives);
-        for (step, _) in alternatives.flat_map(|alternative| &alternative.steps) {
-            if let Op::Symbol(Mention::Literal(matcher @ Matcher::Literal { text, .. }, span)) =
-                step
+        let in_rules = alternatives.flat_map(|alternative| &alternative.steps);
+        // A lexer has no rules: its literals are those of the Yacc grammar that it is for.
+        let in_lexer = file.traits.iter().map(|said| &said.0).filter(|_| file.rules.is_empty());
+        for mention in in_rules.flat_map(|(op, _)| op.mentions()).chain(in_lexer) {
+            if let Mention::Literal(matcher @ Matcher::Literal { text, .. }, span) = mention
                 && known.insert(matcher)
             {
                 let token = Token::new(text, matcher.clone(), span.clone());
@@ -119,7 +146,15 @@ impl<'s> Symbols<'s> {
     pub fn symbol(&self, mention: &Mention, grammar: &Grammar) -> Result<Symbol, GrammarError> {
         match mention {
             Mention::End => Ok(Symbol::Token(TokenId::END)),
-            Mention::Name(name) => self.named(name),
+            Mention::Name(name) => match self.named(name)? {
+                Symbol::Token(token) if grammar[token].skip => {
+                    let message =
+                        format!("`{}` is skipped, so the parser never sees it", name.text);
+                    Err(Problem::at(name.span.clone(), message)
+                        .related(grammar[token].span.clone(), "the skip is declared here"))
+                }
+                symbol => Ok(symbol),
+            },
             Mention::Literal(matcher, span) => {
                 self.literal(matcher, span, grammar).map(Symbol::Token)
             }

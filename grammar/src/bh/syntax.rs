@@ -1,12 +1,15 @@
 //! A `.bh` file as it is written. Nested parts are flat lists in postorder.
 
-use crate::{Binding, Matcher, Span};
+use crate::{Binding, LayoutRole, Matcher, Scope, Span};
 
 #[derive(Default)]
 pub(super) struct File<'s> {
     pub start: Option<Name<'s>>,
     pub tokens: Vec<TokenLine<'s>>,
-    pub soft: Vec<Mention<'s>>,
+    /// What `%soft`, `%contextual`, `%immediate` and the brackets of `%indent` say of single tokens.
+    pub traits: Vec<(Mention<'s>, Trait)>,
+    /// `%contextual ;`.
+    pub is_all_contextual: bool,
     pub rules: Vec<Rule<'s>>,
     pub declarations: Vec<(Declaration<'s>, Span)>,
 }
@@ -17,11 +20,28 @@ pub(super) struct Name<'s> {
     pub span: Span,
 }
 
-/// A `%token` or, without a name, a `%skip`.
+/// A token that `%token`, `%skip`, `%join` or `%indent` declares.
 pub(super) struct TokenLine<'s> {
     pub name: Option<Name<'s>>,
     pub matcher: Matcher,
+    pub is_skip: bool,
+    pub role: Option<LayoutRole>,
     pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Trait {
+    Soft,
+    Scope(Scope),
+    Role(LayoutRole),
+}
+
+/// What a guard asks.
+#[derive(Clone)]
+pub(super) enum Question<'s> {
+    Next(Vec<Mention<'s>>),
+    Newline,
+    Space,
 }
 
 /// A use of a symbol.
@@ -30,6 +50,15 @@ pub(super) enum Mention<'s> {
     Name(Name<'s>),
     Literal(Matcher, Span),
     End,
+}
+
+impl Mention<'_> {
+    pub fn span(&self) -> Span {
+        match self {
+            Mention::Name(Name { span, .. }) | Mention::Literal(_, span) => span.clone(),
+            Mention::End => 0..0,
+        }
+    }
 }
 
 pub(super) struct Rule<'s> {
@@ -46,6 +75,10 @@ pub(super) struct Alternative<'s> {
 
 pub(super) enum Op<'s> {
     Symbol(Mention<'s>),
+    Guard {
+        question: Question<'s>,
+        is_negated: bool,
+    },
     /// This many parts, one after another.
     Sequence(usize),
     /// One of this many parts.
@@ -57,6 +90,17 @@ pub(super) enum Op<'s> {
         may_be_empty: bool,
     },
     Field(&'s str),
+}
+
+impl<'s> Op<'s> {
+    /// The symbols that it names.
+    pub fn mentions(&self) -> &[Mention<'s>] {
+        match self {
+            Op::Symbol(mention) => std::slice::from_ref(mention),
+            Op::Guard { question: Question::Next(tokens), .. } => tokens,
+            _ => &[],
+        }
+    }
 }
 
 /// A label, or `e.2`.

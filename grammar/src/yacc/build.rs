@@ -8,10 +8,11 @@ use hashbrown::HashMap;
 use super::spell;
 use super::symbols::Terminals;
 use super::syntax::{Alternative, File, Mention, Part, Written};
+use crate::bh::LexerFile;
 use crate::text::shortened;
 use crate::{
     Field, Grammar, GrammarError, Nonterminal, NonterminalId, Notation, Origin, Precedence,
-    Problem, Production, ProductionId, Span, Symbol, Token, TokenId,
+    Problem, Production, ProductionId, Span, Symbol, TokenId,
 };
 
 struct Builder<'s> {
@@ -27,7 +28,7 @@ struct Builder<'s> {
 pub(super) fn grammar<'s>(
     source: &'s str,
     mut file: File<'s>,
-    lexer: Option<&[Token]>,
+    lexer: Option<&LexerFile>,
 ) -> Result<Grammar, GrammarError> {
     let mut grammar = Grammar::new(source, Notation::Yacc);
     let terminals = Terminals::collect(source, &mut file)?;
@@ -119,7 +120,15 @@ impl<'s> Builder<'s> {
         let label: Arc<str> = self.grammar[lhs].name.as_str().into();
         let (fields, alternative) =
             (vec![Field::Unnamed; rhs.len()], self.alternatives[lhs.index()]);
-        self.grammar.productions.push(Production { lhs, rhs, fields, label, alternative, span });
+        self.grammar.productions.push(Production {
+            lhs,
+            rhs,
+            fields,
+            guards: Vec::new(),
+            label,
+            alternative,
+            span,
+        });
         ProductionId::new(self.grammar.productions.len() - 1)
     }
 

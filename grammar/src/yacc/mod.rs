@@ -10,7 +10,8 @@ mod spell;
 mod symbols;
 mod syntax;
 
-use crate::{Grammar, GrammarError, Limit, Limits, Problem, Span, Token};
+use crate::bh::LexerFile;
+use crate::{Grammar, GrammarError, Limit, Limits, Problem, Span};
 
 /// Without a lexer, the token that matches every word that is no token of the file.
 pub const UNKNOWN_WORD: &str = "UNKNOWN_WORD";
@@ -53,7 +54,7 @@ impl Settings {
 /// aliases and single characters with spaces between them.
 pub fn read(
     source: &str,
-    lexer: Option<&[Token]>,
+    lexer: Option<&LexerFile>,
     limits: &Limits,
 ) -> Result<Grammar, GrammarError> {
     let file = rules::file(source)?;

@@ -3,8 +3,9 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::symbols::Terminal;
+use crate::bh::LexerFile;
 use crate::text::shortened;
-use crate::{Grammar, Matcher, Problem, Token, TokenId};
+use crate::{Grammar, Matcher, Problem, Scope, Token, TokenId};
 
 const SPACES: &str = r"[ \t\r\n\f\v]+";
 const WORD: &str = r"[^ \t\r\n\f\v]+";
@@ -12,7 +13,7 @@ const WORD: &str = r"[^ \t\r\n\f\v]+";
 /// Adds the tokens to `grammar`, and returns the id of each of `terminals`.
 pub(super) fn add_tokens(
     terminals: &[Terminal],
-    lexer: Option<&[Token]>,
+    lexer: Option<&LexerFile>,
     grammar: &mut Grammar,
 ) -> Vec<TokenId> {
     let is_string = |terminal: &&Terminal| terminal.name.is_none() && terminal.character.is_none();
@@ -21,7 +22,7 @@ pub(super) fn add_tokens(
     // Each token in the order that settles ties, with the terminal that it stands for.
     let ordered = match lexer {
         None => by_names(terminals, tokens),
-        Some(lexer) => by_lexer(terminals, tokens, lexer, &mut grammar.warnings),
+        Some(lexer) => by_lexer(terminals, tokens, &lexer.tokens, &mut grammar.warnings),
     };
     let mut ids = vec![TokenId::END; terminals.len()];
     for (token, terminal) in ordered {
@@ -31,6 +32,9 @@ pub(super) fn add_tokens(
             None => {}
         }
         grammar.tokens.push(token);
+    }
+    if lexer.is_some_and(|lexer| lexer.is_all_contextual) {
+        grammar.make_tokens_contextual();
     }
     ids
 }
@@ -117,6 +121,10 @@ fn by_names(terminals: &[Terminal], tokens: Vec<Token>) -> Vec<(Token, Option<us
     ordered
 }
 
+fn with_traits_of(line: &Token, token: Token) -> Token {
+    Token { soft: line.soft, scope: line.scope, role: line.role, ..token }
+}
+
 /// A line of the lexer stands for the token of its name, else of that alias, else of its text.
 fn by_lexer(
     terminals: &[Terminal],
@@ -145,9 +153,10 @@ fn by_lexer(
     let mut strangers = Vec::new();
     for (line, claim) in lines.into_iter().zip(claimed) {
         ordered.push(match claim {
-            Some((token, index)) => {
-                (Token { matcher: line.matcher.clone(), soft: line.soft, ..token }, Some(index))
-            }
+            Some((token, index)) => (
+                Token { matcher: line.matcher.clone(), ..with_traits_of(line, token) },
+                Some(index),
+            ),
             None => {
                 strangers.extend((!line.skip).then_some(line.name.as_str()));
                 (Token { span: 0..0, ..line.clone() }, None)
@@ -164,8 +173,18 @@ fn by_lexer(
             }
             None => {}
         }
+        if let Some(line) =
+            lexer.iter().find(|line| line.anonymous && line.matcher == token.matcher)
+        {
+            token = with_traits_of(line, token);
+        }
         ordered.push((token, Some(index)));
     }
+    let is_unknown = |line: &&Token| line.anonymous && by_text(line).is_none();
+    let has_traits =
+        |line: &&Token| line.soft || line.scope != Scope::Everywhere || line.role.is_some();
+    strangers
+        .extend(lexer.iter().filter(is_unknown).filter(has_traits).map(|line| line.name.as_str()));
     let list = |names: &[&str]| shortened(&names.join(", "), 200);
     if let Some((_, span)) = missing.first() {
         let names: Vec<_> = missing.iter().map(|(name, _)| name.as_str()).collect();

@@ -75,6 +75,7 @@ impl Wider {
                 lhs: self.error,
                 rhs: vec![child],
                 fields: vec![Field::Unnamed],
+                guards: Vec::new(),
                 label: ERROR.into(),
                 alternative: 1,
                 span: 0..0,

@@ -1,7 +1,11 @@
 //! Reads the words of a `.bh` file into its syntax.
 
 mod directives;
+mod foreign;
+mod guards;
+mod matchers;
 mod rules;
+mod tokens;
 
 use super::scan::{self, Word};
 use super::syntax::{File, Name};

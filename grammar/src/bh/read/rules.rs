@@ -99,6 +99,11 @@ impl<'s> Reader<'s, '_> {
                 current.parts += 1;
             } else if field.is_some() {
                 return Err(self.expected("a symbol after the field's name"));
+            } else if let Some(guard) = self.guard()? {
+                current.last_part = steps.len();
+                steps.push((guard, self.since(part_start)));
+                self.suffixes(part_start, None, &mut steps);
+                current.parts += 1;
             } else if self.eat_word(&Word::Directive("empty")) {
                 current.says_empty = true;
             } else if current.closer == Some(')') && self.peek() == &Word::Mark('|') {
