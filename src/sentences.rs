@@ -11,7 +11,7 @@ use crate::{Error, Parser};
 /// How many readings a parse may make only to vet a sentence.
 const MAX_READINGS: usize = 1 << 20;
 /// How many rounds of attempts fail in a row before a series of sentences ends.
-const PATIENCE: usize = 5;
+const MAX_ATTEMPTS: usize = 5;
 
 /// Makes sentences of a [`Parser`]'s grammar.
 ///
@@ -115,7 +115,7 @@ impl<'p> Sentences<'p> {
     fn series(&self, make: impl Fn(&mut Rng) -> Option<String>) -> impl Iterator<Item = String> {
         (0..).map_while(move |number| {
             let mut rng = Rng::new(self.seed, number);
-            (0..PATIENCE).find_map(|_| make(&mut rng))
+            (0..MAX_ATTEMPTS).find_map(|_| make(&mut rng))
         })
     }
 

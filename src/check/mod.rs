@@ -17,7 +17,7 @@ mod render;
 
 use std::ops::Range;
 
-use billhook_analysis::check::{self, Verdict};
+use billhook_analysis::check::{self, Membership};
 pub use billhook_analysis::check::{Class, FindingKind, Proof, Rewrite};
 use billhook_grammar::{Matcher, Notation, Token};
 use billhook_runtime::Pipeline;
@@ -115,7 +115,7 @@ fn with_own_tokens_spelt(parser: &Parser) -> Option<Parser> {
 pub struct Report {
     grammar: Grammar,
     findings: Vec<Finding>,
-    classes: [Verdict; 6],
+    classes: [Membership; 6],
     conflicts: usize,
     ambiguities: Vec<AmbiguousSentence>,
     proof: Option<Proof>,
@@ -138,18 +138,18 @@ impl Report {
     /// was too costly to decide.
     pub fn is_in(&self, class: Class) -> Option<bool> {
         match self.classes[class as usize] {
-            Verdict::Yes => Some(true),
-            Verdict::No(_) => Some(false),
-            Verdict::Undecided(_) => None,
+            Membership::Yes => Some(true),
+            Membership::No(_) => Some(false),
+            Membership::Undecided(_) => None,
         }
     }
 
     /// Why the grammar is not in a class, or why that is undecided.
     pub fn reason(&self, class: Class) -> Option<&str> {
         match &self.classes[class as usize] {
-            Verdict::Yes => None,
-            Verdict::No(problem) => Some(&problem.message),
-            Verdict::Undecided(reason) => Some(reason),
+            Membership::Yes => None,
+            Membership::No(problem) => Some(&problem.message),
+            Membership::Undecided(reason) => Some(reason),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use billhook_analysis::check::Verdict;
+use billhook_analysis::check::Membership;
 use billhook_grammar::text::shortened;
 
 use super::{Class, Finding, FindingKind, Proof, Report};
@@ -46,13 +46,13 @@ impl Report {
         for (class, verdict) in Class::ALL.into_iter().zip(&self.classes) {
             let reason = self.reason(class);
             let answer = match verdict {
-                Verdict::Yes => "yes".to_owned(),
-                Verdict::No(_) if reason == previous => "no, for the same reason".to_owned(),
-                Verdict::No(problem) => {
+                Membership::Yes => "yes".to_owned(),
+                Membership::No(_) if reason == previous => "no, for the same reason".to_owned(),
+                Membership::No(problem) => {
                     let line = document.place(problem.span.clone()).line;
                     format!("no: {} (line {line})", one_line(&problem.message))
                 }
-                Verdict::Undecided(reason) => format!("undecided: {reason}"),
+                Membership::Undecided(reason) => format!("undecided: {reason}"),
             };
             let _ = writeln!(out, "{class:8} {answer}");
             previous = reason;

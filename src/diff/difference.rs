@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use billhook_analysis::diff::{Cause, DifferenceKind as Kind, Explained, Shown, Turn};
+use billhook_analysis::diff::{
+    DifferenceCause, DifferenceKind as Kind, Explained, ShownTree, WrongMove,
+};
 use billhook_glr::table::{Action, Reason};
 use billhook_grammar::text::{counted, quoted, shortened};
 use billhook_grammar::{DeclarationId, Symbol};
@@ -72,8 +74,8 @@ impl Difference {
     #[doc(hidden)]
     pub fn render(&self, colour: bool) -> String {
         let Explained { expected, found, count, .. } = &self.explained;
-        let tree = |name, tree: &Option<Shown>| {
-            let Shown { whole, part } = tree.as_ref()?;
+        let tree = |name, tree: &Option<ShownTree>| {
+            let ShownTree { whole, part } = tree.as_ref()?;
             Some((name, part.as_ref().map_or_else(|| whole.clone(), |part| format!("… {part} …"))))
         };
         let mut seen = counted(*count, "input");
@@ -102,7 +104,7 @@ impl Difference {
         let input = Document::new("input", &explained.input);
         if let Some(place) = explained.place.clone() {
             let label = match explained.cause {
-                Cause::Excluded(_) => "the filters reject this",
+                DifferenceCause::Excluded(_) => "the filters reject this",
                 _ if explained.kind == Kind::Ambiguous => "the trees part here",
                 _ => "the wrong turn is here",
             };
@@ -115,21 +117,23 @@ impl Difference {
             difference.notes.push((name, format!("{token} ({}:{})", place.line, place.column)));
         }
         match explained.cause {
-            Cause::Turn(turn) => difference.explain_turn(diff, listing, turn),
-            Cause::Excluded(by) => difference.notes.push(("excluded by", declaration(diff, by))),
-            Cause::Soft(token) => {
+            DifferenceCause::WrongMove(turn) => difference.explain_turn(diff, listing, turn),
+            DifferenceCause::Excluded(by) => {
+                difference.notes.push(("excluded by", declaration(diff, by)))
+            }
+            DifferenceCause::Soft(token) => {
                 let token = diff.parser.grammar.model().symbol_text(Symbol::Token(token));
                 let note = format!(
                     "it reads a soft token as {token}, the first reading that it has an action for"
                 );
                 difference.notes.push(("cause", note));
             }
-            Cause::Unknown => difference.explain_unknown(diff, &input),
+            DifferenceCause::Unknown => difference.explain_unknown(diff, &input),
         }
         difference
     }
 
-    fn explain_turn(&mut self, diff: &Diff, listing: &Listing, turn: Turn) {
+    fn explain_turn(&mut self, diff: &Diff, listing: &Listing, turn: WrongMove) {
         let grammar = diff.parser.grammar.model();
         let action = |action| match action {
             Action::Accept => "accept".to_owned(),

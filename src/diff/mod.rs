@@ -6,7 +6,7 @@ mod report;
 use std::borrow::Cow;
 use std::fmt;
 
-use billhook_analysis::diff::{self, Mix, Options, Outside, Verdict};
+use billhook_analysis::diff::{self, DiffOptions, InputMix, Outside, Verdict};
 use billhook_analysis::sentences::Generator;
 
 use crate::{Engine, Error, Parser};
@@ -34,7 +34,7 @@ pub struct Diff<'a> {
     parser: &'a Parser,
     /// The name and the text of each.
     inputs: Vec<(String, Cow<'a, str>)>,
-    mix: Mix,
+    mix: InputMix,
     seed: u64,
     size: usize,
     shard: (usize, usize),
@@ -51,7 +51,7 @@ impl<'a> Diff<'a> {
         Diff {
             parser,
             inputs: Vec::new(),
-            mix: Mix::default(),
+            mix: InputMix::default(),
             seed: 0,
             size: Generator::USUAL_SIZE,
             shard: (0, 1),
@@ -150,7 +150,7 @@ impl<'a> Diff<'a> {
     /// If a table passes a limit, or sentences are asked for and none can be written.
     pub fn run(&self) -> Result<DiffReport, Error> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let options = Options {
+        let options = DiffOptions {
             given: self.inputs.iter().map(|(_, text)| &**text).collect(),
             mix: self.mix.clone(),
             seed: self.seed,

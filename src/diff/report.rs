@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use billhook_analysis::diff::{Skip, Source, Summary};
+use billhook_analysis::diff::{DiffSummary, InputSource, Skip};
 use billhook_grammar::Symbol;
 use billhook_grammar::text::counted;
 
@@ -63,7 +63,7 @@ impl DiffReport {
             + &self.summary
     }
 
-    pub(super) fn new(diff: &Diff, summary: &Summary) -> DiffReport {
+    pub(super) fn new(diff: &Diff, summary: &DiffSummary) -> DiffReport {
         let explain = |explained| Difference::new(diff, &summary.listing, explained);
         let skipped = skipped(diff, summary);
         let checked = summary.checked.values().sum();
@@ -91,17 +91,17 @@ impl DiffReport {
     }
 }
 
-fn sources(diff: &Diff, summary: &Summary) -> String {
-    let describe = |(source, count): (&Source, &usize)| match source {
-        Source::Given => format!("{count} given"),
-        Source::Aimed => format!("{count} aimed at conflicts"),
-        Source::Cover => format!("{count} to use each production"),
-        Source::Exhaustive => {
+fn sources(diff: &Diff, summary: &DiffSummary) -> String {
+    let describe = |(source, count): (&InputSource, &usize)| match source {
+        InputSource::Given => format!("{count} given"),
+        InputSource::Aimed => format!("{count} aimed at conflicts"),
+        InputSource::Cover => format!("{count} to use each production"),
+        InputSource::Exhaustive => {
             let all = if diff.shard.1 == 1 && summary.skipped.is_empty() { "all " } else { "" };
             format!("{all}{count} of up to {}", counted(summary.exhaustive.unwrap_or(0), "token"))
         }
-        Source::Random => format!("{count} random"),
-        Source::Invalid => format!("{count} invalid"),
+        InputSource::Random => format!("{count} random"),
+        InputSource::Invalid => format!("{count} invalid"),
     };
     let parts: Vec<_> = summary.checked.iter().map(describe).collect();
     let shard = if diff.shard.1 > 1 {
@@ -112,7 +112,7 @@ fn sources(diff: &Diff, summary: &Summary) -> String {
     shard + if parts.is_empty() { "" } else { ": " } + &parts.join(", ")
 }
 
-fn skipped(diff: &Diff, summary: &Summary) -> Vec<String> {
+fn skipped(diff: &Diff, summary: &DiffSummary) -> Vec<String> {
     let mut by_reason: Vec<(&Skip, Vec<usize>)> = Vec::new();
     for (job, skip) in &summary.skipped {
         match by_reason.iter_mut().find(|known| known.0 == skip) {
@@ -137,11 +137,11 @@ fn skipped(diff: &Diff, summary: &Summary) -> Vec<String> {
     let mut lines: Vec<_> = by_reason.into_iter().map(describe).collect();
     for (source, &count) in &summary.unmade {
         lines.push(match source {
-            Source::Invalid => format!(
+            InputSource::Invalid => format!(
                 "{}: no slip that was tried left the language",
                 counted(count, "invalid input")
             ),
-            Source::Aimed => format!(
+            InputSource::Aimed => format!(
                 "{} of conflicts: no shortest sentence could be written",
                 counted(count, "action")
             ),
@@ -156,7 +156,7 @@ fn skipped(diff: &Diff, summary: &Summary) -> Vec<String> {
     lines
 }
 
-fn outcome(summary: &Summary) -> String {
+fn outcome(summary: &DiffSummary) -> String {
     if summary.differences.is_empty() {
         return "no difference on these inputs; that says nothing of others".to_owned();
     }

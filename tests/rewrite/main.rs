@@ -11,14 +11,14 @@ mod support;
 
 use std::collections::BTreeSet;
 
-use billhook_analysis::rewrite::{Rewrite, Rewritten, rewrite};
+use billhook_analysis::rewrite::{Rewrite, RewriteResult, rewrite};
 use billhook_grammar::{Grammar, Limits, Symbol, bh};
 
 fn read(source: &str) -> Grammar {
     bh::read(source, &Limits::default()).unwrap_or_else(|error| panic!("{error:?} in\n{source}"))
 }
 
-fn rewritten(grammar: &Grammar, rewrites: &[Rewrite]) -> Rewritten {
+fn rewritten(grammar: &Grammar, rewrites: &[Rewrite]) -> RewriteResult {
     rewrite(grammar, rewrites, &Limits::default()).unwrap()
 }
 

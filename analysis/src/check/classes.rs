@@ -6,7 +6,7 @@ use billhook_glr::table::Table;
 use billhook_glr::{TableKind, predictive};
 use billhook_grammar::{Limit, LimitExceeded, Problem};
 
-use super::conflict::{Conflict, conflicts};
+use super::conflict::{RivalActions, conflicts};
 use billhook_runtime::Pipeline;
 use billhook_runtime::listing::Listing;
 
@@ -46,7 +46,7 @@ impl std::fmt::Display for Class {
 
 /// Whether a grammar is in a class.
 #[derive(Clone, Debug)]
-pub enum Verdict {
+pub enum Membership {
     /// It is.
     Yes,
     /// Why it is not.
@@ -56,15 +56,15 @@ pub enum Verdict {
 }
 
 /// Builds tables of other kinds than the pipeline's.
-pub(super) struct Tables<'p> {
+pub(super) struct OtherTables<'p> {
     pipeline: &'p Pipeline,
     effort: usize,
     canonical: OnceCell<Result<Table, String>>,
 }
 
-impl<'p> Tables<'p> {
+impl<'p> OtherTables<'p> {
     pub fn new(pipeline: &'p Pipeline, effort: usize) -> Self {
-        Tables { pipeline, effort, canonical: OnceCell::new() }
+        OtherTables { pipeline, effort, canonical: OnceCell::new() }
     }
 
     fn build(&self, kind: TableKind, max_bytes: usize) -> Result<Table, LimitExceeded> {
@@ -87,11 +87,11 @@ impl<'p> Tables<'p> {
     }
 
     /// The verdicts, in the order of [`Class::ALL`]. `ambiguous` is a conflict that has two trees.
-    pub fn classes(&self, ambiguous: Option<Box<Problem>>) -> [Verdict; 6] {
+    pub fn classes(&self, ambiguous: Option<Box<Problem>>) -> [Membership; 6] {
         let table = |kind| self.build(kind, usize::MAX).map_err(|limit| limit.to_string());
         let by_table = |table: Result<&Table, String>| match table {
-            Ok(table) => first_conflict(table, |_| true).map_or(Verdict::Yes, Verdict::No),
-            Err(reason) => Verdict::Undecided(reason),
+            Ok(table) => first_conflict(table, |_| true).map_or(Membership::Yes, Membership::No),
+            Err(reason) => Membership::Undecided(reason),
         };
         let by_kind = |kind| by_table(table(kind).as_ref().map_err(Clone::clone));
         let lalr = table(TableKind::Lalr);
@@ -99,20 +99,26 @@ impl<'p> Tables<'p> {
         // Merging states adds no conflict with a shift, so LR(1) has each that LALR(1) has.
         let with_shift = lalr.ok().and_then(|table| first_conflict(&table, |c| c.other.is_none()));
         let lr1 = match (&lalr1, with_shift.or(ambiguous)) {
-            (Verdict::Yes, _) => Verdict::Yes,
-            (_, Some(conflict)) => Verdict::No(conflict),
+            (Membership::Yes, _) => Membership::Yes,
+            (_, Some(conflict)) => Membership::No(conflict),
             _ => by_table(self.canonical()),
         };
         let grammar = self.pipeline.grammar();
         let predictive = predictive::classes(grammar, self.pipeline.start());
         let [ll1, class2] = [predictive.ll1, predictive.class2].map(|result| {
-            result.map_or_else(|obstacle| Verdict::No(obstacle.problem(grammar)), |()| Verdict::Yes)
+            result.map_or_else(
+                |obstacle| Membership::No(obstacle.problem(grammar)),
+                |()| Membership::Yes,
+            )
         });
         [by_kind(TableKind::Lr0), by_kind(TableKind::Slr), lalr1, lr1, ll1, class2]
     }
 }
 
-fn first_conflict(table: &Table, is_wanted: impl Fn(&Conflict) -> bool) -> Option<Box<Problem>> {
+fn first_conflict(
+    table: &Table,
+    is_wanted: impl Fn(&RivalActions) -> bool,
+) -> Option<Box<Problem>> {
     let automaton = table.automaton();
     let conflict = automaton.states().flat_map(|state| conflicts(table, state)).find(is_wanted)?;
     Some(conflict.problem(&Listing::of(table.clone())))

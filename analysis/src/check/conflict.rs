@@ -10,7 +10,7 @@ use billhook_runtime::listing::Listing;
 const MAX_SYMBOLS: usize = 8;
 
 /// The cells of one state in which a reduction meets the same rival.
-pub(super) struct Conflict {
+pub(super) struct RivalActions {
     pub state: StateId,
     pub tokens: Vec<TokenId>,
     pub reduction: ProductionId,
@@ -21,9 +21,9 @@ pub(super) struct Conflict {
 }
 
 /// The conflicts of one state.
-pub(super) fn conflicts(table: &Table, state: StateId) -> Vec<Conflict> {
+pub(super) fn conflicts(table: &Table, state: StateId) -> Vec<RivalActions> {
     let automaton = table.automaton();
-    let mut found: Vec<Conflict> = Vec::new();
+    let mut found: Vec<RivalActions> = Vec::new();
     let mut numbers = hashbrown::HashMap::new();
     for token in table.conflicts(state) {
         let actions = table.actions(state, token);
@@ -43,7 +43,7 @@ pub(super) fn conflicts(table: &Table, state: StateId) -> Vec<Conflict> {
             };
             let number = *numbers.entry((reduction, other, owners.clone())).or_insert(found.len());
             if number == found.len() {
-                found.push(Conflict { state, tokens: Vec::new(), reduction, other, owners });
+                found.push(RivalActions { state, tokens: Vec::new(), reduction, other, owners });
             }
             found[number].tokens.push(token);
         }
@@ -51,7 +51,7 @@ pub(super) fn conflicts(table: &Table, state: StateId) -> Vec<Conflict> {
     found
 }
 
-impl Conflict {
+impl RivalActions {
     /// The conflict in words, placed at its reduction.
     pub fn problem(&self, listing: &Listing) -> Box<Problem> {
         let grammar = listing.table().grammar();

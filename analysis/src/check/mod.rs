@@ -1,39 +1,40 @@
 //! Checks a grammar before any input: its faults, its classes, ambiguous sentences, and a proof.
 
+mod budget;
 mod classes;
 mod conflict;
 mod findings;
-mod idle;
-mod lost;
+mod lost_sentences;
 mod proof;
 mod search;
-mod steps;
-mod trial;
+mod shapes;
+mod tester;
+mod unused_declarations;
 
 use billhook_grammar::{LimitExceeded, Notation};
 
-pub use classes::{Class, Verdict};
+pub use classes::{Class, Membership};
 pub use findings::{Finding, FindingKind};
 pub use proof::{Proof, Rewrite};
 
 use billhook_runtime::{Layout, Pipeline};
-use classes::Tables;
-use steps::Steps;
-use trial::Trial;
+use budget::StepBudget;
+use classes::OtherTables;
+use tester::Tester;
 
 /// The steps of each search on a grammar of a dozen productions. Larger ones get more, up to a point.
 const AMBIGUITY_STEPS: u64 = 30_000_000;
 const LOSS_STEPS: u64 = 10_000_000;
 const PROOF_STEPS: u64 = 60_000_000;
-const MAX_DOZENS: usize = 20;
+const MAX_BUDGET_SCALE: usize = 20;
 
 /// All that is known about a grammar.
 #[derive(Clone, Debug)]
-pub struct Checked {
+pub struct CheckResults {
     /// Those of rules, of tokens, of declarations, and of conflicts, in that order.
     pub findings: Vec<Finding>,
     /// In the order of [`Class::ALL`].
-    pub classes: [Verdict; 6],
+    pub classes: [Membership; 6],
     /// How many conflicts the declarations leave. Cells of a state with the same rivals count as one.
     pub conflicts: usize,
     /// Sentences that keep several trees after the filters, shortest first.
@@ -49,34 +50,34 @@ pub fn check(
     pipeline: &Pipeline,
     prove: bool,
     effort: usize,
-) -> Result<Checked, LimitExceeded> {
+) -> Result<CheckResults, LimitExceeded> {
     let grammar = pipeline.grammar();
-    let scale = (grammar.productions.len() / 12).clamp(1, MAX_DOZENS).saturating_mul(effort);
-    let steps = |each: u64| Steps::new(each.saturating_mul(scale as u64));
-    let (trial, tables) = (Trial::new(pipeline), Tables::new(pipeline, effort));
+    let scale = (grammar.productions.len() / 12).clamp(1, MAX_BUDGET_SCALE).saturating_mul(effort);
+    let steps = |each: u64| StepBudget::new(each.saturating_mul(scale as u64));
+    let (tester, tables) = (Tester::new(pipeline), OtherTables::new(pipeline, effort));
     let pruned = pipeline.cells(Layout::Pruned)?.table();
-    let found = search::ambiguities(&trial, pruned, &steps(AMBIGUITY_STEPS));
+    let found = search::ambiguities(&tester, pruned, &steps(AMBIGUITY_STEPS));
     let classes = tables.classes(found.ambiguous_conflict);
     let proof = prove.then(|| {
         if !pipeline.config().declarations && !grammar.declarations.spans.is_empty() {
             return Proof::Unknown("the grammar's declarations are switched off".to_owned());
         }
-        if let Some(text) = lost::sentence(&trial, pruned, &steps(LOSS_STEPS)) {
+        if let Some(text) = lost_sentences::sentence(&tester, pruned, &steps(LOSS_STEPS)) {
             return Proof::Incomplete(text);
         }
         if grammar.notation == Notation::Yacc
-            && matches!(classes[Class::Lr1 as usize], Verdict::No(_))
+            && matches!(classes[Class::Lr1 as usize], Membership::No(_))
         {
-            return Proof::Unknown(proof::YACC.to_owned());
+            return Proof::Unknown(proof::NO_PROOF_FOR_YACC.to_owned());
         }
-        proof::prove(&trial, &tables, effort, &steps(PROOF_STEPS))
+        proof::prove(&tester, &tables, effort, &steps(PROOF_STEPS))
     });
     let findings = [
         findings::of_rules(pipeline),
         findings::of_tokens(written),
-        idle::declarations(pipeline),
+        unused_declarations::declarations(pipeline),
         found.open,
     ];
     let (conflicts, ambiguous) = (found.conflicts, found.sentences);
-    Ok(Checked { findings: findings.concat(), classes, conflicts, ambiguous, proof })
+    Ok(CheckResults { findings: findings.concat(), classes, conflicts, ambiguous, proof })
 }

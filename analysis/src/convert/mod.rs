@@ -24,7 +24,7 @@ use billhook_grammar::{
 
 use billhook_runtime::Config;
 use billhook_runtime::listing::Listing;
-use order::{Order, Outcome};
+use order::{Order, PairOutcome};
 
 /// A grammar in the `.bh` notation, and where it differs from the file that it came from.
 #[derive(Clone, Debug)]
@@ -36,14 +36,14 @@ pub struct Converted {
 }
 
 /// A production to forbid: everywhere, or only with a certain production at one of its places.
-type Forbidden = (ProductionId, Option<(usize, ProductionId)>);
+type ForbiddenUse = (ProductionId, Option<(usize, ProductionId)>);
 
 /// The declarations of a conversion.
 #[derive(Default)]
 struct Restatement {
     order: Order,
     nofollow: BTreeMap<ProductionId, BTreeSet<TokenId>>,
-    forbidden: BTreeSet<Forbidden>,
+    forbidden: BTreeSet<ForbiddenUse>,
     preferred: Vec<ProductionId>,
     avoided: Vec<ProductionId>,
     /// The productions whose reduction is in a conflict that remains.
@@ -52,7 +52,7 @@ struct Restatement {
 
 /// An action that precedence takes away.
 #[derive(Clone, Copy)]
-struct Loss {
+struct DroppedAction {
     state: StateId,
     token: TokenId,
     action: Action,
@@ -62,39 +62,43 @@ struct Loss {
 pub fn convert(grammar: &Arc<Grammar>, limits: &Limits) -> Result<Converted, GrammarError> {
     let config = Config { limits: limits.clone(), ..Config::default() };
     let listing = Listing::of(config.raw_table(grammar)?.pruned());
-    let rivals = outcomes::Rivals::of(&listing);
+    let rivals = outcomes::OperandConflicts::of(&listing);
     let order = Order::find(&rivals.outcomes, &rivals.levels(grammar));
 
     // The same automaton, pruned by the priorities: what it drops too is restated exactly.
-    let mut trial = Grammar { notation: Notation::Bh, ..Grammar::clone(grammar) };
-    trial.declarations.contests = rivals.contests(&order);
-    let trial = config.raw_table(&Arc::new(trial))?.pruned();
-    let (reductions, advances): (Vec<_>, Vec<_>) =
-        losses(&listing, &trial).partition(|loss| matches!(loss.action, Action::Reduce(_)));
+    let mut prioritised = Grammar { notation: Notation::Bh, ..Grammar::clone(grammar) };
+    prioritised.declarations.contests = rivals.contests(&order);
+    let prioritised = config.raw_table(&Arc::new(prioritised))?.pruned();
+    let (reductions, advances): (Vec<_>, Vec<_>) = dropped_actions(&listing, &prioritised)
+        .partition(|drop| matches!(drop.action, Action::Reduce(_)));
 
     let mut restatement = Restatement { order, ..Restatement::default() };
     let mut warnings = Vec::new();
     let left = restate_reductions(&listing, reductions, &mut restatement);
     warnings.extend(unrestated(&listing, left, "being completed before"));
-    let left = shifts::restate(&listing, trial.grammar(), advances, &mut restatement);
+    let left = shifts::restate(&listing, prioritised.grammar(), advances, &mut restatement);
     warnings.extend(unrestated(&listing, left, "reading"));
-    let contests = &trial.grammar().declarations.contests;
-    warnings.extend(settled_besides(grammar, contests, &rivals));
+    let contests = &prioritised.grammar().declarations.contests;
+    warnings.extend(newly_settled_conflicts(grammar, contests, &rivals));
     warnings.extend(remaining_conflicts(&listing, &mut restatement));
-    let doubts = dprec::restate(grammar, &mut restatement);
-    warnings.extend(doubts.into_iter().filter(|_| !restatement.in_conflict.is_empty()));
+    let dprec_warnings = dprec::restate(grammar, &mut restatement);
+    warnings.extend(dprec_warnings.into_iter().filter(|_| !restatement.in_conflict.is_empty()));
     warnings.sort_by_key(|warning| warning.span.start);
     Ok(Converted { text: print::grammar(grammar, &restatement), warnings })
 }
 
 /// What precedence takes away and the priorities leave.
-fn losses<'t>(listing: &'t Listing, trial: &'t Table) -> impl Iterator<Item = Loss> + 't {
+fn dropped_actions<'t>(
+    listing: &'t Listing,
+    prioritised: &'t Table,
+) -> impl Iterator<Item = DroppedAction> + 't {
     let table = listing.table();
     listing.states().flat_map(move |state| {
         table.raw_conflicts(state).into_iter().flat_map(move |token| {
             let kept = table.actions(state, token);
-            let lost = trial.actions(state, token).into_iter().filter(move |a| !kept.contains(a));
-            lost.map(move |action| Loss { state, token, action })
+            let lost =
+                prioritised.actions(state, token).into_iter().filter(move |a| !kept.contains(a));
+            lost.map(move |action| DroppedAction { state, token, action })
         })
     })
 }
@@ -102,9 +106,9 @@ fn losses<'t>(listing: &'t Listing, trial: &'t Table) -> impl Iterator<Item = Lo
 /// A reduction that no state makes before a token is a `%nofollow`. Returns the others.
 fn restate_reductions(
     listing: &Listing,
-    losses: Vec<Loss>,
+    dropped: Vec<DroppedAction>,
     restatement: &mut Restatement,
-) -> Vec<(ProductionId, Loss)> {
+) -> Vec<(ProductionId, DroppedAction)> {
     let table = listing.table();
     let mut complete_in = BTreeMap::<_, Vec<_>>::new();
     for state in listing.states() {
@@ -113,13 +117,13 @@ fn restate_reductions(
         }
     }
     let mut left = Vec::new();
-    for loss in losses {
-        let Action::Reduce(production) = loss.action else { continue };
-        let keeps = |&state: &StateId| table.actions(state, loss.token).contains(&loss.action);
+    for drop in dropped {
+        let Action::Reduce(production) = drop.action else { continue };
+        let keeps = |&state: &StateId| table.actions(state, drop.token).contains(&drop.action);
         if complete_in[&production].iter().any(keeps) {
-            left.push((production, loss));
+            left.push((production, drop));
         } else {
-            restatement.nofollow.entry(production).or_default().insert(loss.token);
+            restatement.nofollow.entry(production).or_default().insert(drop.token);
         }
     }
     left
@@ -132,21 +136,21 @@ fn rule(grammar: &Grammar, production: ProductionId) -> String {
 /// One warning for each nonterminal, with the first of its places as an example.
 fn unrestated(
     listing: &Listing,
-    mut losses: Vec<(ProductionId, Loss)>,
+    mut dropped: Vec<(ProductionId, DroppedAction)>,
     what: &str,
 ) -> Vec<Problem> {
     let (table, grammar) = (listing.table(), listing.table().grammar());
-    losses.sort_by_key(|&(production, _)| (grammar[production].lhs, production));
-    let warn = |losses: &[(ProductionId, Loss)]| {
-        let (production, Loss { state, token, .. }) = losses[0];
+    dropped.sort_by_key(|&(production, _)| (grammar[production].lhs, production));
+    let warn = |dropped: &[(ProductionId, DroppedAction)]| {
+        let (production, DroppedAction { state, token, .. }) = dropped[0];
         let mut subject = format!("`{}`", rule(grammar, production));
-        let others = losses.chunk_by(|a, b| a.0 == b.0).count() - 1;
+        let others = dropped.chunk_by(|a, b| a.0 == b.0).count() - 1;
         if others > 0 {
             subject +=
                 &format!(" and {others} more of `{}`", grammar[grammar[production].lhs].name);
         }
         let tokens: BTreeSet<_> =
-            losses.iter().map(|(_, loss)| Symbol::Token(loss.token)).collect();
+            dropped.iter().map(|(_, drop)| Symbol::Token(drop.token)).collect();
         let tokens: Vec<_> = tokens.into_iter().map(|token| grammar.symbol_text(token)).collect();
         let message = format!(
             "in some places precedence keeps {subject} from {what} {}, and no declaration says that",
@@ -164,18 +168,18 @@ fn unrestated(
         }
         *warning
     };
-    losses.chunk_by(|a, b| grammar[a.0].lhs == grammar[b.0].lhs).map(warn).collect()
+    dropped.chunk_by(|a, b| grammar[a.0].lhs == grammar[b.0].lhs).map(warn).collect()
 }
 
 /// A declaration speaks for both orders of a pair, even where the file settles only one.
-fn settled_besides(
+fn newly_settled_conflicts(
     grammar: &Grammar,
     contests: &[Contest],
-    rivals: &outcomes::Rivals,
+    rivals: &outcomes::OperandConflicts,
 ) -> Vec<Problem> {
     let is_open = |contest: &&Contest| {
         contest.binding == Binding::Second
-            && rivals.outcomes[&(contest.first, contest.second)] == Outcome::Open
+            && rivals.outcomes[&(contest.first, contest.second)] == PairOutcome::Open
     };
     let mut open: Vec<_> = contests.iter().filter(is_open).collect();
     open.dedup_by_key(|contest| contest.first);

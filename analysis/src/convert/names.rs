@@ -5,7 +5,7 @@ use billhook_grammar::text::quoted;
 use billhook_grammar::{Grammar, Matcher, Origin, ProductionId, Symbol, Token, TokenId, bh};
 use hashbrown::HashSet;
 
-pub(super) struct Names {
+pub(super) struct BhNames {
     /// A name or a literal. The end of input stands in rules as an empty hidden rule.
     tokens: Vec<String>,
     nonterminals: Vec<String>,
@@ -22,7 +22,7 @@ pub(super) fn literal_text(token: &Token) -> Option<&str> {
     (token.anonymous && matches_itself).then_some(&token.name)
 }
 
-impl Names {
+impl BhNames {
     pub fn new(grammar: &Grammar) -> Self {
         let keeps = |name: &str| bh::is_name(name);
         let is_visible = |name: &str| keeps(name) && !name.starts_with('_');
@@ -55,7 +55,7 @@ impl Names {
             tokens.push(match literal_text(token) {
                 Some(text) => quoted(text),
                 None if token.skip => String::new(),
-                None => give(own, plain(&spoken(&token.name), "TOKEN")),
+                None => give(own, plain(&whitespace_name(&token.name), "TOKEN")),
             });
         }
         let mut counts = vec![0; grammar.nonterminals.len()];
@@ -63,7 +63,7 @@ impl Names {
             counts[production.lhs.index()] += u32::from(grammar.productive(production));
             counts[production.lhs.index()]
         });
-        Names { tokens, nonterminals, alternatives: numbered.collect() }
+        BhNames { tokens, nonterminals, alternatives: numbered.collect() }
     }
 
     pub fn symbol(&self, symbol: Symbol) -> &str {
@@ -84,7 +84,7 @@ impl Names {
     }
 }
 
-fn spoken(text: &str) -> String {
+fn whitespace_name(text: &str) -> String {
     match text {
         "\n" => "NEWLINE".to_owned(),
         "\t" => "TAB".to_owned(),

@@ -8,39 +8,39 @@ use billhook_grammar::{
     Rivalry, Symbol, TokenId, bits,
 };
 
-use super::order::{Order, Outcome, Pair};
+use super::order::{Order, PairOutcome, ProductionPair};
 use billhook_runtime::listing::Listing;
 
-pub(super) struct Rivals {
-    pub outcomes: BTreeMap<Pair, Outcome>,
-    meetings: BTreeMap<Pair, Meetings>,
+pub(super) struct OperandConflicts {
+    pub outcomes: BTreeMap<ProductionPair, PairOutcome>,
+    cells: BTreeMap<ProductionPair, PairCells>,
 }
 
 /// What became of an action, over all the cells where a pair meets.
 #[derive(Clone, Copy, Default)]
-struct Fate {
+struct ActionHistory {
     kept: bool,
     dropped: bool,
 }
 
 #[derive(Default)]
-struct Meetings {
+struct PairCells {
     rivalries: Vec<Rivalry>,
     /// Completing the first production.
-    reduction: Fate,
+    reduction: ActionHistory,
     /// Going on with the second.
-    advance: Fate,
+    advance: ActionHistory,
     tokens: BTreeSet<TokenId>,
 }
 
-impl Fate {
+impl ActionHistory {
     fn note(&mut self, kept: bool) {
         self.kept |= kept;
         self.dropped |= !kept;
     }
 }
 
-impl Meetings {
+impl PairCells {
     fn add(&mut self, table: &Table, state: StateId, complete: ProductionId, rival: Item) {
         let (grammar, rest) = (table.grammar(), table.automaton().remainder(rival));
         let mut tokens = table.first().0.empty_row();
@@ -60,15 +60,15 @@ impl Meetings {
     }
 
     /// A binding may exclude only what the table drops every time.
-    fn outcome(&self) -> Outcome {
-        let always_dropped = |fate: Fate| fate.dropped && !fate.kept;
+    fn outcome(&self) -> PairOutcome {
+        let always_dropped = |history: ActionHistory| history.dropped && !history.kept;
         match (always_dropped(self.advance), always_dropped(self.reduction)) {
-            (true, true) => Outcome::Settled(Binding::Neither),
-            (true, false) => Outcome::Settled(Binding::First),
-            (false, true) => Outcome::Settled(Binding::Second),
-            _ if self.advance.dropped || self.reduction.dropped => Outcome::Mixed,
-            _ if !self.reduction.kept => Outcome::Settled(Binding::Second),
-            _ => Outcome::Open,
+            (true, true) => PairOutcome::Settled(Binding::Neither),
+            (true, false) => PairOutcome::Settled(Binding::First),
+            (false, true) => PairOutcome::Settled(Binding::Second),
+            _ if self.advance.dropped || self.reduction.dropped => PairOutcome::Mixed,
+            _ if !self.reduction.kept => PairOutcome::Settled(Binding::Second),
+            _ => PairOutcome::Open,
         }
     }
 }
@@ -79,12 +79,12 @@ pub(super) fn can_advance(table: &Table, state: StateId, token: TokenId) -> bool
     table.actions(state, token).into_iter().any(|action| action.reduction().is_none_or(is_empty))
 }
 
-impl Rivals {
-    pub fn of(listing: &Listing) -> Rivals {
+impl OperandConflicts {
+    pub fn of(listing: &Listing) -> OperandConflicts {
         let (table, automaton) = (listing.table(), listing.table().automaton());
         let grammar = table.grammar();
         let mut rivalries = Rivalries::new(grammar);
-        let mut meetings = BTreeMap::<Pair, Meetings>::new();
+        let mut cells = BTreeMap::<ProductionPair, PairCells>::new();
         for state in listing.states() {
             for (_, first) in automaton.reductions(state) {
                 for &item in automaton.kernel(state) {
@@ -95,7 +95,7 @@ impl Rivals {
                         Rivalry::Dangling => item.dot as usize == grammar[first].rhs.len(),
                     });
                     for way in ways {
-                        let pair = meetings.entry((first, second)).or_default();
+                        let pair = cells.entry((first, second)).or_default();
                         pair.rivalries.extend((!pair.rivalries.contains(&way)).then_some(way));
                         pair.add(table, state, first, item);
                     }
@@ -104,7 +104,7 @@ impl Rivals {
         }
         let mut hidden = BTreeMap::new();
         let mut outcomes = BTreeMap::new();
-        for (&(first, second), pair) in &mut meetings {
+        for (&(first, second), pair) in &mut cells {
             let hiding = hidden
                 .entry(grammar[second].lhs)
                 .or_insert_with_key(|&inner| begin_behind_empty(grammar, inner));
@@ -113,7 +113,7 @@ impl Rivals {
             pair.advance.kept |= operand.is_some_and(|operand| hiding[operand.index()]);
             outcomes.insert((first, second), pair.outcome());
         }
-        Rivals { outcomes, meetings }
+        OperandConflicts { outcomes, cells }
     }
 
     /// The place of each production among the file's levels: that of its rule where it stands
@@ -125,8 +125,7 @@ impl Rivals {
             let known = places.entry(production).or_default();
             known.extend(precedence.filter(|precedence| !known.contains(precedence)));
         };
-        let settled =
-            || self.meetings.iter().filter(|m| m.1.advance.dropped || m.1.reduction.dropped);
+        let settled = || self.cells.iter().filter(|m| m.1.advance.dropped || m.1.reduction.dropped);
         for (&(first, _), _) in settled() {
             note(first, declared.production_precedence.get(&first));
         }
@@ -150,7 +149,7 @@ impl Rivals {
     /// The contests that a grammar with these priorities has.
     pub fn contests(&self, order: &Order) -> Vec<Contest> {
         let mut contests = Vec::new();
-        for (&(first, second), pair) in &self.meetings {
+        for (&(first, second), pair) in &self.cells {
             let Some(binding) = order.binds(first, second) else { continue };
             let declaration = DeclarationId(0);
             let contest = |&rivalry| Contest { first, second, rivalry, binding, declaration };

@@ -6,15 +6,15 @@ use std::fmt::Write;
 use billhook_grammar::{Binding, Grammar, Matcher, Origin, ProductionId, Symbol, TokenId, yacc};
 
 use super::Restatement;
-use super::names::{Names, literal_text};
+use super::names::{BhNames, literal_text};
 use crate::rewrite::print::matcher_text;
 
 const WIDTH: usize = 100;
 
 pub(super) fn grammar(grammar: &Grammar, restatement: &Restatement) -> String {
-    let names = Names::new(grammar);
+    let names = BhNames::new(grammar);
     let mut printer =
-        Printer { grammar, names: &names, named: BTreeSet::new(), out: String::new() };
+        ConversionPrinter { grammar, names: &names, named: BTreeSet::new(), out: String::new() };
     // Declarations are written first, so that the rules can show the addresses that they use.
     printer.declarations(restatement);
     let declarations = std::mem::take(&mut printer.out);
@@ -29,9 +29,9 @@ pub(super) fn grammar(grammar: &Grammar, restatement: &Restatement) -> String {
     printer.out + &declarations
 }
 
-struct Printer<'a> {
+struct ConversionPrinter<'a> {
     grammar: &'a Grammar,
-    names: &'a Names,
+    names: &'a BhNames,
     /// The productions that declarations name.
     named: BTreeSet<ProductionId>,
     out: String,
@@ -45,7 +45,7 @@ fn keyword(binding: Binding) -> &'static str {
     }
 }
 
-impl Printer<'_> {
+impl ConversionPrinter<'_> {
     /// Appends words with commas between them, and breaks the line where it gets long.
     fn list(&mut self, words: impl IntoIterator<Item = String>) {
         for (index, word) in words.into_iter().enumerate() {
@@ -209,19 +209,19 @@ impl Printer<'_> {
 
     fn priorities(&mut self, restatement: &Restatement) {
         let order = &restatement.order;
-        let steps = &order.chain;
-        if steps.len() > 1 || steps.iter().any(|step| step.precedence.associativity.is_some()) {
+        let levels = &order.chain;
+        if levels.len() > 1 || levels.iter().any(|level| level.precedence.associativity.is_some()) {
             self.out += "%priority\n";
-            for (index, step) in steps.iter().enumerate() {
+            for (index, level) in levels.iter().enumerate() {
                 self.out += if index == 0 { "    " } else { "  > " };
-                let group = step.precedence.associativity.map(keyword);
+                let group = level.precedence.associativity.map(keyword);
                 self.out.extend(group.map(|keyword| format!("{keyword}(")));
-                self.addresses(&step.members);
+                self.addresses(&level.members);
                 self.out.extend(group.map(|_| ')'));
-                let line = self.grammar.declaration_text(step.precedence.declaration);
+                let line = self.grammar.declaration_text(level.precedence.declaration);
                 let line = line.split(|c: char| c.is_whitespace() || c.is_control());
                 let line = line.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
-                let end = if index + 1 == steps.len() { " ;" } else { "" };
+                let end = if index + 1 == levels.len() { " ;" } else { "" };
                 let _ = writeln!(
                     self.out,
                     "{end}  // {}",

@@ -10,13 +10,13 @@ use billhook_grammar::{Edge, Grammar, ProductionId, Rivalries, Symbol, TokenId, 
 use hashbrown::{HashMap, HashSet};
 
 use super::outcomes::can_advance;
-use super::{Loss, Restatement};
+use super::{DroppedAction, Restatement};
 use billhook_runtime::listing::Listing;
 
 /// A production, and the state in which it starts.
-type Use = (StateId, ProductionId);
+type ProductionUse = (StateId, ProductionId);
 
-struct Search<'a> {
+struct ForbidSearch<'a> {
     listing: &'a Listing,
     table: &'a Table,
     grammar: &'a Grammar,
@@ -29,7 +29,7 @@ struct Search<'a> {
     states_with: HashMap<Item, Vec<StateId>>,
     /// Whether a production is blocked under an item or, without one, everywhere.
     blocked: HashMap<(Option<Item>, ProductionId), bool>,
-    covered: HashMap<Use, bool>,
+    covered: HashMap<ProductionUse, bool>,
 }
 
 /// Adds patterns to `restatement`, and returns the productions whose losses they do not cover.
@@ -37,26 +37,26 @@ struct Search<'a> {
 pub(super) fn restate(
     listing: &Listing,
     prioritised: &Grammar,
-    losses: Vec<Loss>,
+    dropped: Vec<DroppedAction>,
     restatement: &mut Restatement,
-) -> Vec<(ProductionId, Loss)> {
-    let mut search = Search::new(listing, prioritised, restatement);
+) -> Vec<(ProductionId, DroppedAction)> {
+    let mut search = ForbidSearch::new(listing, prioritised, restatement);
     let automaton = listing.table().automaton();
     let mut left = Vec::new();
-    for loss in losses {
-        let Action::Shift(target) = loss.action else {
+    for drop in dropped {
+        let Action::Shift(target) = drop.action else {
             // Nothing can forbid accepting, so the reduction that won gets the warning.
-            let raw = listing.table().raw_actions(loss.state, loss.token);
-            left.extend(raw.into_iter().find_map(Action::reduction).map(|winner| (winner, loss)));
+            let raw = listing.table().raw_actions(drop.state, drop.token);
+            left.extend(raw.into_iter().find_map(Action::reduction).map(|winner| (winner, drop)));
             continue;
         };
         for item in automaton.kernel(target) {
             let Some(production) = item.production else { continue };
             let mut covered = true;
-            for start in listing.before(loss.state, item.dot as usize - 1) {
+            for start in listing.before(drop.state, item.dot as usize - 1) {
                 covered &= search.cover((start, production));
             }
-            left.extend((!covered).then_some((production, loss)));
+            left.extend((!covered).then_some((production, drop)));
         }
     }
     // A production that is forbidden everywhere needs no pattern for its children.
@@ -67,7 +67,7 @@ pub(super) fn restate(
     left
 }
 
-impl<'a> Search<'a> {
+impl<'a> ForbidSearch<'a> {
     fn new(listing: &'a Listing, grammar: &'a Grammar, restatement: &'a mut Restatement) -> Self {
         let (table, automaton) = (listing.table(), listing.table().automaton());
         let mut states_with = HashMap::<_, Vec<_>>::new();
@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
         let bans = grammar.bans().into_iter().map(|ban| {
             (Item { production: Some(ban.parent), dot: ban.child as u32 }, ban.edge, ban.banned)
         });
-        Search {
+        ForbidSearch {
             listing,
             table,
             grammar,
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
     }
 
     /// Excludes what it can of the trees with this use, and says whether that is all of them.
-    fn cover(&mut self, first: Use) -> bool {
+    fn cover(&mut self, first: ProductionUse) -> bool {
         if let Some(&known) = self.covered.get(&first) {
             return known;
         }
@@ -196,7 +196,7 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the table cannot get through a production from a state.
-    fn is_blocked(&self, (mut state, production): Use) -> bool {
+    fn is_blocked(&self, (mut state, production): ProductionUse) -> bool {
         let symbols = &self.grammar[production].rhs;
         for (at, &symbol) in symbols.iter().enumerate() {
             let stops = |token| match symbol {

@@ -7,19 +7,19 @@ use billhook_grammar::ProductionId;
 use billhook_sppf::{Count, Forest, Node, Tree};
 
 use super::judge::Judge;
+use super::replay::Replay;
 use super::tally::{Example, Group};
-use super::turn::Followed;
-use super::{Cause, DifferenceKind as Kind, Verdict};
+use super::{DifferenceCause, DifferenceKind as Kind, Verdict};
 use billhook_runtime::Layout;
 
 /// How many trees of a short input are searched for the one nearest to the other parser's run.
 const TREES_SEARCHED: usize = 256;
 /// A tree whose S-expression is longer than this is also given in part.
-const LONG: usize = 100;
+const MAX_WHOLE_LEN: usize = 100;
 
 /// A tree as an S-expression.
 #[derive(Clone, Debug)]
-pub struct Shown {
+pub struct ShownTree {
     /// All of it.
     pub whole: String,
     /// If that is long, the node where the difference lies.
@@ -32,7 +32,7 @@ pub struct Explained {
     /// How the parsers differ.
     pub kind: Kind,
     /// Why.
-    pub cause: Cause,
+    pub cause: DifferenceCause,
     /// The shortest input found that shows it.
     pub input: String,
     /// The shortest of the checked inputs that show it.
@@ -48,9 +48,9 @@ pub struct Explained {
     /// How many trees the reference has, if any.
     pub trees: Option<Count>,
     /// One of them that the other parser does not give; for `engine`, the first post-hoc tree.
-    pub expected: Option<Shown>,
+    pub expected: Option<ShownTree>,
     /// The other parser's tree; for `engine`, the first of the pruned run.
-    pub found: Option<Shown>,
+    pub found: Option<ShownTree>,
     /// For `engine`, how many trees the pruned run has, if any.
     pub pruned_trees: Option<Count>,
     /// What an outside parser said.
@@ -63,7 +63,7 @@ pub struct Explained {
 
 impl Judge<'_> {
     pub fn explain(&self, group: &Group, shrunk: Example) -> Explained {
-        let Example { text, finding, .. } = &shrunk;
+        let Example { text, discrepancy, .. } = &shrunk;
         let mut given = group.given.clone();
         given.sort_unstable();
         let token = |position| {
@@ -74,13 +74,13 @@ impl Judge<'_> {
                 .map(|own: &(_, Range<usize>)| own.1.clone())
         };
         let mut explained = Explained {
-            kind: finding.kind,
-            cause: finding.cause,
+            kind: discrepancy.kind,
+            cause: discrepancy.cause,
             input: text.clone(),
             original: group.examples[0].text.clone(),
             count: group.count,
             given,
-            place: finding
+            place: discrepancy
                 .position
                 .map(|position| token(position).unwrap_or(text.len()..text.len())),
             stuck: None,
@@ -93,29 +93,30 @@ impl Judge<'_> {
             is_rest: false,
         };
         match self.options.outside {
-            _ if finding.kind == Kind::Engine => {
+            _ if discrepancy.kind == Kind::Engine => {
                 let [whole, pruned] = [Layout::Raw, Layout::Pruned]
-                    .map(|layout| present(self.forest(layout, true, text).ok()));
+                    .map(|layout| non_empty(self.forest(layout, true, text).ok()));
                 (explained.trees, explained.pruned_trees) =
                     (whole.as_ref().map(Forest::count), pruned.as_ref().map(Forest::count));
                 explained.show(first(&whole), first(&pruned));
             }
             Some(outside) => {
-                let forest = present(self.reference(text).ok());
+                let forest = non_empty(self.reference(text).ok());
                 explained.trees = forest.as_ref().map(Forest::count);
                 explained.show(first(&forest), None);
                 // A time-out says nothing, and would only be waited for again.
-                match (finding.kind != Kind::Timeout).then(|| outside(text)) {
+                match (discrepancy.kind != Kind::Timeout).then(|| outside(text)) {
                     Some(Verdict::Tree(tree)) => {
                         let is_other =
-                            |own: &Tree| !super::blind::is_same_tree(&own.to_string(), &tree);
+                            |own: &Tree| !super::sexp::is_same_tree(&own.to_string(), &tree);
                         let other = forest
                             .iter()
                             .flat_map(|own| own.trees().take(2))
                             .flatten()
                             .find(is_other);
                         explained.show(other.or(first(&forest)), None);
-                        explained.found = Some(Shown { whole: tree.trim().to_owned(), part: None });
+                        explained.found =
+                            Some(ShownTree { whole: tree.trim().to_owned(), part: None });
                     }
                     Some(Verdict::Rejected(said) | Verdict::Crashed(said)) => explained.said = said,
                     _ => {}
@@ -123,7 +124,7 @@ impl Judge<'_> {
             }
             None => {
                 let trace = self.chosen(text, self.trace(text));
-                let forest = present(self.forest_for(text, trace.result.is_ok()).ok());
+                let forest = non_empty(self.forest_for(text, trace.result.is_ok()).ok());
                 explained.trees = forest.as_ref().map(Forest::count);
                 if let Err(Failure::Syntax(stuck) | Failure::Loop(stuck)) = &trace.result {
                     explained.stuck = Some(stuck.span.clone());
@@ -131,7 +132,7 @@ impl Judge<'_> {
                 let searched = if text.len() < 1000 { TREES_SEARCHED } else { 2 };
                 let trees = forest.iter().flat_map(|own| own.trees().take(searched)).flatten();
                 let nearness = |tree: &Tree| {
-                    Followed::in_tree(tree.moves(), &trace.moves).parting.map(|own| own.0)
+                    Replay::in_tree(tree.moves(), &trace.moves).divergence.map(|own| own.0)
                 };
                 let nearest = trees.min_by_key(|tree| std::cmp::Reverse(nearness(tree)));
                 explained.show(nearest, trace.result.ok());
@@ -141,7 +142,7 @@ impl Judge<'_> {
     }
 }
 
-fn present<'t>(forest: Option<Option<Forest<'t>>>) -> Option<Forest<'t>> {
+fn non_empty<'t>(forest: Option<Option<Forest<'t>>>) -> Option<Forest<'t>> {
     forest.flatten().filter(|forest| !forest.is_empty())
 }
 
@@ -152,7 +153,7 @@ fn first<'f>(forest: &'f Option<Forest>) -> Option<Tree<'f>> {
 impl Explained {
     fn show(&mut self, expected: Option<Tree>, found: Option<Tree>) {
         let trees = [expected.as_ref(), found.as_ref()];
-        let is_long = trees.iter().flatten().any(|tree| tree.to_string().len() > LONG);
+        let is_long = trees.iter().flatten().any(|tree| tree.to_string().len() > MAX_WHOLE_LEN);
         let parts = match trees {
             [Some(expected), Some(found)] => {
                 where_they_differ([expected.root(), found.root()]).map(Some)
@@ -163,7 +164,7 @@ impl Explained {
             let whole = trees[side]?.to_string();
             let part =
                 parts[side].map(|node| node.to_string()).filter(|part| is_long && *part != whole);
-            Some(Shown { whole, part })
+            Some(ShownTree { whole, part })
         });
     }
 }

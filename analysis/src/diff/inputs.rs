@@ -7,41 +7,12 @@ use billhook_glr::table::{Action, StateId};
 use billhook_grammar::TokenId;
 
 use super::judge::Judge;
+use super::options::{InputMix, InputSource};
 use crate::sentences::{Generator, Rng};
 
 const LISTED_AHEAD: usize = 10_000;
 /// How many readings a parse may make only to vet a near miss.
 const MAX_READINGS: usize = 1 << 20;
-
-/// Where an input comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
-    /// The user.
-    Given,
-    /// A sentence through a conflict.
-    Aimed,
-    /// A sentence of the set that uses every production.
-    Cover,
-    /// One of all the sentences up to a length.
-    Exhaustive,
-    /// A random sentence.
-    Random,
-    /// A near miss.
-    Invalid,
-}
-
-/// Which inputs to make. With none of these and no given input, a run makes some of each.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Mix {
-    /// The shortest sentence for each action of each conflict, and a set that uses every production.
-    pub cover: bool,
-    /// Every sentence of at most this many tokens.
-    pub exhaustive: Option<usize>,
-    /// This many random sentences.
-    pub generate: Option<usize>,
-    /// This many near misses.
-    pub invalid: Option<usize>,
-}
 
 pub(super) enum Job {
     Given(usize),
@@ -49,12 +20,12 @@ pub(super) enum Job {
     Tokens(Vec<TokenId>),
     Action(StateId, TokenId, Action),
     /// The random input of this number from a source.
-    Random(Source, usize),
+    Random(InputSource, usize),
     /// These tokens if the grammar rejects them, else the random near miss of this number.
-    Miss(Vec<TokenId>, usize),
+    NearMiss(Vec<TokenId>, usize),
 }
 
-impl Mix {
+impl InputMix {
     /// Whether it makes no input.
     pub(super) fn is_empty(&self) -> bool {
         !self.cover
@@ -63,7 +34,7 @@ impl Mix {
     }
 
     /// The mix for a run that was told nothing. An outside parser costs far more for each input.
-    pub(super) fn usual(generator: &Generator, is_outside: bool) -> Mix {
+    pub(super) fn usual(generator: &Generator, is_outside: bool) -> InputMix {
         let (listed, random, invalid) = match is_outside {
             true => (200, 500, 500),
             false => (5000, (20 * generator.conflicts().len()).clamp(4000, 40_000), 500),
@@ -71,7 +42,7 @@ impl Mix {
         const LONGEST: usize = 64;
         let too_long = generator.exhaustive(LONGEST).nth(listed).map(|sentence| sentence.len());
         let exhaustive = too_long.map_or(Some(LONGEST), |length| length.checked_sub(1));
-        Mix { cover: true, exhaustive, generate: Some(random), invalid: Some(invalid) }
+        InputMix { cover: true, exhaustive, generate: Some(random), invalid: Some(invalid) }
     }
 
     /// Its jobs: those aimed at the conflicts come first.
@@ -93,17 +64,19 @@ impl Mix {
         let mixes_misses = judge.options.outside.is_some() && self.invalid.is_none();
         let has_conflicts = !generator.conflicts().is_empty();
         let source = move |number: usize| match number {
-            _ if mixes_misses && number % 3 == 2 => Source::Invalid,
-            _ if has_conflicts && number.is_multiple_of(2) => Source::Aimed,
-            _ => Source::Random,
+            _ if mixes_misses && number % 3 == 2 => InputSource::Invalid,
+            _ if has_conflicts && number.is_multiple_of(2) => InputSource::Aimed,
+            _ => InputSource::Random,
         };
         let random =
             (0..self.generate.unwrap_or(0)).map(move |number| Job::Random(source(number), number));
         let misses = self.invalid.unwrap_or(0);
-        let slips: Vec<_> = generator.slips().take(misses / 2).collect();
-        let random_misses = (slips.len()..misses).map(|at| Job::Random(Source::Invalid, at));
-        let slips = slips.into_iter().zip(0..).map(|(tokens, at)| Job::Miss(tokens, at));
-        let invalid = slips.chain(random_misses);
+        let single_edits: Vec<_> = generator.single_edits().take(misses / 2).collect();
+        let random_misses =
+            (single_edits.len()..misses).map(|at| Job::Random(InputSource::Invalid, at));
+        let single_edits =
+            single_edits.into_iter().zip(0..).map(|(tokens, at)| Job::NearMiss(tokens, at));
+        let invalid = single_edits.chain(random_misses);
         let mut rest = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
         // If there are few, listing them ahead lets the progress be shown against a total.
         let ahead: Vec<_> = rest.by_ref().take(LISTED_AHEAD).collect();
@@ -124,24 +97,26 @@ impl Job {
         self,
         judge: &Judge<'a>,
         generator: &Generator,
-    ) -> (Source, Option<Cow<'a, str>>) {
+    ) -> (InputSource, Option<Cow<'a, str>>) {
         let speller = generator.speller();
         let (source, text) = match self {
-            Job::Given(index) => return (Source::Given, Some(judge.options.given[index].into())),
-            Job::Cover(text) => (Source::Cover, Some(text)),
-            Job::Tokens(tokens) => (Source::Exhaustive, speller.spell(&tokens)),
+            Job::Given(index) => {
+                return (InputSource::Given, Some(judge.options.given[index].into()));
+            }
+            Job::Cover(text) => (InputSource::Cover, Some(text)),
+            Job::Tokens(tokens) => (InputSource::Exhaustive, speller.spell(&tokens)),
             Job::Action(state, token, action) => (
-                Source::Aimed,
+                InputSource::Aimed,
                 generator
                     .shortest_through(state, token, action)
                     .and_then(|own| speller.spell(&own)),
             ),
             Job::Random(source, number) => (source, random(judge, generator, source, number)),
-            Job::Miss(tokens, number) => {
+            Job::NearMiss(tokens, number) => {
                 let text = speller.spell(&tokens).filter(|text| is_invalid(judge, text));
                 (
-                    Source::Invalid,
-                    text.or_else(|| random(judge, generator, Source::Invalid, number)),
+                    InputSource::Invalid,
+                    text.or_else(|| random(judge, generator, InputSource::Invalid, number)),
                 )
             }
         };
@@ -153,16 +128,22 @@ fn is_invalid(judge: &Judge, text: &str) -> bool {
     judge.pipeline.rejects(text, &judge.budget, MAX_READINGS)
 }
 
-fn random(judge: &Judge, generator: &Generator, source: Source, number: usize) -> Option<String> {
+fn random(
+    judge: &Judge,
+    generator: &Generator,
+    source: InputSource,
+    number: usize,
+) -> Option<String> {
     let rng = &mut Rng::new(judge.options.seed, (number as u64) << 3 | source as u64);
     match source {
-        Source::Invalid => {
+        InputSource::Invalid => {
             let candidate = |rng: &mut Rng| generator.near_miss(judge.options.size, rng);
             generator.write(rng, candidate, |text| is_invalid(judge, text))
         }
         _ => {
             let candidate = |rng: &mut Rng| {
-                let conflict = rng.pick(generator.conflicts()).filter(|_| source == Source::Aimed);
+                let conflict =
+                    rng.pick(generator.conflicts()).filter(|_| source == InputSource::Aimed);
                 let size = 1 + rng.below(2 * judge.options.size);
                 let aimed = conflict.and_then(|&cell| generator.random_through(cell, size, rng));
                 aimed.or_else(|| generator.random(size, rng))

@@ -7,8 +7,8 @@ use billhook_grammar::bits::{self, BitRows};
 use billhook_grammar::{Limit, LimitExceeded, Move, Notation, Symbol, TokenId};
 use billhook_sppf::{Blame, Budget, Forest, Tree};
 
-use super::turn::Followed;
-use super::{Cause, DifferenceKind as Kind, Options, Turn, Verdict, blind};
+use super::replay::Replay;
+use super::{DiffOptions, DifferenceCause, DifferenceKind as Kind, Verdict, WrongMove, sexp};
 use billhook_runtime::{Engine, Layout, Pipeline};
 
 /// How many trees of two ambiguous forests are compared, besides their counts.
@@ -29,16 +29,16 @@ pub enum Skip {
 
 /// One difference on one input.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Finding {
+pub(super) struct Discrepancy {
     pub kind: Kind,
-    pub cause: Cause,
+    pub cause: DifferenceCause,
     /// How many tokens come before the place where it shows, if that is known.
     pub position: Option<usize>,
 }
 
-impl Finding {
-    pub fn unexplained(kind: Kind) -> Finding {
-        Finding { kind, cause: Cause::Unknown, position: None }
+impl Discrepancy {
+    pub fn unexplained(kind: Kind) -> Discrepancy {
+        Discrepancy { kind, cause: DifferenceCause::Unknown, position: None }
     }
 }
 
@@ -53,7 +53,7 @@ pub(super) struct Trace<'t> {
 
 pub(super) struct Judge<'a> {
     pub pipeline: &'a Pipeline,
-    pub options: &'a Options<'a>,
+    pub options: &'a DiffOptions<'a>,
     pub resolved: &'a Cells,
     pub budget: Budget,
 }
@@ -97,7 +97,11 @@ impl Judge<'_> {
     }
 
     /// Holds the post-hoc run against the pruned one.
-    pub fn engines(&self, text: &str, pruned: Option<&Forest>) -> Result<Option<Finding>, Skip> {
+    pub fn engines(
+        &self,
+        text: &str,
+        pruned: Option<&Forest>,
+    ) -> Result<Option<Discrepancy>, Skip> {
         let whole = self.forest(Layout::Raw, true, text).map_err(|_| Skip::PostHoc)?;
         let agree = match (
             whole.filter(|forest| !forest.is_empty()),
@@ -112,7 +116,7 @@ impl Judge<'_> {
             }
             _ => false,
         };
-        Ok((!agree).then_some(Finding::unexplained(Kind::Engine)))
+        Ok((!agree).then_some(Discrepancy::unexplained(Kind::Engine)))
     }
 
     /// Runs the resolved LR parser.
@@ -170,7 +174,7 @@ impl Judge<'_> {
         text: &str,
         trace: &Trace,
         known: Option<Option<&Forest>>,
-    ) -> Result<Option<Finding>, Skip> {
+    ) -> Result<Option<Discrepancy>, Skip> {
         let found;
         let forest = match (known, &trace.result) {
             (_, Err(Failure::Limit(limit))) => return Err(Skip::Limit(limit.clone())),
@@ -187,10 +191,10 @@ impl Judge<'_> {
                 _ => None,
             });
         };
-        let (followed, is_single) = follow(forest, &trace.moves)?;
+        let (replay, is_single) = follow(forest, &trace.moves)?;
         let kind = match trace.result {
-            Ok(_) if followed.is_tree && is_single => return Ok(None),
-            Ok(_) if followed.is_tree => Kind::Ambiguous,
+            Ok(_) if replay.is_tree && is_single => return Ok(None),
+            Ok(_) if replay.is_tree => Kind::Ambiguous,
             Ok(_) if self.options.filters => Kind::Tree,
             Ok(_) => return Ok(None),
             Err(Failure::Loop(_)) => Kind::Loop,
@@ -198,14 +202,14 @@ impl Judge<'_> {
         };
         // A parser that built the whole tree and then found no way to accept parts from it at the end.
         let ran_out =
-            (followed.is_tree && trace.result.is_err()).then_some((trace.moves.len(), None));
-        let finding = match ran_out.or(followed.parting) {
-            Some((at, wanted)) => self.parting(kind, trace, at, wanted),
-            None => Finding::unexplained(kind),
+            (replay.is_tree && trace.result.is_err()).then_some((trace.moves.len(), None));
+        let discrepancy = match ran_out.or(replay.divergence) {
+            Some((at, wanted)) => self.divergence(kind, trace, at, wanted),
+            None => Discrepancy::unexplained(kind),
         };
         // A loop along a cycle of the forest never leaves the last tree behind.
-        let is_endless = kind == Kind::Loop && finding.cause == Cause::Unknown;
-        Ok(Some(if is_endless { self.looping(trace) } else { finding }))
+        let is_endless = kind == Kind::Loop && discrepancy.cause == DifferenceCause::Unknown;
+        Ok(Some(if is_endless { self.looping(trace) } else { discrepancy }))
     }
 
     /// The trees for a run that `accepts` or not. The bare grammar has every tree that a resolved parser
@@ -216,7 +220,7 @@ impl Judge<'_> {
     }
 
     /// The difference between the other parser and the reference, with no post-hoc run.
-    pub fn other(&self, text: &str) -> Result<Option<Finding>, Skip> {
+    pub fn other(&self, text: &str) -> Result<Option<Discrepancy>, Skip> {
         match self.options.outside {
             Some(outside) => self.outside(&outside(text), self.reference(text)?.as_ref()),
             None => self.deterministic(text, &self.chosen(text, self.trace(text)), None),
@@ -228,7 +232,7 @@ impl Judge<'_> {
         &self,
         verdict: &Verdict,
         forest: Option<&Forest>,
-    ) -> Result<Option<Finding>, Skip> {
+    ) -> Result<Option<Discrepancy>, Skip> {
         let kind = match (verdict, forest.filter(|forest| !forest.is_empty())) {
             (Verdict::Crashed(_), _) => Some(Kind::Crash),
             (Verdict::TimedOut, _) => Some(Kind::Timeout),
@@ -236,23 +240,29 @@ impl Judge<'_> {
             (_, None) => Some(Kind::Extra),
             (Verdict::Accepted, Some(_)) => None,
             (Verdict::Tree(tree), Some(forest)) => {
-                match blind::has_tree(forest, tree).ok_or(Skip::Forest)? {
+                match sexp::has_tree(forest, tree).ok_or(Skip::Forest)? {
                     false => Some(Kind::Tree),
                     true => (self.options.filters && forest.count().to_u64() != Some(1))
                         .then_some(Kind::Ambiguous),
                 }
             }
         };
-        Ok(kind.map(Finding::unexplained))
+        Ok(kind.map(Discrepancy::unexplained))
     }
 
-    fn parting(&self, kind: Kind, trace: &Trace, at: usize, wanted: Option<Move>) -> Finding {
+    fn divergence(
+        &self,
+        kind: Kind,
+        trace: &Trace,
+        at: usize,
+        wanted: Option<Move>,
+    ) -> Discrepancy {
         let position =
             Some(trace.moves[..at].iter().filter(|step| matches!(step, Move::Shift(_))).count());
         let Some(&(row, token)) =
             trace.cells.get(at).filter(|cell| cell.1 != self.pipeline.lexer().invalid())
         else {
-            return Finding { position, ..Finding::unexplained(kind) };
+            return Discrepancy { position, ..Discrepancy::unexplained(kind) };
         };
         let (table, state) = (self.resolved.table(), self.resolved.state(row));
         let wanted = match wanted {
@@ -262,14 +272,14 @@ impl Judge<'_> {
                 table.automaton().shift(state, token).filter(|_| own == Symbol::Token(token))
             }
         };
-        let turn = wanted
+        let wrong_move = wanted
             .filter(|wanted| table.raw_actions(state, token).contains(wanted))
             .and_then(|wanted| {
                 // A `%nonassoc` error hides the actions of its cell that were not dropped.
                 let dropped = table.dropped_at(state, token);
                 let reason =
                     dropped.iter().find(|own| own.action == wanted).or(dropped.first())?.reason;
-                Some(Turn {
+                Some(WrongMove {
                     state,
                     token,
                     taken: table.actions(state, token).first().copied(),
@@ -278,26 +288,31 @@ impl Judge<'_> {
                 })
             });
         let has_soft = || table.grammar().tokens.iter().any(|token| token.soft);
-        let otherwise = || if has_soft() { Cause::Soft(token) } else { Cause::Unknown };
-        Finding { kind, cause: turn.map_or_else(otherwise, Cause::Turn), position }
+        let otherwise =
+            || if has_soft() { DifferenceCause::Soft(token) } else { DifferenceCause::Unknown };
+        Discrepancy {
+            kind,
+            cause: wrong_move.map_or_else(otherwise, DifferenceCause::WrongMove),
+            position,
+        }
     }
 
     /// For a loop that has no wrong turn, blames the last conflict that the parser met.
-    fn looping(&self, trace: &Trace) -> Finding {
+    fn looping(&self, trace: &Trace) -> Discrepancy {
         let table = self.resolved.table();
-        let turn = trace.cells.iter().enumerate().rev().find_map(|(at, &(row, token))| {
+        let wrong_move = trace.cells.iter().enumerate().rev().find_map(|(at, &(row, token))| {
             let wanted = match table.dropped_at(self.resolved.state(row), token).first()?.action {
                 Action::Accept => None,
                 Action::Shift(_) => Some(Move::Shift(Symbol::Token(token))),
                 Action::Reduce(production) => Some(Move::Reduce(production)),
             };
-            Some(self.parting(Kind::Loop, trace, at, wanted))
+            Some(self.divergence(Kind::Loop, trace, at, wanted))
         });
-        turn.unwrap_or(Finding::unexplained(Kind::Loop))
+        wrong_move.unwrap_or(Discrepancy::unexplained(Kind::Loop))
     }
 
     /// For an input that only the filters reject, blames the declaration that removed its last tree.
-    fn excluded(&self, text: &str) -> Finding {
+    fn excluded(&self, text: &str) -> Discrepancy {
         let forests = [Layout::Pruned, Layout::Raw].into_iter();
         let blamed =
             forests.filter_map(|layout| self.forest(layout, true, text).ok()?).find_map(|forest| {
@@ -306,22 +321,22 @@ impl Judge<'_> {
                 let tokens = forest.tokens();
                 let before = (0..tokens.list.len() as u32)
                     .take_while(|&at| tokens.span(at).start < cause.span.start);
-                Some(Finding {
+                Some(Discrepancy {
                     kind: Kind::Extra,
-                    cause: Cause::Excluded(by),
+                    cause: DifferenceCause::Excluded(by),
                     position: Some(before.count()),
                 })
             });
-        blamed.unwrap_or(Finding::unexplained(Kind::Extra))
+        blamed.unwrap_or(Discrepancy::unexplained(Kind::Extra))
     }
 }
 
 /// How `moves` fare in a forest that is not empty, and whether it has just one tree.
-fn follow(forest: &Forest, moves: &[Move]) -> Result<(Followed, bool), Skip> {
+fn follow(forest: &Forest, moves: &[Move]) -> Result<(Replay, bool), Skip> {
     let is_single = forest.count().to_u64() == Some(1);
-    let followed = match is_single.then(|| forest.trees().next()).flatten() {
-        Some(tree) => Followed::in_tree(tree.map_err(Skip::Limit)?.moves(), moves),
-        None => Followed::in_forest(forest, moves).ok_or(Skip::Forest)?,
+    let replay = match is_single.then(|| forest.trees().next()).flatten() {
+        Some(tree) => Replay::in_tree(tree.map_err(Skip::Limit)?.moves(), moves),
+        None => Replay::in_forest(forest, moves).ok_or(Skip::Forest)?,
     };
-    Ok((followed, is_single))
+    Ok((replay, is_single))
 }

@@ -4,23 +4,25 @@
 //! difference, `tally` groups by cause, `shrink` makes each group's input short, and `explain` gathers
 //! what a person needs to see. The result does not depend on the number of threads.
 
-mod blind;
+mod black_box;
 mod explain;
 mod inputs;
 mod judge;
+mod options;
 mod outline;
+mod replay;
 mod run;
+mod sexp;
 mod shrink;
 mod tally;
-mod turn;
 
 use billhook_glr::table::{Action, Reason, StateId};
 use billhook_grammar::{DeclarationId, TokenId};
 
-pub use explain::{Explained, Shown};
-pub use inputs::{Mix, Source};
+pub use explain::{Explained, ShownTree};
 pub use judge::Skip;
-pub use run::{Options, Summary, run};
+pub use options::{DiffOptions, InputMix, InputSource};
+pub use run::{DiffSummary, run};
 
 /// How another parser differs from GLR and the filters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,7 +83,7 @@ pub type Outside<'a> = dyn Fn(&str) -> Verdict + Sync + 'a;
 
 /// The move of the resolved parser after which a tree of the forest is out of reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Turn {
+pub struct WrongMove {
     /// The state.
     pub state: StateId,
     /// The next token.
@@ -96,9 +98,9 @@ pub struct Turn {
 
 /// Why the parsers differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
+pub enum DifferenceCause {
     /// A conflict was settled against a tree.
-    Turn(Turn),
+    WrongMove(WrongMove),
     /// The deterministic parser took one reading of this soft token, and a tree needs another.
     Soft(TokenId),
     /// This declaration excludes the tree, and the deterministic parser does not enforce it.

@@ -8,13 +8,13 @@ use billhook_sppf::Tree;
 use crate::sentences::Generator;
 
 /// Up to this many tokens every edit is tried. Above it, only those that halve and quarter.
-pub(super) const SMALL: usize = 128;
+pub(super) const MAX_SMALL_TOKENS: usize = 128;
 
 /// A token with its text, or with `None` for its plainest.
-pub(super) type Word<'t> = (TokenId, Option<&'t str>);
+pub(super) type SpelledToken<'t> = (TokenId, Option<&'t str>);
 
 #[derive(Clone, Debug)]
-struct Node {
+struct OutlineNode {
     nonterminal: NonterminalId,
     tokens: Range<u32>,
     /// The first node below it in postorder; itself if there is none.
@@ -23,7 +23,7 @@ struct Node {
 
 /// A way to make a sentence from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Edit {
+pub(super) enum TreeEdit {
     /// This node alone, in the shortest sentence that has a place for it.
     Isolate(u32),
     /// The shortest sentence in place of this node.
@@ -33,9 +33,9 @@ pub(super) enum Edit {
 }
 
 pub(super) struct Outline<'t> {
-    pub words: Vec<Word<'t>>,
+    pub words: Vec<SpelledToken<'t>>,
     /// In postorder.
-    nodes: Vec<Node>,
+    nodes: Vec<OutlineNode>,
 }
 
 impl<'t> Outline<'t> {
@@ -53,7 +53,7 @@ impl<'t> Outline<'t> {
             };
             let production = &tree.grammar()[production];
             let start = stack.drain(stack.len() - production.rhs.len()..).next().unwrap_or(here);
-            nodes.push(Node {
+            nodes.push(OutlineNode {
                 nonterminal: production.lhs,
                 tokens: start.0..here.0,
                 first: start.1,
@@ -64,25 +64,26 @@ impl<'t> Outline<'t> {
     }
 
     /// The isolations, the smallest node first. In a large tree, only of some nodes around `position`.
-    pub fn isolations(&self, position: Option<usize>) -> Vec<Edit> {
-        let is_near = |node: &Node| {
+    pub fn isolations(&self, position: Option<usize>) -> Vec<TreeEdit> {
+        let is_near = |node: &OutlineNode| {
             position.is_some_and(|at| (node.tokens.start..=node.tokens.end).contains(&(at as u32)))
         };
-        let is_wanted =
-            |node: &Node| !node.tokens.is_empty() && (self.words.len() <= SMALL || is_near(node));
+        let is_wanted = |node: &OutlineNode| {
+            !node.tokens.is_empty() && (self.words.len() <= MAX_SMALL_TOKENS || is_near(node))
+        };
         let mut nodes: Vec<_> = (0..).zip(&self.nodes).filter(|own| is_wanted(own.1)).collect();
         nodes.sort_by_key(|(_, node)| node.tokens.len());
         nodes.dedup_by(|(_, next), (_, kept)| {
-            next.tokens.len() > SMALL && next.tokens.len() < 2 * kept.tokens.len()
+            next.tokens.len() > MAX_SMALL_TOKENS && next.tokens.len() < 2 * kept.tokens.len()
         });
-        nodes.into_iter().map(|(index, _)| Edit::Isolate(index)).collect()
+        nodes.into_iter().map(|(index, _)| TreeEdit::Isolate(index)).collect()
     }
 
     /// The other edits, those that remove most first.
-    pub fn removals(&self, generator: &Generator) -> Vec<Edit> {
-        let is_small = self.words.len() <= SMALL;
+    pub fn removals(&self, generator: &Generator) -> Vec<TreeEdit> {
+        let is_small = self.words.len() <= MAX_SMALL_TOKENS;
         // An edit that removes nothing can still make a small sentence plainer.
-        let least_gain = usize::from(!is_small) + self.words.len() / (8 * SMALL);
+        let least_gain = usize::from(!is_small) + self.words.len() / (8 * MAX_SMALL_TOKENS);
         let mut edits = Vec::new();
         // For each nonterminal, the nodes above the current one that have it, outermost first.
         let mut above: Vec<Vec<u32>> =
@@ -101,14 +102,14 @@ impl<'t> Outline<'t> {
                 if is_small || chain.len().is_multiple_of(distance) {
                     let outer = chain[chain.len() - distance];
                     let gain = self.nodes[outer as usize].tokens.len() - node.tokens.len();
-                    offer(gain, Edit::Hoist { outer, inner: index });
+                    offer(gain, TreeEdit::Hoist { outer, inner: index });
                 }
             }
             if let Some(least) = generator.shortest().length(Symbol::Nonterminal(node.nonterminal))
                 && let Some(gain) = node.tokens.len().checked_sub(least)
                 && (is_small || chain.is_empty() || chain.len().is_power_of_two())
             {
-                offer(gain, Edit::Empty(index));
+                offer(gain, TreeEdit::Empty(index));
             }
             chain.push(index);
         }
@@ -117,29 +118,29 @@ impl<'t> Outline<'t> {
     }
 
     /// The sentence after an edit.
-    pub fn apply(&self, edit: Edit, generator: &Generator) -> Option<Vec<Word<'t>>> {
+    pub fn apply(&self, edit: TreeEdit, generator: &Generator) -> Option<Vec<SpelledToken<'t>>> {
         let node = |index: u32| &self.nodes[index as usize];
         let words =
             |index| &self.words[node(index).tokens.start as usize..node(index).tokens.end as usize];
         let plain = |tokens: Vec<TokenId>| {
             tokens.into_iter().map(|token| (token, None)).collect::<Vec<_>>()
         };
-        let replaced = |index, with: &[Word<'t>]| {
+        let replaced = |index, with: &[SpelledToken<'t>]| {
             let Range { start, end } = node(index).tokens;
             [&self.words[..start as usize], with, &self.words[end as usize..]].concat()
         };
         Some(match edit {
-            Edit::Isolate(index) => {
+            TreeEdit::Isolate(index) => {
                 let [before, after] = generator.around(node(index).nonterminal)?.map(plain);
                 [&before[..], words(index), &after[..]].concat()
             }
-            Edit::Empty(index) => {
+            TreeEdit::Empty(index) => {
                 let shortest = generator
                     .shortest()
                     .sentence(&[Symbol::Nonterminal(node(index).nonterminal)])?;
                 replaced(index, &plain(shortest))
             }
-            Edit::Hoist { outer, inner } => replaced(outer, words(inner)),
+            TreeEdit::Hoist { outer, inner } => replaced(outer, words(inner)),
         })
     }
 }

@@ -7,10 +7,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use billhook_grammar::{GrammarError, Move, Problem, TokenId, bits};
 
 use super::inputs::Job;
-use super::judge::{Finding, Judge};
+use super::judge::{Discrepancy, Judge};
 use super::shrink::shrink;
 use super::tally::{Example, Group, Tally};
-use super::{DifferenceKind as Kind, Explained, Mix, Outside, Skip, Source, Verdict, blind};
+use super::{
+    DiffOptions, DifferenceKind as Kind, Explained, InputMix, InputSource, Skip, Verdict, black_box,
+};
 use crate::sentences::Generator;
 use billhook_runtime::listing::Listing;
 use billhook_runtime::{Engine, Layout, Pipeline};
@@ -20,41 +22,15 @@ const MAX_TIME_OUTS: usize = 8;
 /// How many of the grammar's shortest sentences are searched for shorter inputs than shrinking found.
 const SHORTEST_SEARCHED: usize = 5000;
 
-/// What to compare, and on which inputs.
-pub struct Options<'a> {
-    /// The user's inputs.
-    pub given: Vec<&'a str>,
-    /// The inputs to make.
-    pub mix: Mix,
-    /// The seed of the random inputs.
-    pub seed: u64,
-    /// Their average number of tokens.
-    pub size: usize,
-    /// Which of how many parts of the jobs to do, counted from 0.
-    pub shard: (usize, usize),
-    /// The deterministic parser.
-    pub engine: Engine,
-    /// A parser that takes its place.
-    pub outside: Option<&'a Outside<'a>>,
-    /// Whether it is held to what the filters leave, or to the bare grammar.
-    pub filters: bool,
-    /// Whether inputs that differ are made shorter.
-    pub shrink: bool,
-    /// How many threads to use.
-    pub threads: usize,
-    /// Told how many jobs are done, and of how many if that is known.
-    pub progress: &'a (dyn Fn(usize, Option<usize>) + Sync),
-}
-
 /// What a run checked and found.
 #[derive(Debug)]
-pub struct Summary {
+pub struct DiffSummary {
     /// One for each cause, the shortest input first.
     pub differences: Vec<Explained>,
     /// How many inputs were checked.
-    pub checked: BTreeMap<Source, usize>,
+    pub checked: BTreeMap<InputSource, usize>,
     /// How many could not be made.
-    pub unmade: BTreeMap<Source, usize>,
+    pub unmade: BTreeMap<InputSource, usize>,
     /// What was skipped, by job. The given inputs are the first jobs.
     pub skipped: Vec<(usize, Skip)>,
     /// The length up to which every sentence was a job.
@@ -72,19 +48,19 @@ pub struct Summary {
 }
 
 /// Compares the parsers.
-pub fn run(pipeline: &Pipeline, options: &Options) -> Result<Summary, GrammarError> {
+pub fn run(pipeline: &Pipeline, options: &DiffOptions) -> Result<DiffSummary, GrammarError> {
     pipeline.prepare(options.engine, false)?;
     pipeline.prepare(Engine::Glr, false)?;
     let resolved = pipeline.cells(Layout::Resolved).map_err(|limit| Problem::limit(0..0, limit))?;
     let judge = Judge { pipeline, options, resolved, budget: pipeline.budget() };
     let generator = Generator::new(pipeline.raw_table(), pipeline.lexer());
-    let is_usual = options.given.is_empty() && options.mix == Mix::default();
+    let is_usual = options.given.is_empty() && options.mix == InputMix::default();
     let generates = is_usual || !options.mix.is_empty();
     if generates {
         generator.check()?;
     }
     let mix = match is_usual {
-        true => Mix::usual(&generator, options.outside.is_some()),
+        true => InputMix::usual(&generator, options.outside.is_some()),
         false => options.mix.clone(),
     };
     let Tally { checked, unmade, mut skipped, groups, outside, cells, agreed } =
@@ -97,8 +73,8 @@ pub fn run(pipeline: &Pipeline, options: &Options) -> Result<Summary, GrammarErr
         .zip(shrunk)
         .map(|(group, shrunk)| (shrunk.rank(), judge.explain(group, shrunk)))
         .collect();
-    for blind::Guess { group, shrunk, suspects, is_rest, .. } in
-        blind::guess(&judge, &generator, outside, &agreed)
+    for black_box::Guess { group, shrunk, suspects, is_rest, .. } in
+        black_box::guess(&judge, &generator, outside, &agreed)
     {
         differences.push((
             shrunk.rank(),
@@ -107,7 +83,7 @@ pub fn run(pipeline: &Pipeline, options: &Options) -> Result<Summary, GrammarErr
     }
     differences.sort_by_key(|own| own.0);
     let (conflicts, listing) = (generator.conflicts(), Listing::of(resolved.table().clone()));
-    Ok(Summary {
+    Ok(DiffSummary {
         differences: differences.into_iter().map(|own| own.1).collect(),
         checked,
         unmade,
@@ -151,7 +127,7 @@ fn in_parallel<T, S: Send>(
     })
 }
 
-fn check_all(judge: &Judge, generator: &Generator, mix: &Mix) -> Tally {
+fn check_all(judge: &Judge, generator: &Generator, mix: &InputMix) -> Tally {
     let Judge { pipeline, options, .. } = judge;
     let given = (0..options.given.len()).map(Job::Given);
     let jobs = given
@@ -218,17 +194,17 @@ fn check(
     let engines =
         if judge.has_post_hoc() { judge.engines(text, forest.flatten()) } else { Ok(None) };
     tally.skipped.extend(engines.clone().err().map(|skip| (job, skip)));
-    for finding in other.into_iter().chain(engines.ok().flatten()) {
+    for discrepancy in other.into_iter().chain(engines.ok().flatten()) {
         let example = Example {
             text: text.to_owned(),
             tokens: pipeline.lexer().lexemes(text).len(),
-            finding,
+            discrepancy,
             job,
         };
-        if options.outside.is_some() && finding.kind != Kind::Engine {
+        if options.outside.is_some() && discrepancy.kind != Kind::Engine {
             tally.outside.push(example);
         } else {
-            let group = tally.groups.entry(finding.key(pipeline.grammar())).or_default();
+            let group = tally.groups.entry(discrepancy.key(pipeline.grammar())).or_default();
             group.absorb(Group::of(example, options.given.len()));
         }
     }
@@ -252,7 +228,9 @@ fn shrink_all(judge: &Judge, generator: &Generator, groups: &[Group]) -> Vec<Exa
         examples.into_iter(),
         Vec::new,
         |done, (index, example)| {
-            let is_same = |finding: &Finding| finding.key(grammar) == example.finding.key(grammar);
+            let is_same = |discrepancy: &Discrepancy| {
+                discrepancy.key(grammar) == example.discrepancy.key(grammar)
+            };
             done.push((index, shrink(judge, generator, example, &is_same)));
         },
     );
@@ -265,10 +243,11 @@ fn shrink_all(judge: &Judge, generator: &Generator, groups: &[Group]) -> Vec<Exa
         longest.and_then(|tokens| tokens.checked_sub(1)).map(|most| generator.exhaustive(most));
     for sentence in shorter.into_iter().flatten().take(SHORTEST_SEARCHED) {
         let Some(text) = generator.speller().spell(&sentence) else { continue };
-        let Ok(Some(finding)) = judge.other(&text) else { continue };
-        let own = best.iter_mut().find(|own| own.finding.key(grammar) == finding.key(grammar));
+        let Ok(Some(discrepancy)) = judge.other(&text) else { continue };
+        let own =
+            best.iter_mut().find(|own| own.discrepancy.key(grammar) == discrepancy.key(grammar));
         if let Some(own) = own.filter(|own| sentence.len() < own.tokens) {
-            *own = Example { text, tokens: sentence.len(), finding, job: own.job };
+            *own = Example { text, tokens: sentence.len(), discrepancy, job: own.job };
         }
     }
     best

@@ -8,21 +8,21 @@ use billhook_sppf::Tree;
 use hashbrown::HashSet;
 
 use super::DifferenceKind as Kind;
-use super::judge::{Finding, Judge};
-use super::outline::{Edit, Outline, SMALL, Word};
+use super::judge::{Discrepancy, Judge};
+use super::outline::{MAX_SMALL_TOKENS, Outline, SpelledToken, TreeEdit};
 use super::tally::Example;
 use crate::sentences::Generator;
 use billhook_runtime::Layout;
 
 /// The bytes that may be parsed for one input: so many, and so many for each of its own.
-const BYTES: (usize, usize) = (1 << 20, 24);
+const BYTE_BUDGET: (usize, usize) = (1 << 20, 24);
 /// How often an outside parser may be run for one input, and how often if it runs out of time on it.
 const OUTSIDE_RUNS: (usize, usize) = (400, 30);
 
 struct Shrinker<'a, 'g> {
     judge: &'a Judge<'a>,
     generator: &'a Generator<'g>,
-    is_same: &'a dyn Fn(&Finding) -> bool,
+    is_same: &'a dyn Fn(&Discrepancy) -> bool,
     best: Example,
     tried: HashSet<String>,
     bytes_left: usize,
@@ -34,14 +34,14 @@ pub(super) fn shrink(
     judge: &Judge,
     generator: &Generator,
     example: &Example,
-    is_same: &dyn Fn(&Finding) -> bool,
+    is_same: &dyn Fn(&Discrepancy) -> bool,
 ) -> Example {
-    let runs_left = match (judge.options.outside, example.finding.kind) {
+    let runs_left = match (judge.options.outside, example.discrepancy.kind) {
         (None, _) | (_, Kind::Engine) => usize::MAX,
         (_, Kind::Timeout) => OUTSIDE_RUNS.1,
         _ => OUTSIDE_RUNS.0,
     };
-    let bytes_left = BYTES.0 + BYTES.1 * example.text.len();
+    let bytes_left = BYTE_BUDGET.0 + BYTE_BUDGET.1 * example.text.len();
     let best = example.clone();
     let mut shrinker =
         Shrinker { judge, generator, is_same, best, tried: HashSet::new(), bytes_left, runs_left };
@@ -59,7 +59,7 @@ impl Judge<'_> {
     }
 
     /// The difference of this sort on `text`: between the two GLR runs, or else with the other parser.
-    pub fn again(&self, kind: Kind, text: &str) -> Option<Finding> {
+    pub fn recheck(&self, kind: Kind, text: &str) -> Option<Discrepancy> {
         match kind {
             Kind::Engine => self.engines(text, self.reference(text).ok()?.as_ref()).ok()?,
             _ => self.other(text).ok()?,
@@ -70,13 +70,13 @@ impl Judge<'_> {
 impl Shrinker<'_, '_> {
     /// Finds a better input, if it can.
     fn improve(&mut self) -> bool {
-        if self.is_spent() {
+        if self.is_out_of_budget() {
             return false;
         }
         let text = self.best.text.clone();
         let outline = self.judge.any_tree(&text).map(|tree| Outline::new(&tree, &text));
         if let Some(outline) = &outline
-            && (self.edit(outline, outline.isolations(self.best.finding.position))
+            && (self.edit(outline, outline.isolations(self.best.discrepancy.position))
                 || self.edit(outline, outline.removals(self.generator)))
         {
             return true;
@@ -89,7 +89,7 @@ impl Shrinker<'_, '_> {
                 .map(|(token, span)| (token, Some(&text[span])))
                 .collect()
         };
-        let words: Vec<Word> = outline.map_or_else(lexed, |outline| outline.words);
+        let words: Vec<SpelledToken> = outline.map_or_else(lexed, |outline| outline.words);
         if words.last().is_none_or(|last| last.0 != lexer.invalid()) {
             if self.cut(&words, &|this, words| this.offer(words)) || self.simplify(&words) {
                 return true;
@@ -103,14 +103,15 @@ impl Shrinker<'_, '_> {
         self.cut(&characters, &|this, characters| this.test(characters.iter().collect()))
     }
 
-    fn is_spent(&self) -> bool {
+    fn is_out_of_budget(&self) -> bool {
         self.bytes_left == 0 || self.runs_left == 0
     }
 
-    fn edit(&mut self, outline: &Outline, edits: Vec<Edit>) -> bool {
+    fn edit(&mut self, outline: &Outline, edits: Vec<TreeEdit>) -> bool {
         edits.into_iter().any(|edit| {
-            let words = (!self.is_spent()).then(|| outline.apply(edit, self.generator)).flatten();
-            let most = outline.words.len() + usize::from(matches!(edit, Edit::Empty(_)));
+            let words =
+                (!self.is_out_of_budget()).then(|| outline.apply(edit, self.generator)).flatten();
+            let most = outline.words.len() + usize::from(matches!(edit, TreeEdit::Empty(_)));
             words.is_some_and(|words| words.len() < most && self.offer(&words))
         })
     }
@@ -121,17 +122,17 @@ impl Shrinker<'_, '_> {
         let mut without = |runs: &[(usize, usize)]| {
             let is_kept =
                 |at: &usize| !runs.iter().any(|&(from, length)| (from..from + length).contains(at));
-            !self.is_spent()
+            !self.is_out_of_budget()
                 && offer(
                     self,
                     &(0..count).filter(is_kept).map(|at| items[at].clone()).collect::<Vec<_>>(),
                 )
         };
         let shorter = |&length: &usize| {
-            Some(if length > SMALL / 8 { length / 2 } else { length.checked_sub(1)? })
+            Some(if length > MAX_SMALL_TOKENS / 8 { length / 2 } else { length.checked_sub(1)? })
         };
         for length in std::iter::successors(Some(count), shorter).take_while(|&length| length > 0) {
-            let stride = if length > SMALL / 8 { length / 2 } else { 1 };
+            let stride = if length > MAX_SMALL_TOKENS / 8 { length / 2 } else { 1 };
             if (0..count - length)
                 .step_by(stride)
                 .chain([count - length])
@@ -140,7 +141,7 @@ impl Shrinker<'_, '_> {
                 return true;
             }
         }
-        let places = || 0..if count <= SMALL / 4 { count } else { 0 };
+        let places = || 0..if count <= MAX_SMALL_TOKENS / 4 { count } else { 0 };
         let mut pairs = places().flat_map(|last| (0..last).map(move |first| (first, last)));
         pairs.any(|(first, last)| {
             without(&[(0, first + 1), (last, count)]) || without(&[(first, 1), (last, 1)])
@@ -148,8 +149,8 @@ impl Shrinker<'_, '_> {
     }
 
     /// Tries the plainest text for all tokens, then for each.
-    fn simplify(&mut self, words: &[Word]) -> bool {
-        let plain_at = |is_plain: &dyn Fn(usize) -> bool| -> Vec<Word> {
+    fn simplify(&mut self, words: &[SpelledToken]) -> bool {
+        let plain_at = |is_plain: &dyn Fn(usize) -> bool| -> Vec<SpelledToken> {
             words
                 .iter()
                 .enumerate()
@@ -158,10 +159,10 @@ impl Shrinker<'_, '_> {
         };
         self.offer(&plain_at(&|_| true))
             || (0..words.len())
-                .any(|one| !self.is_spent() && self.offer(&plain_at(&|at| at == one)))
+                .any(|one| !self.is_out_of_budget() && self.offer(&plain_at(&|at| at == one)))
     }
 
-    fn offer(&mut self, words: &[Word]) -> bool {
+    fn offer(&mut self, words: &[SpelledToken]) -> bool {
         self.bytes_left = self.bytes_left.saturating_sub(words.len());
         self.generator.speller().spell_as(words.iter().copied()).is_some_and(|text| self.test(text))
     }
@@ -175,7 +176,7 @@ impl Shrinker<'_, '_> {
         if !is_no_larger || text == self.best.text || !self.tried.insert(text.clone()) {
             return false;
         }
-        let kind = self.best.finding.kind;
+        let kind = self.best.discrepancy.kind;
         if self.judge.options.outside.is_some()
             && matches!(kind, Kind::Lost | Kind::Extra | Kind::Tree | Kind::Ambiguous)
         {
@@ -189,10 +190,10 @@ impl Shrinker<'_, '_> {
             }
         }
         self.runs_left = self.runs_left.saturating_sub(1);
-        let Some(finding) = self.judge.again(kind, &text).filter(self.is_same) else {
+        let Some(discrepancy) = self.judge.recheck(kind, &text).filter(self.is_same) else {
             return false;
         };
-        self.best = Example { tokens, text, finding, job: self.best.job };
+        self.best = Example { tokens, text, discrepancy, job: self.best.job };
         true
     }
 }

@@ -6,18 +6,18 @@ use billhook_glr::table::{Action, Reason};
 use billhook_grammar::bits::{self, BitRows};
 use billhook_grammar::{DeclarationId, Grammar, NonterminalId, ProductionId, TokenId};
 
-use super::judge::{Finding, Skip};
-use super::{Cause, DifferenceKind, Source};
+use super::judge::{Discrepancy, Skip};
+use super::{DifferenceCause, DifferenceKind, InputSource};
 
 /// How many of a group's shortest inputs are shrunk: each may get stuck at another length.
-const KEPT: usize = 4;
+const EXAMPLES_KEPT: usize = 4;
 
 /// An input that shows a difference.
 #[derive(Clone, Debug)]
 pub(super) struct Example {
     pub text: String,
     pub tokens: usize,
-    pub finding: Finding,
+    pub discrepancy: Discrepancy,
     /// The number of the job that it came from.
     pub job: usize,
 }
@@ -32,7 +32,7 @@ impl Example {
 /// What differences of one cause have in common. It leaves out the state and the token: one slip in a
 /// grammar shows in many cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Key {
+pub(super) enum CauseKey {
     /// The declaration, the nonterminal whose reduction it settled, and whether the tree needs that.
     Declared(DeclarationId, Option<NonterminalId>, bool),
     /// The production reduced and the one that the tree needs; `None` is a shift.
@@ -42,27 +42,31 @@ pub(super) enum Key {
     Unknown,
 }
 
-impl Finding {
-    pub fn key(&self, grammar: &Grammar) -> (DifferenceKind, Key) {
+impl Discrepancy {
+    pub fn key(&self, grammar: &Grammar) -> (DifferenceKind, CauseKey) {
         let reduced =
             |action| if let Action::Reduce(production) = action { Some(production) } else { None };
         let key = match self.cause {
-            Cause::Turn(turn) => {
-                match (turn.reason, turn.taken.and_then(reduced), reduced(turn.wanted)) {
-                    (Reason::Declaration(by), ..) if turn.taken.is_none() => {
-                        Key::Declared(by, None, false)
+            DifferenceCause::WrongMove(wrong_move) => {
+                match (
+                    wrong_move.reason,
+                    wrong_move.taken.and_then(reduced),
+                    reduced(wrong_move.wanted),
+                ) {
+                    (Reason::Declaration(by), ..) if wrong_move.taken.is_none() => {
+                        CauseKey::Declared(by, None, false)
                     }
-                    (Reason::Declaration(by), taken, wanted) => Key::Declared(
+                    (Reason::Declaration(by), taken, wanted) => CauseKey::Declared(
                         by,
                         wanted.or(taken).map(|id| grammar[id].lhs),
                         wanted.is_some(),
                     ),
-                    (_, taken, wanted) => Key::Default(taken, wanted),
+                    (_, taken, wanted) => CauseKey::Default(taken, wanted),
                 }
             }
-            Cause::Soft(token) => Key::Soft(token),
-            Cause::Excluded(by) => Key::Excluded(by),
-            Cause::Unknown => Key::Unknown,
+            DifferenceCause::Soft(token) => CauseKey::Soft(token),
+            DifferenceCause::Excluded(by) => CauseKey::Excluded(by),
+            DifferenceCause::Unknown => CauseKey::Unknown,
         };
         (self.kind, key)
     }
@@ -91,7 +95,7 @@ impl Group {
         self.examples.sort_by_key(Example::rank);
         let mut kept: Vec<Example> = Vec::new();
         for example in self.examples.drain(..) {
-            if kept.len() < KEPT && kept.iter().all(|known| known.text != example.text) {
+            if kept.len() < EXAMPLES_KEPT && kept.iter().all(|known| known.text != example.text) {
                 kept.push(example);
             }
         }
@@ -100,11 +104,11 @@ impl Group {
 }
 
 pub(super) struct Tally {
-    pub checked: BTreeMap<Source, usize>,
+    pub checked: BTreeMap<InputSource, usize>,
     /// Jobs for which no input could be made.
-    pub unmade: BTreeMap<Source, usize>,
+    pub unmade: BTreeMap<InputSource, usize>,
     pub skipped: Vec<(usize, Skip)>,
-    pub groups: BTreeMap<(DifferenceKind, Key), Group>,
+    pub groups: BTreeMap<(DifferenceKind, CauseKey), Group>,
     /// Every difference of an outside parser. Their causes are only guessed at, later.
     pub outside: Vec<Example>,
     /// By state, the tokens whose cells the resolved parser used.

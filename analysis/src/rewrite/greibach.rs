@@ -7,16 +7,16 @@
 use billhook_glr::predictive::classes;
 use billhook_grammar::{FirstSets, Grammar, NonterminalId, Symbol, TokenId, bits};
 
-use super::Stop;
-use super::rules::{Item, Rule, Rules};
+use super::RewriteFailure;
+use super::rules::{Rule, RuleSymbol, WorkingGrammar};
 
-pub(super) fn normalise(rules: &mut Rules) -> Result<(), Stop> {
+pub(super) fn normalise(rules: &mut WorkingGrammar) -> Result<(), RewriteFailure> {
     let source = rules.source;
     if let Err(obstacle) = classes(source, source.start).class2 {
         let problem = obstacle.problem(source);
         let help = problem.help.map_or(String::new(), |help| format!("; {help}"));
         let reason = format!("the grammar is not in Class 2: {}{help}", problem.message);
-        return Err(Stop::DoesNotApply(reason));
+        return Err(RewriteFailure::DoesNotApply(reason));
     }
     if std::mem::replace(&mut rules.roots, vec![source.start]).len() > 1 {
         rules.caveats.push("the rules that the start symbol never uses are left out".to_owned());
@@ -25,16 +25,16 @@ pub(super) fn normalise(rules: &mut Rules) -> Result<(), Stop> {
     let old: Vec<_> = rules.definitions.iter().map(|definition| definition.rules.clone()).collect();
     if old.iter().flatten().all(|rule| rule.head().is_none()) {
         let reason = "every production is already empty or starts with a token";
-        return Err(Stop::DoesNotApply(reason.to_owned()));
+        return Err(RewriteFailure::DoesNotApply(reason.to_owned()));
     }
     let model = rules.model();
-    let parser = Parser { first: model.first_sets(), model, old };
+    let predictor = Predictor { first: model.first_sets(), model, old };
     // Only what the new rules use is worked out: most first symbols are needed no longer.
-    let mut seen = vec![false; parser.old.len()];
+    let mut seen = vec![false; predictor.old.len()];
     let mut work = vec![source.start];
     while let Some(id) = work.pop() {
         if !std::mem::replace(&mut seen[id.index()], true) {
-            normalise_one(rules, &parser, id)?;
+            normalise_one(rules, &predictor, id)?;
             let items = rules[id].rules.iter().flat_map(|rule| &rule.items);
             work.extend(items.filter_map(|item| item.symbol.nonterminal()));
         }
@@ -47,17 +47,21 @@ pub(super) fn normalise(rules: &mut Rules) -> Result<(), Stop> {
     Ok(())
 }
 
-fn normalise_one(rules: &mut Rules, parser: &Parser, id: NonterminalId) -> Result<(), Stop> {
-    let old = &parser.old[id.index()];
+fn normalise_one(
+    rules: &mut WorkingGrammar,
+    predictor: &Predictor,
+    id: NonterminalId,
+) -> Result<(), RewriteFailure> {
+    let old = &predictor.old[id.index()];
     if old.iter().all(|rule| rule.head().is_none()) {
         return Ok(());
     }
     let mut new = Vec::new();
     for rule in old {
-        let mut starters = parser.first.0.empty_row();
-        let can_be_empty = parser.first.add(&parser.model, &rule.symbols(), &mut starters);
+        let mut starters = predictor.first.0.empty_row();
+        let can_be_empty = predictor.first.add(&predictor.model, &rule.symbols(), &mut starters);
         for token in bits::members(&starters).map(TokenId::new) {
-            let items = parser.expand(rules, rule, token);
+            let items = predictor.expand(rules, rule, token);
             new.push(rules.counted(id, rule.with(&[&items]))?);
         }
         new.extend(can_be_empty.then(|| rule.with(&[])));
@@ -66,15 +70,15 @@ fn normalise_one(rules: &mut Rules, parser: &Parser, id: NonterminalId) -> Resul
     Ok(())
 }
 
-struct Parser {
+struct Predictor {
     model: Grammar,
     first: FirstSets,
     old: Vec<Vec<Rule>>,
 }
 
-impl Parser {
+impl Predictor {
     /// What has become of `rule`, which can begin with `token`, when that is on top of the stack.
-    fn expand(&self, rules: &mut Rules, rule: &Rule, token: TokenId) -> Vec<Item> {
+    fn expand(&self, rules: &mut WorkingGrammar, rule: &Rule, token: TokenId) -> Vec<RuleSymbol> {
         let begins = |symbols: &[Symbol]| self.first.can_begin(&self.model, symbols, token);
         let mut stack: Vec<_> = rule.items.iter().rev().cloned().collect();
         while let Some(id) = stack.last().and_then(|top| top.symbol.nonterminal()) {

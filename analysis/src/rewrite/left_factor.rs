@@ -4,10 +4,10 @@
 use billhook_glr::predictive::group_by_first;
 use billhook_grammar::NonterminalId;
 
-use super::Stop;
-use super::rules::{Item, Rule, Rules};
+use super::RewriteFailure;
+use super::rules::{Rule, RuleSymbol, WorkingGrammar};
 
-pub(super) fn factor(rules: &mut Rules) -> Result<(), Stop> {
+pub(super) fn factor(rules: &mut WorkingGrammar) -> Result<(), RewriteFailure> {
     let mut applied = false;
     let mut next = 0;
     while next < rules.definitions.len() {
@@ -15,10 +15,10 @@ pub(super) fn factor(rules: &mut Rules) -> Result<(), Stop> {
         next += 1;
     }
     let reason = "no two alternatives of a rule start with the same symbol";
-    if applied { Ok(()) } else { Err(Stop::DoesNotApply(reason.to_owned())) }
+    if applied { Ok(()) } else { Err(RewriteFailure::DoesNotApply(reason.to_owned())) }
 }
 
-fn factor_one(rules: &mut Rules, id: NonterminalId) -> Result<bool, Stop> {
+fn factor_one(rules: &mut WorkingGrammar, id: NonterminalId) -> Result<bool, RewriteFailure> {
     let first = |rule: &Rule| Some(rule.items.first().map(|item| item.symbol));
     let groups = group_by_first(rules[id].rules.clone(), first);
     if groups.len() == rules[id].rules.len() {
@@ -43,7 +43,7 @@ fn factor_one(rules: &mut Rules, id: NonterminalId) -> Result<bool, Stop> {
 }
 
 /// A symbol keeps its field if all the rules agree on it.
-fn common_prefix(group: &[Rule]) -> Vec<Item> {
+fn common_prefix(group: &[Rule]) -> Vec<RuleSymbol> {
     let mut prefix = group[0].items.clone();
     for rule in &group[1..] {
         let shared = prefix.iter().zip(&rule.items).take_while(|(a, b)| a.symbol == b.symbol);

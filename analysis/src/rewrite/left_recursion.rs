@@ -10,41 +10,42 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::{Grammar, NonterminalId, Production, Symbol};
 use hashbrown::HashMap;
 
-use super::Stop;
-use super::nonempty::Twins;
-use super::rules::{Rule, Rules};
+use super::RewriteFailure;
+use super::nonempty::NonEmptyCopies;
+use super::rules::{Rule, WorkingGrammar};
 
-pub(super) fn remove(rules: &mut Rules) -> Result<(), Stop> {
+pub(super) fn remove(rules: &mut WorkingGrammar) -> Result<(), RewriteFailure> {
     let model = rules.model();
-    let recursive = Groups::left_recursive(&model);
+    let recursive = RecursiveGroups::left_recursive(&model);
     if recursive.members.is_empty() {
-        return Err(Stop::DoesNotApply("no rule is left-recursive".to_owned()));
+        return Err(RewriteFailure::DoesNotApply("no rule is left-recursive".to_owned()));
     }
-    let mut twins = Twins::new(rules);
+    let mut copies = NonEmptyCopies::new(rules);
     for group in recursive.members.iter().filter(|group| recursive.hides_recursion(&model, group)) {
-        expose(rules, &mut twins, group)?;
+        expose(rules, &mut copies, group)?;
     }
-    // Twins can bring cycles of their own, but there are only so many twins.
-    while let cyclic @ [_, ..] = &Groups::cyclic(&rules.model()).members[..] {
-        cyclic.iter().try_for_each(|group| break_cycle(rules, &mut twins, group))?;
+    // Copies can bring cycles of their own, but there are only so many non-empty copies.
+    while let cyclic @ [_, ..] = &RecursiveGroups::cyclic(&rules.model()).members[..] {
+        cyclic.iter().try_for_each(|group| break_cycle(rules, &mut copies, group))?;
     }
     rules.trim();
     let model = rules.model();
-    let recursive = Groups::left_recursive(&model);
+    let recursive = RecursiveGroups::left_recursive(&model);
     let needed = recursive.used_from_outside(&model, &rules.roots);
-    recursive.members.iter().try_for_each(|group| turn_around(rules, group, &needed))
+    recursive.members.iter().try_for_each(|group| left_corner_transform(rules, group, &needed))
 }
 
 /// The groups of nonterminals that lie on cycles of some relation.
-struct Groups {
+struct RecursiveGroups {
     members: Vec<Vec<NonterminalId>>,
     group_of: Vec<Option<usize>>,
 }
 
-impl Groups {
-    fn of(graph: &Graph) -> Groups {
+impl RecursiveGroups {
+    fn of(graph: &Graph) -> RecursiveGroups {
         let on_cycle = graph.on_cycle();
-        let mut groups = Groups { members: Vec::new(), group_of: vec![None; graph.nodes()] };
+        let mut groups =
+            RecursiveGroups { members: Vec::new(), group_of: vec![None; graph.nodes()] };
         for component in graph.components().iter().filter(|found| on_cycle[found[0] as usize]) {
             let mut members: Vec<_> = component.iter().map(|&id| NonterminalId(id)).collect();
             members.sort();
@@ -54,13 +55,13 @@ impl Groups {
         groups
     }
 
-    fn left_recursive(model: &Grammar) -> Groups {
-        Groups::of(&model.parents_by(|rhs| model.leading(rhs)))
+    fn left_recursive(model: &Grammar) -> RecursiveGroups {
+        RecursiveGroups::of(&model.parents_by(|rhs| model.leading(rhs)))
     }
 
     /// Those that derive one another through first symbols, as all cycles do once none is hidden.
-    fn cyclic(model: &Grammar) -> Groups {
-        Groups::of(&model.parents_by(|rhs| match rhs {
+    fn cyclic(model: &Grammar) -> RecursiveGroups {
+        RecursiveGroups::of(&model.parents_by(|rhs| match rhs {
             [_, rest @ ..] if model.nullable(rest) => &rhs[..1],
             _ => &[],
         }))
@@ -91,14 +92,18 @@ impl Groups {
 }
 
 /// Makes the recursion of `group` run through first symbols that cannot be empty.
-fn expose(rules: &mut Rules, twins: &mut Twins, group: &[NonterminalId]) -> Result<(), Stop> {
+fn expose(
+    rules: &mut WorkingGrammar,
+    copies: &mut NonEmptyCopies,
+    group: &[NonterminalId],
+) -> Result<(), RewriteFailure> {
     for &id in group {
         let mut exposed = Vec::new();
-        if twins.nullable(&[id.into()]) {
-            exposed = vec![Rule::unit(twins.twin(rules, id)?), Rule::default()];
+        if copies.nullable(&[id.into()]) {
+            exposed = vec![Rule::unit(copies.nonempty_copy(rules, id)?), Rule::default()];
         } else {
             for rule in rules[id].rules.clone() {
-                exposed.extend(twins.variants(rules, id, &rule)?);
+                exposed.extend(copies.variants(rules, id, &rule)?);
             }
         }
         rules.replace(id, exposed);
@@ -108,7 +113,11 @@ fn expose(rules: &mut Rules, twins: &mut Twins, group: &[NonterminalId]) -> Resu
 
 /// Nonterminals that derive one another have one language: the first takes over all their rules,
 /// and where it would derive itself, something must follow.
-fn break_cycle(rules: &mut Rules, twins: &mut Twins, group: &[NonterminalId]) -> Result<(), Stop> {
+fn break_cycle(
+    rules: &mut WorkingGrammar,
+    copies: &mut NonEmptyCopies,
+    group: &[NonterminalId],
+) -> Result<(), RewriteFailure> {
     let leader = group[0];
     let mut merged = Vec::new();
     for rule in group.iter().flat_map(|&id| rules[id].rules.clone()).collect::<Vec<_>>() {
@@ -117,8 +126,8 @@ fn break_cycle(rules: &mut Rules, twins: &mut Twins, group: &[NonterminalId]) ->
             continue;
         }
         let rest = rule.with(&[&rule.items[1..]]);
-        let rests = match twins.nullable(&rest.items) {
-            true => twins.variants(rules, leader, &rest)?,
+        let rests = match copies.nullable(&rest.items) {
+            true => copies.variants(rules, leader, &rest)?,
             false => vec![rest],
         };
         merged.extend(rests.iter().map(|rest| rest.with(&[&[leader.into()], &rest.items])));
@@ -130,7 +139,11 @@ fn break_cycle(rules: &mut Rules, twins: &mut Twins, group: &[NonterminalId]) ->
 
 /// A goal starts with a rule that is not recursive. The tail for X then derives what is left of the
 /// goal once an X has been read.
-fn turn_around(rules: &mut Rules, group: &[NonterminalId], needed: &[bool]) -> Result<(), Stop> {
+fn left_corner_transform(
+    rules: &mut WorkingGrammar,
+    group: &[NonterminalId],
+    needed: &[bool],
+) -> Result<(), RewriteFailure> {
     let old: Vec<_> = group.iter().map(|&id| (id, std::mem::take(&mut rules[id].rules))).collect();
     group.iter().for_each(|&id| rules[id].touched = true);
     for &goal in group.iter().filter(|id| needed[id.index()]) {

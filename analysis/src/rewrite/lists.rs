@@ -10,12 +10,12 @@
 
 use billhook_grammar::{NonterminalId, Symbol};
 
-use super::Stop;
-use super::nonempty::Twins;
-use super::rules::{Item, Rule, Rules};
+use super::RewriteFailure;
+use super::nonempty::NonEmptyCopies;
+use super::rules::{Rule, RuleSymbol, WorkingGrammar};
 
-pub(super) fn straighten(rules: &mut Rules) -> Result<(), Stop> {
-    let mut twins = Twins::new(rules);
+pub(super) fn disambiguate(rules: &mut WorkingGrammar) -> Result<(), RewriteFailure> {
+    let mut copies = NonEmptyCopies::new(rules);
     let mut applied = false;
     let mut declined = Vec::new();
     for id in rules.ids() {
@@ -28,12 +28,12 @@ pub(super) fn straighten(rules: &mut Rules) -> Result<(), Stop> {
         }
         let separators: Vec<_> =
             joins.iter().map(|join| join.with(&[&join.items[1..join.items.len() - 1]])).collect();
-        match objection(rules, id, items.iter().chain(&separators)) {
+        match obstacle(rules, id, items.iter().chain(&separators)) {
             Some(reason) => {
                 declined.push(format!("`{}` is no plain list: {reason}", rules[id].stem))
             }
             None => {
-                straighten_one(rules, &mut twins, id, &items, &separators)?;
+                disambiguate_one(rules, &mut copies, id, &items, &separators)?;
                 applied = true;
             }
         }
@@ -43,11 +43,11 @@ pub(super) fn straighten(rules: &mut Rules) -> Result<(), Stop> {
         return Ok(());
     }
     let none = || "no rule has the shape `a : a a` or `a : a \",\" a`".to_owned();
-    Err(Stop::DoesNotApply(declined.into_iter().next().unwrap_or_else(none)))
+    Err(RewriteFailure::DoesNotApply(declined.into_iter().next().unwrap_or_else(none)))
 }
 
-fn objection<'r>(
-    rules: &Rules,
+fn obstacle<'r>(
+    rules: &WorkingGrammar,
     id: NonterminalId,
     parts: impl Iterator<Item = &'r Rule>,
 ) -> Option<&'static str> {
@@ -62,24 +62,24 @@ fn objection<'r>(
     }
 }
 
-fn straighten_one(
-    rules: &mut Rules,
-    twins: &mut Twins,
+fn disambiguate_one(
+    rules: &mut WorkingGrammar,
+    copies: &mut NonEmptyCopies,
     id: NonterminalId,
     items: &[Rule],
     separators: &[Rule],
-) -> Result<(), Stop> {
+) -> Result<(), RewriteFailure> {
     let before = |parts: &[Rule], next: NonterminalId| -> Vec<Rule> {
-        parts.iter().map(|part| part.with(&[&part.items, &[Item::from(next)]])).collect()
+        parts.iter().map(|part| part.with(&[&part.items, &[RuleSymbol::from(next)]])).collect()
     };
     let or_empty = |some: Vec<Rule>| [some, vec![Rule::default()]].concat();
-    let can_be_empty = |parts: &[Rule]| parts.iter().any(|part| twins.nullable(&part.items));
+    let can_be_empty = |parts: &[Rule]| parts.iter().any(|part| copies.nullable(&part.items));
     if can_be_empty(items) && can_be_empty(separators) {
         // Items and separators come in any order, and only those that are not empty count.
         let mut parts = Vec::new();
         for part in items.iter().chain(separators) {
-            match twins.nullable(&part.items) {
-                true => parts.extend(twins.variants(rules, id, part)?),
+            match copies.nullable(&part.items) {
+                true => parts.extend(copies.variants(rules, id, part)?),
                 false => parts.push(part.clone()),
             }
         }

@@ -4,7 +4,7 @@
 //! what a pipe would. Only `stratify` looks at declarations. The others keep the language of the
 //! bare productions, and carry over the declarations whose rules they leave alone.
 
-mod carry;
+mod declarations;
 mod greibach;
 mod left_factor;
 mod left_recursion;
@@ -17,8 +17,8 @@ mod stratify;
 
 use billhook_grammar::{Grammar, Limits, Problem, bh};
 
-use carry::Carrier;
-use rules::Rules;
+use declarations::DeclarationKeeper;
+use rules::WorkingGrammar;
 
 /// A way to rewrite a grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,7 +61,7 @@ pub enum Note {
 
 /// A rewritten grammar.
 #[derive(Clone, Debug)]
-pub struct Rewritten {
+pub struct RewriteResult {
     /// The grammar in the `.bh` notation.
     pub text: String,
     /// The rewrites that applied.
@@ -80,7 +80,7 @@ pub struct TooLarge {
 }
 
 /// Why a rewrite has no result.
-enum Stop {
+enum RewriteFailure {
     DoesNotApply(String),
     TooLarge(String),
 }
@@ -90,7 +90,7 @@ pub fn rewrite(
     grammar: &Grammar,
     rewrites: &[Rewrite],
     limits: &Limits,
-) -> Result<Rewritten, TooLarge> {
+) -> Result<RewriteResult, TooLarge> {
     let mut latest = None;
     let (mut applied, mut notes) = (Vec::new(), Vec::new());
     for &rewrite in rewrites {
@@ -100,53 +100,57 @@ pub fn rewrite(
                 applied.push(rewrite);
                 latest = Some(result);
             }
-            Err(Stop::DoesNotApply(reason)) => notes.push(Note::DoesNotApply(rewrite, reason)),
-            Err(Stop::TooLarge(reason)) => return Err(TooLarge { rewrite, reason }),
+            Err(RewriteFailure::DoesNotApply(reason)) => {
+                notes.push(Note::DoesNotApply(rewrite, reason))
+            }
+            Err(RewriteFailure::TooLarge(reason)) => return Err(TooLarge { rewrite, reason }),
         }
     }
     let text = latest.map_or_else(|| unchanged(grammar), |result| result.source.to_string());
-    Ok(Rewritten { text, applied, notes })
+    Ok(RewriteResult { text, applied, notes })
 }
 
 fn apply(
     grammar: &Grammar,
     rewrite: Rewrite,
     limits: &Limits,
-) -> Result<(Grammar, Vec<String>), Stop> {
-    let carrier = Carrier::new(grammar);
+) -> Result<(Grammar, Vec<String>), RewriteFailure> {
+    let keeper = DeclarationKeeper::new(grammar);
     let mut rules = match rewrite {
-        Rewrite::Stratify => Rules::expanded(grammar),
-        Rewrite::Greibach => Rules::factored(grammar, |_| false),
-        _ => Rules::factored(grammar, |id| carrier.depends_on(id)),
+        Rewrite::Stratify => WorkingGrammar::expanded(grammar),
+        Rewrite::Greibach => WorkingGrammar::factored(grammar, |_| false),
+        _ => WorkingGrammar::factored(grammar, |id| keeper.depends_on(id)),
     };
     match rewrite {
         Rewrite::LeftRecursion => left_recursion::remove(&mut rules),
         Rewrite::LeftFactor => left_factor::factor(&mut rules),
-        Rewrite::Lists => lists::straighten(&mut rules),
+        Rewrite::Lists => lists::disambiguate(&mut rules),
         Rewrite::Stratify => stratify::stratify(&mut rules),
         Rewrite::Greibach => greibach::normalise(&mut rules),
     }?;
     rules.trim();
     let kept = match rewrite {
-        Rewrite::Stratify => carrier.after_stratifying(&mut rules),
-        _ => carrier.after_rewriting(&mut rules),
+        Rewrite::Stratify => keeper.after_stratifying(&mut rules),
+        _ => keeper.after_rewriting(&mut rules),
     };
     let text = print::print(&rules, &kept);
     Ok((bh::read(&text, limits).map_err(|problem| stop(&problem))?, rules.caveats))
 }
 
-fn stop(problem: &Problem) -> Stop {
+fn stop(problem: &Problem) -> RewriteFailure {
     match &problem.limit {
-        Some(limit) => Stop::TooLarge(limit.to_string()),
-        None => Stop::DoesNotApply(format!("the result is no grammar: {}", problem.message)),
+        Some(limit) => RewriteFailure::TooLarge(limit.to_string()),
+        None => {
+            RewriteFailure::DoesNotApply(format!("the result is no grammar: {}", problem.message))
+        }
     }
 }
 
 /// The grammar as it is: in plain BNF, unless that would lose something.
 fn unchanged(grammar: &Grammar) -> String {
-    let carrier = Carrier::new(grammar);
-    let mut rules = Rules::factored(grammar, |id| carrier.depends_on(id));
-    let kept = carrier.after_rewriting(&mut rules);
+    let keeper = DeclarationKeeper::new(grammar);
+    let mut rules = WorkingGrammar::factored(grammar, |id| keeper.depends_on(id));
+    let kept = keeper.after_rewriting(&mut rules);
     if rules.caveats.is_empty() { print::print(&rules, &kept) } else { grammar.source.to_string() }
 }
 

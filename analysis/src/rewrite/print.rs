@@ -6,19 +6,19 @@ use std::fmt::Write;
 use billhook_grammar::text::quoted;
 use billhook_grammar::{CloserPart, Grammar, Matcher, NonterminalId, Symbol, TokenId};
 
-use super::carry::Kept;
+use super::declarations::Kept;
 use super::names::{self, Namer};
-use super::rules::{Item, Rule, Rules};
+use super::rules::{Rule, RuleSymbol, WorkingGrammar};
 
 /// The rules of a nonterminal share a line if they fit in this many characters.
-const LINE: usize = 60;
+const MAX_LINE_LEN: usize = 60;
 
-pub(super) fn print(rules: &Rules, declarations: &[Kept]) -> String {
+pub(super) fn print(rules: &WorkingGrammar, declarations: &[Kept]) -> String {
     let mut order: Vec<_> = rules.ids().filter(|&id| !rules[id].rules.is_empty()).collect();
     order.sort_by_key(|&id| rules[id].owner);
     let items = || order.iter().flat_map(|&id| &rules[id].rules).flat_map(|rule| &rule.items);
     let used: HashSet<_> = items().filter_map(|item| item.symbol.token()).collect();
-    let printer = Printer::new(rules, &order, &used, declarations);
+    let printer = BnfPrinter::new(rules, &order, &used, declarations);
     let mut out = printer.header();
     let sections: [String; 2] = [
         order.iter().map(|&id| printer.definition(id)).collect(),
@@ -30,8 +30,8 @@ pub(super) fn print(rules: &Rules, declarations: &[Kept]) -> String {
     out
 }
 
-struct Printer<'r> {
-    rules: &'r Rules<'r>,
+struct BnfPrinter<'r> {
+    rules: &'r WorkingGrammar<'r>,
     /// The name of each token that gets a `%token` line.
     tokens: HashMap<TokenId, String>,
     nonterminals: HashMap<NonterminalId, String>,
@@ -39,9 +39,9 @@ struct Printer<'r> {
     declared: HashSet<&'r str>,
 }
 
-impl<'r> Printer<'r> {
+impl<'r> BnfPrinter<'r> {
     fn new(
-        rules: &'r Rules,
+        rules: &'r WorkingGrammar,
         order: &[NonterminalId],
         used: &HashSet<TokenId>,
         declarations: &[Kept<'r>],
@@ -74,7 +74,7 @@ impl<'r> Printer<'r> {
         for &id in order {
             nonterminals.entry(id).or_insert_with(|| namer.fresh(&rules[id].stem));
         }
-        Printer { rules, tokens, nonterminals, declared }
+        BnfPrinter { rules, tokens, nonterminals, declared }
     }
 
     fn header(&self) -> String {
@@ -138,7 +138,7 @@ impl<'r> Printer<'r> {
         let alternatives: Vec<_> =
             self.rules[id].rules.iter().map(|rule| self.alternative(id, rule)).collect();
         let line = format!("{name} : {} ;\n", alternatives.join(" | "));
-        if line.chars().count() <= LINE {
+        if line.chars().count() <= MAX_LINE_LEN {
             return line;
         }
         let between = format!("\n{} | ", " ".repeat(name.chars().count()));
@@ -146,7 +146,7 @@ impl<'r> Printer<'r> {
     }
 
     fn alternative(&self, id: NonterminalId, rule: &Rule) -> String {
-        let item = |item: &Item| {
+        let item = |item: &RuleSymbol| {
             let symbol = match item.symbol {
                 Symbol::Token(token) => self.token(token),
                 Symbol::Nonterminal(id) => self.nonterminals[&id].clone(),

@@ -11,28 +11,28 @@ use billhook_grammar::{
 };
 use hashbrown::{HashMap, HashSet};
 
-use super::{Stop, listed, names};
+use super::{RewriteFailure, listed, names};
 
 /// The most symbols that one rewrite may write.
 pub(super) const MAX_SYMBOLS: usize = 2_000_000;
 
 /// A symbol with its field.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Item {
+pub(super) struct RuleSymbol {
     pub symbol: Symbol,
     pub field: Option<Arc<str>>,
 }
 
-impl From<NonterminalId> for Item {
+impl From<NonterminalId> for RuleSymbol {
     fn from(id: NonterminalId) -> Self {
-        Item { symbol: Symbol::Nonterminal(id), field: None }
+        RuleSymbol { symbol: Symbol::Nonterminal(id), field: None }
     }
 }
 
 /// One alternative.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Rule {
-    pub items: Vec<Item>,
+    pub items: Vec<RuleSymbol>,
     /// Its label, unless that is its nonterminal's name.
     pub label: Option<Arc<str>>,
     /// The production that it is a layer's copy of.
@@ -42,8 +42,8 @@ pub(super) struct Rule {
 impl Rule {
     pub fn of(grammar: &Grammar, production: &Production) -> Rule {
         let item = |(&symbol, field): (&Symbol, &Field)| match field {
-            Field::Named(name) => Item { symbol, field: Some(name.clone()) },
-            Field::Unnamed | Field::Separator => Item { symbol, field: None },
+            Field::Named(name) => RuleSymbol { symbol, field: Some(name.clone()) },
+            Field::Unnamed | Field::Separator => RuleSymbol { symbol, field: None },
         };
         let owner = &grammar[production.lhs];
         let labelled = owner.origin == Origin::Written && *production.label != *owner.name;
@@ -60,7 +60,7 @@ impl Rule {
     }
 
     /// These parts in a row, under this rule's label.
-    pub fn with(&self, parts: &[&[Item]]) -> Rule {
+    pub fn with(&self, parts: &[&[RuleSymbol]]) -> Rule {
         Rule { items: parts.concat(), label: self.label.clone(), copy_of: None }
     }
 
@@ -99,7 +99,7 @@ pub(super) struct Definition {
     pub touched: bool,
 }
 
-pub(super) struct Rules<'g> {
+pub(super) struct WorkingGrammar<'g> {
     pub source: &'g Grammar,
     pub definitions: Vec<Definition>,
     /// The start symbol, and the rules that it never used: they may serve another start symbol.
@@ -108,7 +108,7 @@ pub(super) struct Rules<'g> {
     written: usize,
 }
 
-impl<'g> Rules<'g> {
+impl<'g> WorkingGrammar<'g> {
     /// The productions of `source`, as they are.
     pub fn expanded(source: &'g Grammar) -> Self {
         Self::factored(source, |_| true)
@@ -149,20 +149,23 @@ impl<'g> Rules<'g> {
                 && !source[*id].productions.iter().any(|p| useful[p.index()])
         };
         let roots = source.nonterminal_ids().filter(unused).chain([source.start]).collect();
-        let mut rules = Rules { source, definitions, roots, caveats: Vec::new(), written: 0 };
+        let mut rules =
+            WorkingGrammar { source, definitions, roots, caveats: Vec::new(), written: 0 };
         rules.trim();
         rules.share_helpers(|id| match source.nonterminals.get(id.index()) {
             Some(own) => own.origin != Origin::Written && !as_it_is(id),
             None => true,
         });
-        let barren: Vec<_> = (source.nonterminal_ids())
+        let unproductive: Vec<_> = (source.nonterminal_ids())
             .filter(|id| {
                 source[*id].origin == Origin::Written && !source.facts.productive[id.index()]
             })
             .map(|id| source[id].name.as_str())
             .collect();
-        if !barren.is_empty() {
-            rules.caveats.push(format!("what derives no sentence is left out: {}", listed(barren)));
+        if !unproductive.is_empty() {
+            rules
+                .caveats
+                .push(format!("what derives no sentence is left out: {}", listed(unproductive)));
         }
         rules
     }
@@ -220,13 +223,15 @@ impl<'g> Rules<'g> {
     }
 
     /// Counts a new rule for `id` against the bound on growth.
-    pub fn counted(&mut self, id: NonterminalId, rule: Rule) -> Result<Rule, Stop> {
+    pub fn counted(&mut self, id: NonterminalId, rule: Rule) -> Result<Rule, RewriteFailure> {
         self.written += rule.items.len() + 1;
         if self.written <= MAX_SYMBOLS {
             return Ok(rule);
         }
         let name = &self[self[id].owner].stem;
-        Err(Stop::TooLarge(format!("the grammar grows past {MAX_SYMBOLS} symbols, at `{name}`")))
+        Err(RewriteFailure::TooLarge(format!(
+            "the grammar grows past {MAX_SYMBOLS} symbols, at `{name}`"
+        )))
     }
 
     /// The rules as a bare grammar, for its facts. Its productions are the rules in order.
@@ -265,7 +270,7 @@ impl<'g> Rules<'g> {
     }
 }
 
-impl Index<NonterminalId> for Rules<'_> {
+impl Index<NonterminalId> for WorkingGrammar<'_> {
     type Output = Definition;
 
     fn index(&self, id: NonterminalId) -> &Definition {
@@ -273,7 +278,7 @@ impl Index<NonterminalId> for Rules<'_> {
     }
 }
 
-impl IndexMut<NonterminalId> for Rules<'_> {
+impl IndexMut<NonterminalId> for WorkingGrammar<'_> {
     fn index_mut(&mut self, id: NonterminalId) -> &mut Definition {
         &mut self.definitions[id.index()]
     }

@@ -14,8 +14,8 @@ use billhook_grammar::{NonterminalId, ProductionId, Symbol, TokenId};
 use hashbrown::HashMap;
 
 use super::Rng;
-use super::fill::Slot;
-use super::openings::Openings;
+use super::fill::PlanNode;
+use super::starting_with::StartingWith;
 use billhook_grammar::Shortest;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,13 +32,13 @@ struct Link {
 
 /// A link on a spine. If it `passes`, nothing follows the child and the token is still to come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Rung {
+struct SpineLink {
     link: u32,
     passes: bool,
 }
 
-/// For each site, the fewest tokens around it and the rung above it. The root has no rung.
-type Paths = Vec<Option<(usize, Option<Rung>)>>;
+/// For each site, the fewest tokens around it and the spine link above it. The root has no spine link.
+type Paths = Vec<Option<(usize, Option<SpineLink>)>>;
 
 /// The ways to get to each part of an automaton.
 #[derive(Debug)]
@@ -53,7 +53,7 @@ pub(super) struct Contexts<'a> {
     down: Graph,
     up: Graph,
     free: Paths,
-    followed_by: Vec<OnceLock<(Openings, Paths)>>,
+    followed_by: Vec<OnceLock<(StartingWith, Paths)>>,
 }
 
 impl<'a> Contexts<'a> {
@@ -123,21 +123,21 @@ impl<'a> Contexts<'a> {
     }
 
     /// Dijkstra's algorithm from `seeds`; with `passes`, along the links that can have nothing after them.
-    fn spread(&self, seeds: Vec<(usize, u32, Option<Rung>)>, passes: bool) -> Paths {
+    fn spread(&self, seeds: Vec<(usize, u32, Option<SpineLink>)>, passes: bool) -> Paths {
         let mut paths: Paths = vec![None; self.down.nodes()];
         let mut offered = vec![usize::MAX; paths.len()];
         let mut queue: BinaryHeap<_> = seeds.into_iter().map(Reverse).collect();
-        while let Some(Reverse((cost, site, rung))) = queue.pop() {
+        while let Some(Reverse((cost, site, spine_link))) = queue.pop() {
             if paths[site as usize].is_some() {
                 continue;
             }
-            paths[site as usize] = Some((cost, rung));
+            paths[site as usize] = Some((cost, spine_link));
             for &link in self.down.successors(site as usize) {
                 let Link { child, before, after, .. } = self.links[link as usize];
                 let cost = cost + before as usize + after as usize;
                 if (!passes || after == 0) && cost < offered[child as usize] {
                     offered[child as usize] = cost;
-                    queue.push(Reverse((cost, child, Some(Rung { link, passes }))));
+                    queue.push(Reverse((cost, child, Some(SpineLink { link, passes }))));
                 }
             }
         }
@@ -149,29 +149,29 @@ impl<'a> Contexts<'a> {
     }
 
     /// The fewest tokens around the child of `link`, if the token opens the rest of its production.
-    fn cost_of_opening(&self, link: &Link, openings: &Openings) -> Option<usize> {
-        let (after, _) = openings.of(self.rest(link), &self.shortest)?;
+    fn cost_of_opening(&self, link: &Link, starting_with: &StartingWith) -> Option<usize> {
+        let (after, _) = starting_with.of(self.rest(link), &self.shortest)?;
         Some(self.free[link.parent as usize]?.0 + link.before as usize + after)
     }
 
-    fn followed_by(&self, token: TokenId) -> &(Openings, Paths) {
+    fn followed_by(&self, token: TokenId) -> &(StartingWith, Paths) {
         self.followed_by[token.index()].get_or_init(|| {
-            let openings = Openings::new(&self.shortest, token);
+            let starting_with = StartingWith::new(&self.shortest, token);
             let best = |site: usize| {
                 let costs = self.up.successors(site).iter().filter_map(|&link| {
-                    let cost = self.cost_of_opening(&self.links[link as usize], &openings)?;
-                    Some((cost, site as u32, Some(Rung { link, passes: false })))
+                    let cost = self.cost_of_opening(&self.links[link as usize], &starting_with)?;
+                    Some((cost, site as u32, Some(SpineLink { link, passes: false })))
                 });
                 costs.min()
             };
             let mut seeds: Vec<_> = (0..self.up.nodes()).filter_map(best).collect();
             seeds.extend((token == TokenId::END).then(|| (0, self.root(), None)));
-            (openings, self.spread(seeds, true))
+            (starting_with, self.spread(seeds, true))
         })
     }
 
     /// A plan with `production` in it: the shortest, or a random one.
-    pub fn using(&self, production: ProductionId, rng: Option<&mut Rng>) -> Option<Vec<Slot>> {
+    pub fn using(&self, production: ProductionId, rng: Option<&mut Rng>) -> Option<Vec<PlanNode>> {
         let lhs = self.automaton.grammar()[production].lhs;
         self.plan(self.sites_of[lhs.index()].iter().map(|&site| (production, site)), None, rng)
     }
@@ -179,14 +179,14 @@ impl<'a> Contexts<'a> {
     /// The fewest tokens that make a sentence around `nonterminal`: those before it, and those after.
     pub fn around(&self, nonterminal: NonterminalId) -> Option<[Vec<TokenId>; 2]> {
         let costs = self.sites_of[nonterminal.index()].iter();
-        let (_, mut rung) = costs.filter_map(|&site| self.free[site as usize]).min()?;
+        let (_, mut spine_link) = costs.filter_map(|&site| self.free[site as usize]).min()?;
         let (mut before, mut after) = (Vec::new(), Vec::new());
-        while let Some(link) = rung.map(|rung| &self.links[rung.link as usize]) {
+        while let Some(link) = spine_link.map(|spine_link| &self.links[spine_link.link as usize]) {
             before.extend(
                 self.automaton.grammar()[link.production].rhs[..link.at as usize].iter().rev(),
             );
             after.extend(self.rest(link));
-            rung = self.free[link.parent as usize]?.1;
+            spine_link = self.free[link.parent as usize]?.1;
         }
         before.reverse();
         Some([self.shortest.sentence(&before)?, self.shortest.sentence(&after)?])
@@ -199,17 +199,17 @@ impl<'a> Contexts<'a> {
         token: TokenId,
         action: Action,
         rng: Option<&mut Rng>,
-    ) -> Option<Vec<Slot>> {
+    ) -> Option<Vec<PlanNode>> {
         let grammar = self.automaton.grammar();
         let (items, follower) = match action {
-            Action::Accept => return Some(vec![Slot::Open]),
+            Action::Accept => return Some(vec![PlanNode::Open]),
             Action::Reduce(id) => (vec![(id, grammar[id].rhs.len())], Some(token)),
             Action::Shift(next) => {
                 let before_shift = |item: &Item| Some((item.production?, item.dot as usize - 1));
                 (self.automaton.kernel(next).iter().filter_map(before_shift).collect(), None)
             }
         };
-        let mut foots = Vec::new();
+        let mut leaves = Vec::new();
         for (production, dot) in items {
             let mut states = vec![state.0];
             for _ in 0..dot {
@@ -222,18 +222,18 @@ impl<'a> Contexts<'a> {
                 states.dedup();
             }
             let site = |&from: &u32| self.sites.get(&(StateId(from), grammar[production].lhs));
-            foots.extend(states.iter().filter_map(site).map(|&site| (production, site)));
+            leaves.extend(states.iter().filter_map(site).map(|&site| (production, site)));
         }
-        self.plan(foots, follower, rng)
+        self.plan(leaves, follower, rng)
     }
 
-    /// A plan whose spine ends in one of `foots`, with `follower` right after it.
+    /// A plan whose spine ends in one of `leaves`, with `follower` right after it.
     fn plan(
         &self,
-        foots: impl IntoIterator<Item = (ProductionId, u32)>,
+        leaves: impl IntoIterator<Item = (ProductionId, u32)>,
         follower: Option<TokenId>,
         mut rng: Option<&mut Rng>,
-    ) -> Option<Vec<Slot>> {
+    ) -> Option<Vec<PlanNode>> {
         let grammar = self.automaton.grammar();
         let mut awaited = follower.map(|token| self.followed_by(token));
         let paths = awaited.map_or(&self.free, |own| &own.1);
@@ -241,35 +241,37 @@ impl<'a> Contexts<'a> {
             let own = self.shortest.length_of(&grammar[production].rhs)?;
             Some((paths[site as usize]?.0 + own, production, site))
         };
-        let foots: Vec<_> = foots.into_iter().filter_map(with_cost).collect();
-        let &(_, foot, mut site) = match &mut rng {
+        let leaves: Vec<_> = leaves.into_iter().filter_map(with_cost).collect();
+        let &(_, leaf, mut site) = match &mut rng {
             // The better of two, so that long contexts do not crowd out the usual ones.
-            Some(rng) => rng.pick(&foots).min(rng.pick(&foots)),
-            None => foots.iter().min(),
+            Some(rng) => rng.pick(&leaves).min(rng.pick(&leaves)),
+            None => leaves.iter().min(),
         }?;
-        let mut wander = rng.as_mut().map_or(0, |rng| rng.below(6));
+        let mut detours_left = rng.as_mut().map_or(0, |rng| rng.below(6));
         let open = |symbols: &[Symbol], slot| {
             vec![slot; symbols.iter().filter_map(|s| s.nonterminal()).count()]
         };
-        // What stands before the foot is gathered backwards.
+        // What stands before the leaf is gathered backwards.
         let (mut front, mut back) =
-            (vec![Slot::Production(foot)], open(&grammar[foot].rhs, Slot::Open));
+            (vec![PlanNode::Production(leaf)], open(&grammar[leaf].rhs, PlanNode::Open));
         loop {
             let detour = rng
                 .as_mut()
-                .filter(|_| wander > 0)
-                .and_then(|rng| self.any_rung(site, awaited, rng));
-            wander = wander.saturating_sub(1);
+                .filter(|_| detours_left > 0)
+                .and_then(|rng| self.any_spine_link(site, awaited, rng));
+            detours_left = detours_left.saturating_sub(1);
             let paths = awaited.map_or(&self.free, |own| &own.1);
-            let Some(rung) = detour.or(paths[site as usize]?.1) else { break };
-            let link = &self.links[rung.link as usize];
-            front.extend(open(&grammar[link.production].rhs[..link.at as usize], Slot::Open));
-            front.push(Slot::Production(link.production));
-            match awaited.take_if(|_| !rung.passes) {
-                Some((openings, _)) => openings.plan(self.rest(link), &self.shortest, &mut back)?,
+            let Some(spine_link) = detour.or(paths[site as usize]?.1) else { break };
+            let link = &self.links[spine_link.link as usize];
+            front.extend(open(&grammar[link.production].rhs[..link.at as usize], PlanNode::Open));
+            front.push(PlanNode::Production(link.production));
+            match awaited.take_if(|_| !spine_link.passes) {
+                Some((starting_with, _)) => {
+                    starting_with.plan(self.rest(link), &self.shortest, &mut back)?
+                }
                 None => back.extend(open(
                     self.rest(link),
-                    if rung.passes { Slot::Empty } else { Slot::Open },
+                    if spine_link.passes { PlanNode::Empty } else { PlanNode::Open },
                 )),
             }
             site = link.parent;
@@ -277,25 +279,25 @@ impl<'a> Contexts<'a> {
         Some(front.into_iter().rev().chain(back).collect())
     }
 
-    /// A random rung above `site` from which the root can be reached.
-    fn any_rung(
+    /// A random spine link above `site` from which the root can be reached.
+    fn any_spine_link(
         &self,
         site: u32,
-        awaited: Option<&(Openings, Paths)>,
+        awaited: Option<&(StartingWith, Paths)>,
         rng: &mut Rng,
-    ) -> Option<Rung> {
-        let is_possible = |rung: &Rung| {
-            let link = &self.links[rung.link as usize];
+    ) -> Option<SpineLink> {
+        let is_possible = |spine_link: &SpineLink| {
+            let link = &self.links[spine_link.link as usize];
             match awaited {
-                None => !rung.passes && self.free[link.parent as usize].is_some(),
-                Some((_, paths)) if rung.passes => {
+                None => !spine_link.passes && self.free[link.parent as usize].is_some(),
+                Some((_, paths)) if spine_link.passes => {
                     link.after == 0 && paths[link.parent as usize].is_some()
                 }
-                Some((openings, _)) => self.cost_of_opening(link, openings).is_some(),
+                Some((starting_with, _)) => self.cost_of_opening(link, starting_with).is_some(),
             }
         };
         let links = self.up.successors(site as usize).iter();
-        let rungs = links.flat_map(|&link| [false, true].map(|passes| Rung { link, passes }));
+        let rungs = links.flat_map(|&link| [false, true].map(|passes| SpineLink { link, passes }));
         rng.pick(&rungs.filter(is_possible).collect::<Vec<_>>()).copied()
     }
 }

@@ -15,16 +15,16 @@ use super::Speller;
 use billhook_grammar::Shortest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
+struct EarleyItem {
     /// The fewest tokens that end a sentence from here.
     need: usize,
     item: Item,
     origin: usize,
 }
 
-impl Entry {
-    fn advanced(self, spent: usize) -> Entry {
-        Entry {
+impl EarleyItem {
+    fn advanced(self, spent: usize) -> EarleyItem {
+        EarleyItem {
             need: self.need - spent,
             item: Item { dot: self.item.dot + 1, ..self.item },
             ..self
@@ -33,15 +33,15 @@ impl Entry {
 }
 
 /// The Earley set after a prefix.
-struct Set {
+struct EarleySet {
     /// The entries by their next symbol, tokens first.
-    waiting: Vec<(Symbol, Entry)>,
+    waiting: Vec<(Symbol, EarleyItem)>,
     /// The first of them whose token has not been tried.
     untried: usize,
 }
 
-impl Set {
-    fn before(&self, symbol: Symbol) -> impl Iterator<Item = Entry> + '_ {
+impl EarleySet {
+    fn before(&self, symbol: Symbol) -> impl Iterator<Item = EarleyItem> + '_ {
         let rest = &self.waiting[self.waiting.partition_point(|own| own.0 < symbol)..];
         rest.iter().take_while(move |own| own.0 == symbol).map(|own| own.1)
     }
@@ -58,8 +58,8 @@ pub struct Exhaustive<'a> {
     length: usize,
     next_length: Option<usize>,
     prefix: Vec<TokenId>,
-    sets: Vec<Set>,
-    queue: BinaryHeap<Reverse<Entry>>,
+    sets: Vec<EarleySet>,
+    queue: BinaryHeap<Reverse<EarleyItem>>,
     seen: HashSet<(Item, usize)>,
 }
 
@@ -135,7 +135,7 @@ impl<'a> Exhaustive<'a> {
             let mark = (Item { production: None, dot: nonterminal.0 }, usize::MAX);
             if seen.insert(mark) {
                 let predicted = starts[nonterminal.index()].iter();
-                let predicted = predicted.map(|&(length, item)| Entry {
+                let predicted = predicted.map(|&(length, item)| EarleyItem {
                     need: entry.need - own + length,
                     item,
                     origin: here,
@@ -144,7 +144,7 @@ impl<'a> Exhaustive<'a> {
             }
         }
         waiting.sort_unstable_by_key(|own| own.0);
-        sets.push(Set { waiting, untried: 0 });
+        sets.push(EarleySet { waiting, untried: 0 });
         is_sentence
     }
 }
@@ -167,7 +167,7 @@ impl Iterator for Exhaustive<'_> {
             } else {
                 self.length = self.next_length.take_if(|length| *length <= self.most)?;
                 let need = self.shortest.length(Symbol::Nonterminal(self.automaton.start()))?;
-                self.queue.push(Reverse(Entry {
+                self.queue.push(Reverse(EarleyItem {
                     need,
                     item: Item { production: None, dot: 0 },
                     origin: 0,

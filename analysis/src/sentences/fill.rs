@@ -8,7 +8,7 @@ use billhook_grammar::Shortest;
 
 /// One nonterminal of the top of a tree. A plan lists them in preorder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Slot {
+pub(super) enum PlanNode {
     /// It has this production, whose nonterminals come next.
     Production(ProductionId),
     /// It may derive anything.
@@ -27,7 +27,7 @@ pub(super) struct Derived {
 
 /// How a symbol on the stack is to be expanded.
 #[derive(Clone, Copy)]
-enum Way {
+enum Expansion {
     Planned,
     Shortest,
     /// At random, with this many tokens more than its shortest sentence has.
@@ -35,7 +35,7 @@ enum Way {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Choice {
+struct SizedProduction {
     least: usize,
     most: usize,
     production: ProductionId,
@@ -45,7 +45,7 @@ struct Choice {
 pub(super) struct Filler {
     pub shortest: Shortest,
     /// For each nonterminal, the productions that have a sentence, the shortest first.
-    choices: Vec<Vec<Choice>>,
+    choices: Vec<Vec<SizedProduction>>,
     /// For each nonterminal, its longest sentence; recursion counts as endless.
     longest: Vec<usize>,
 }
@@ -57,7 +57,7 @@ impl Filler {
         let mut edges = Vec::new();
         for (production, own) in grammar.production_ids().zip(&grammar.productions) {
             let Some(least) = shortest.length_of(&own.rhs) else { continue };
-            choices[own.lhs.index()].push(Choice { least, most: least, production });
+            choices[own.lhs.index()].push(SizedProduction { least, most: least, production });
             edges.extend(own.arguments().map(|child| (own.lhs.0, child.0)));
         }
         // Children come first, so one that is still endless lies on a cycle with its parent.
@@ -76,7 +76,7 @@ impl Filler {
     }
 
     /// The shortest sentence of `start` that follows `plan`, unless it is too long to write out.
-    pub fn least(&self, start: NonterminalId, plan: &[Slot]) -> Option<Derived> {
+    pub fn least(&self, start: NonterminalId, plan: &[PlanNode]) -> Option<Derived> {
         self.expand(start, plan, Vec::new(), None)
     }
 
@@ -84,32 +84,32 @@ impl Filler {
     pub fn random(
         &self,
         start: NonterminalId,
-        plan: &[Slot],
+        plan: &[PlanNode],
         size: usize,
         rng: &mut Rng,
     ) -> Option<Derived> {
         let spare = size.saturating_sub(self.least(start, plan)?.tokens.len());
-        let shares = split(spare, plan.iter().filter(|&&slot| slot == Slot::Open).count(), rng);
+        let shares = split(spare, plan.iter().filter(|&&slot| slot == PlanNode::Open).count(), rng);
         self.expand(start, plan, shares, Some((rng, size)))
     }
 
     fn expand(
         &self,
         start: NonterminalId,
-        plan: &[Slot],
+        plan: &[PlanNode],
         mut shares: Vec<usize>,
         mut random: Option<(&mut Rng, usize)>,
     ) -> Option<Derived> {
         let grammar = self.shortest.grammar();
         // Cycles and empty productions spend no tokens, so choices are rationed too.
-        let fuel =
+        let node_budget =
             random.as_ref().map_or(0, |(_, size)| size.saturating_mul(40).saturating_add(400));
         let mut derived = Derived::default();
         let mut slots = plan.iter();
-        let mut pending = vec![(Symbol::Nonterminal(start), Way::Planned)];
+        let mut pending = vec![(Symbol::Nonterminal(start), Expansion::Planned)];
         // Tokens that a finished subtree did not use. The next one gets them.
         let mut unused = 0;
-        while let Some((symbol, way)) = pending.pop() {
+        while let Some((symbol, expansion)) = pending.pop() {
             let nonterminal = match symbol {
                 Symbol::Nonterminal(nonterminal) => nonterminal,
                 Symbol::Token(token) => {
@@ -118,25 +118,28 @@ impl Filler {
                 }
             };
             if derived.productions.len().max(derived.tokens.len())
-                > fuel.saturating_add(Shortest::MAX_TOKENS)
+                > node_budget.saturating_add(Shortest::MAX_TOKENS)
             {
                 return None;
             }
-            let (production, way) = match (way, &mut random) {
-                (Way::Planned, _) => match *slots.next()? {
-                    Slot::Production(production) => (production, way),
+            let (production, expansion) = match (expansion, &mut random) {
+                (Expansion::Planned, _) => match *slots.next()? {
+                    PlanNode::Production(production) => (production, expansion),
                     slot => {
-                        let share = if slot == Slot::Open { shares.pop() } else { None };
-                        pending.push((symbol, share.map_or(Way::Shortest, Way::Random)));
+                        let share = if slot == PlanNode::Open { shares.pop() } else { None };
+                        pending
+                            .push((symbol, share.map_or(Expansion::Shortest, Expansion::Random)));
                         continue;
                     }
                 },
-                (Way::Random(extra), Some((rng, _))) if derived.productions.len() < fuel => {
+                (Expansion::Random(extra), Some((rng, _)))
+                    if derived.productions.len() < node_budget =>
+                {
                     let allowed =
                         self.shortest.length(symbol)? + extra + std::mem::take(&mut unused);
                     let choice = self.choose(nonterminal, allowed, rng)?;
                     derived.productions.push(choice.production);
-                    unused = self.hand_down(
+                    unused = self.push_children(
                         choice.production,
                         allowed - choice.least,
                         &mut pending,
@@ -144,16 +147,21 @@ impl Filler {
                     );
                     continue;
                 }
-                _ => (self.shortest.production(nonterminal)?, Way::Shortest),
+                _ => (self.shortest.production(nonterminal)?, Expansion::Shortest),
             };
             derived.productions.push(production);
-            pending.extend(grammar[production].rhs.iter().rev().map(|&child| (child, way)));
+            pending.extend(grammar[production].rhs.iter().rev().map(|&child| (child, expansion)));
         }
         Some(derived)
     }
 
     /// A production that fits in `allowed` tokens, and mostly one that can fill them.
-    fn choose(&self, nonterminal: NonterminalId, allowed: usize, rng: &mut Rng) -> Option<Choice> {
+    fn choose(
+        &self,
+        nonterminal: NonterminalId,
+        allowed: usize,
+        rng: &mut Rng,
+    ) -> Option<SizedProduction> {
         let all = &self.choices[nonterminal.index()];
         let fitting = &all[..all.partition_point(|choice| choice.least <= allowed)];
         let mut filling = fitting.iter().filter(|choice| choice.most >= allowed);
@@ -167,11 +175,11 @@ impl Filler {
 
     /// Pushes the symbols of a production with `extra` tokens shared among those that can grow, and
     /// returns what is left over.
-    fn hand_down(
+    fn push_children(
         &self,
         production: ProductionId,
         extra: usize,
-        pending: &mut Vec<(Symbol, Way)>,
+        pending: &mut Vec<(Symbol, Expansion)>,
         rng: &mut Rng,
     ) -> usize {
         let symbols = &self.shortest.grammar()[production].rhs;
@@ -184,7 +192,7 @@ impl Filler {
         let left_over = if shares.is_empty() { extra } else { 0 };
         for &symbol in symbols.iter().rev() {
             let share = if grows(symbol) { shares.pop() } else { None };
-            pending.push((symbol, Way::Random(share.unwrap_or(0))));
+            pending.push((symbol, Expansion::Random(share.unwrap_or(0))));
         }
         left_over
     }

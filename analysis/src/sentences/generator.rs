@@ -11,7 +11,7 @@ use billhook_lexer::Lexer;
 use hashbrown::HashSet;
 
 use super::contexts::Contexts;
-use super::fill::{Filler, Slot};
+use super::fill::{Filler, PlanNode};
 use super::{Exhaustive, Rng, Speller};
 use billhook_grammar::Shortest;
 
@@ -110,7 +110,7 @@ impl<'a> Generator<'a> {
             }
             return Err(problem);
         }
-        if self.filler.least(start, &[Slot::Open]).is_none() {
+        if self.filler.least(start, &[PlanNode::Open]).is_none() {
             return Err(at_start(&format!(
                 "the shortest has over {} tokens or nodes",
                 Shortest::MAX_TOKENS
@@ -134,11 +134,11 @@ impl<'a> Generator<'a> {
     pub fn random(&self, size: usize, rng: &mut Rng) -> Option<Vec<TokenId>> {
         let production = rng.pick(&self.productions).filter(|_| rng.one_in(2));
         let start = self.table.automaton().start();
-        let fits = |plan: &Vec<Slot>| {
+        let fits = |plan: &Vec<PlanNode>| {
             self.filler.least(start, plan).is_some_and(|own| own.tokens.len() <= size + size / 2)
         };
         let plan = production.and_then(|&id| self.contexts().using(id, Some(rng))).filter(fits);
-        let plan = plan.unwrap_or(vec![Slot::Open]);
+        let plan = plan.unwrap_or(vec![PlanNode::Open]);
         let mut best = self.filler.random(start, &plan, size, rng)?.tokens;
         for _ in 0..3 {
             if best.len() < size - size / 4 {
@@ -195,7 +195,7 @@ impl<'a> Generator<'a> {
 
     /// A shortest sentence for each production, with each slip of one token: all the omissions, then the
     /// insertions, then the replacements. A parser that has a rule too many often accepts one of these.
-    pub fn slips(&self) -> impl Iterator<Item = Vec<TokenId>> {
+    pub fn single_edits(&self) -> impl Iterator<Item = Vec<TokenId>> {
         let start = self.table.automaton().start();
         let shortest = move |&id| self.filler.least(start, &self.contexts().using(id, None)?);
         let edited = move |(removed, inserts): (usize, bool)| {

@@ -14,7 +14,7 @@ const BLANK: &str = "\t\n";
 const MAX_BYTES: usize = 1 << 16;
 
 /// How to choose among the texts of a token.
-pub(super) enum Style<'r> {
+pub(super) enum Wording<'r> {
     /// As short as can be, with the readable character of this rank from each class.
     Plain(usize),
     /// At random.
@@ -23,17 +23,17 @@ pub(super) enum Style<'r> {
 
 /// What the texts of one token look like.
 #[derive(Debug)]
-pub(super) enum Recipe {
+pub(super) enum TokenTemplate {
     Fixed(String),
     AnyCase(String),
-    Pattern(Vec<Piece>),
+    Pattern(Vec<PatternNode>),
     Nested { open: String, close: String },
-    Until { open: Vec<Piece>, close: Vec<CloserPart> },
+    Until { open: Vec<PatternNode>, close: Vec<CloserPart> },
 }
 
 /// A node of a pattern. Its children come before it, and the root last.
 #[derive(Debug)]
-pub(super) enum Piece {
+pub(super) enum PatternNode {
     Text(String),
     OneOf(Vec<char>),
     Sequence(Vec<usize>),
@@ -50,51 +50,51 @@ pub(super) enum Piece {
     },
 }
 
-impl Recipe {
-    /// The recipe for a token that matches some text.
-    pub fn of(token: &Token) -> Option<Recipe> {
+impl TokenTemplate {
+    /// The template for a token that matches some text.
+    pub fn of(token: &Token) -> Option<TokenTemplate> {
         let pieces = |pattern: &str| {
             let mut pieces = Vec::new();
             add_pieces(&regex_syntax::parse(pattern).ok()?, &mut pieces);
             Some(pieces)
         };
         if let Some(spelling) = &token.spelling {
-            return Some(Recipe::Fixed(spelling.clone()));
+            return Some(TokenTemplate::Fixed(spelling.clone()));
         }
         Some(match &token.matcher.each()[0] {
             Matcher::External | Matcher::Several(_) => return None,
-            Matcher::Literal { text, ignore_case: false } => Recipe::Fixed(text.clone()),
-            Matcher::Literal { text, .. } => Recipe::AnyCase(text.clone()),
-            Matcher::Pattern(pattern) => Recipe::Pattern(pieces(pattern)?),
+            Matcher::Literal { text, ignore_case: false } => TokenTemplate::Fixed(text.clone()),
+            Matcher::Literal { text, .. } => TokenTemplate::AnyCase(text.clone()),
+            Matcher::Pattern(pattern) => TokenTemplate::Pattern(pieces(pattern)?),
             Matcher::Nested { open, close } => {
-                Recipe::Nested { open: open.clone(), close: close.clone() }
+                TokenTemplate::Nested { open: open.clone(), close: close.clone() }
             }
             Matcher::Until { open, close } => {
-                Recipe::Until { open: pieces(open)?, close: close.clone() }
+                TokenTemplate::Until { open: pieces(open)?, close: close.clone() }
             }
         })
     }
 
     /// Whether it has only one text.
     pub fn is_fixed(&self) -> bool {
-        matches!(self, Recipe::Fixed(_))
+        matches!(self, TokenTemplate::Fixed(_))
     }
 
     /// One text.
-    pub fn make(&self, mut style: Style) -> String {
+    pub fn make(&self, mut style: Wording) -> String {
         match self {
-            Recipe::Fixed(text) => text.clone(),
-            Recipe::AnyCase(text) => match style.number(4) {
+            TokenTemplate::Fixed(text) => text.clone(),
+            TokenTemplate::AnyCase(text) => match style.number(4) {
                 1 => text.to_uppercase(),
                 2 => text.to_lowercase(),
                 _ => text.clone(),
             },
-            Recipe::Pattern(pieces) => write(pieces, &mut style).0,
-            Recipe::Nested { open, close } => {
+            TokenTemplate::Pattern(pieces) => write(pieces, &mut style).0,
+            TokenTemplate::Nested { open, close } => {
                 let depth = 1 + style.number(2);
                 [open.repeat(depth), style.body(), close.repeat(depth)].concat()
             }
-            Recipe::Until { open, close } => {
+            TokenTemplate::Until { open, close } => {
                 let (opener, groups) = write(open, &mut style);
                 let closer = close.iter().map(|part| match part {
                     CloserPart::Text(text) => text.as_str(),
@@ -109,12 +109,12 @@ impl Recipe {
     }
 }
 
-impl Style<'_> {
+impl Wording<'_> {
     /// One of `count` choices.
     fn number(&mut self, count: usize) -> usize {
         match self {
-            Style::Plain(rank) => *rank % count,
-            Style::Varied(rng) => rng.below(count),
+            Wording::Plain(rank) => *rank % count,
+            Wording::Varied(rng) => rng.below(count),
         }
     }
 
@@ -125,26 +125,29 @@ impl Style<'_> {
 }
 
 /// Adds the pieces of `hir`, and returns the index of its own. The pattern's parser bounds the depth.
-fn add_pieces(hir: &Hir, pieces: &mut Vec<Piece>) -> usize {
+fn add_pieces(hir: &Hir, pieces: &mut Vec<PatternNode>) -> usize {
     let piece = match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => Piece::Text(String::new()),
-        HirKind::Literal(bytes) => Piece::Text(String::from_utf8_lossy(&bytes.0).into_owned()),
-        HirKind::Class(class) => Piece::OneOf(characters(class)),
-        HirKind::Repetition(repeat) => Piece::Repeat {
+        HirKind::Empty | HirKind::Look(_) => PatternNode::Text(String::new()),
+        HirKind::Literal(bytes) => {
+            PatternNode::Text(String::from_utf8_lossy(&bytes.0).into_owned())
+        }
+        HirKind::Class(class) => PatternNode::OneOf(characters(class)),
+        HirKind::Repetition(repeat) => PatternNode::Repeat {
             piece: add_pieces(&repeat.sub, pieces),
             least: repeat.min as usize,
             most: repeat.max.map_or(usize::MAX, |most| most as usize),
         },
-        HirKind::Capture(group) => {
-            Piece::Group { piece: add_pieces(&group.sub, pieces), number: group.index as usize }
-        }
+        HirKind::Capture(group) => PatternNode::Group {
+            piece: add_pieces(&group.sub, pieces),
+            number: group.index as usize,
+        },
         HirKind::Concat(parts) => {
-            Piece::Sequence(parts.iter().map(|part| add_pieces(part, pieces)).collect())
+            PatternNode::Sequence(parts.iter().map(|part| add_pieces(part, pieces)).collect())
         }
         HirKind::Alternation(parts) => {
             let mut parts: Vec<_> = parts.iter().collect();
             parts.sort_by_key(|part| part.properties().minimum_len().unwrap_or(usize::MAX));
-            Piece::Choice(parts.into_iter().map(|part| add_pieces(part, pieces)).collect())
+            PatternNode::Choice(parts.into_iter().map(|part| add_pieces(part, pieces)).collect())
         }
     };
     pieces.push(piece);
@@ -166,46 +169,48 @@ fn characters(class: &Class) -> Vec<char> {
     [READABLE, BLANK].into_iter().map(among).find(|found| !found.is_empty()).unwrap_or_else(others)
 }
 
-type Groups = Vec<(usize, std::ops::Range<usize>)>;
+type Captures = Vec<(usize, std::ops::Range<usize>)>;
 
 /// A text for a pattern, and what each group matched.
-fn write(pieces: &[Piece], style: &mut Style) -> (String, Groups) {
-    enum Task {
+fn write(pieces: &[PatternNode], style: &mut Wording) -> (String, Captures) {
+    enum WriteTask {
         Write { piece: usize, times: usize },
         Close { number: usize, start: usize },
     }
-    let once = |piece| Task::Write { piece, times: 1 };
-    let (mut text, mut groups) = (String::new(), Groups::new());
+    let once = |piece| WriteTask::Write { piece, times: 1 };
+    let (mut text, mut groups) = (String::new(), Captures::new());
     let mut tasks = vec![once(pieces.len() - 1)];
     for _ in 0..4 * MAX_BYTES {
         let piece = match tasks.pop() {
-            Some(Task::Write { times: 0, .. }) => continue,
-            Some(Task::Write { piece, times }) if text.len() < MAX_BYTES => {
-                tasks.push(Task::Write { piece, times: times - 1 });
+            Some(WriteTask::Write { times: 0, .. }) => continue,
+            Some(WriteTask::Write { piece, times }) if text.len() < MAX_BYTES => {
+                tasks.push(WriteTask::Write { piece, times: times - 1 });
                 &pieces[piece]
             }
-            Some(Task::Close { number, start }) => {
+            Some(WriteTask::Close { number, start }) => {
                 groups.push((number, start..text.len()));
                 continue;
             }
             _ => break,
         };
         match piece {
-            Piece::Text(own) => text.push_str(own),
-            Piece::OneOf(members) => text.extend(members.get(style.number(members.len().max(1)))),
-            Piece::Sequence(parts) => tasks.extend(parts.iter().rev().copied().map(once)),
-            Piece::Choice(parts) => tasks.push(once(parts[style.number(parts.len())])),
-            &Piece::Group { piece, number } => {
-                tasks.extend([Task::Close { number, start: text.len() }, once(piece)]);
+            PatternNode::Text(own) => text.push_str(own),
+            PatternNode::OneOf(members) => {
+                text.extend(members.get(style.number(members.len().max(1))))
             }
-            &Piece::Repeat { piece, least, most } => {
+            PatternNode::Sequence(parts) => tasks.extend(parts.iter().rev().copied().map(once)),
+            PatternNode::Choice(parts) => tasks.push(once(parts[style.number(parts.len())])),
+            &PatternNode::Group { piece, number } => {
+                tasks.extend([WriteTask::Close { number, start: text.len() }, once(piece)]);
+            }
+            &PatternNode::Repeat { piece, least, most } => {
                 let more = match style {
-                    Style::Plain(_) => 0,
+                    Wording::Plain(_) => 0,
                     // Repeats inside repeats would multiply, so they stop once the text is long.
-                    Style::Varied(_) if text.len() > 24 => 0,
-                    Style::Varied(rng) => rng.below((most - least).min(4) + 1),
+                    Wording::Varied(_) if text.len() > 24 => 0,
+                    Wording::Varied(rng) => rng.below((most - least).min(4) + 1),
                 };
-                tasks.push(Task::Write { piece, times: least + more });
+                tasks.push(WriteTask::Write { piece, times: least + more });
             }
         }
     }

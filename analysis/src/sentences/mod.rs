@@ -6,9 +6,9 @@ mod exhaustive;
 mod fill;
 mod generator;
 mod lexemes;
-mod openings;
 mod rng;
 mod speller;
+mod starting_with;
 
 pub use cover::Cover;
 pub use exhaustive::Exhaustive;

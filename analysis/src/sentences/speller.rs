@@ -7,10 +7,10 @@ use billhook_lexer::Lexeme;
 use billhook_lexer::{Lexer, Scanner};
 
 use super::Rng;
-use super::lexemes::{Recipe, Style};
+use super::lexemes::{TokenTemplate, Wording};
 
 /// How many texts are kept for a token, for when the first would run into its neighbour.
-const KEPT: usize = 6;
+const TEXTS_KEPT: usize = 6;
 /// How many random texts are tried for a token whose plain ones all go to other tokens.
 const ATTEMPTS: usize = 200;
 
@@ -19,7 +19,7 @@ const ATTEMPTS: usize = 200;
 pub struct Speller<'l> {
     grammar: Arc<Grammar>,
     lexer: &'l Lexer,
-    recipes: Vec<Option<Recipe>>,
+    templates: Vec<Option<TokenTemplate>>,
     /// For each token, texts that lex as it, the plainest first.
     words: Vec<Vec<String>>,
     /// What may stand between tokens, the usual one first.
@@ -29,9 +29,9 @@ pub struct Speller<'l> {
 impl<'l> Speller<'l> {
     /// Makes up texts for each token of `grammar`, whose lexer is `lexer`.
     pub fn new(grammar: &Arc<Grammar>, lexer: &'l Lexer) -> Self {
-        let recipes = grammar.tokens.iter().map(Recipe::of).collect();
+        let templates = grammar.tokens.iter().map(TokenTemplate::of).collect();
         let (words, gaps) = (Vec::new(), Vec::new());
-        let mut speller = Speller { grammar: grammar.clone(), lexer, recipes, words, gaps };
+        let mut speller = Speller { grammar: grammar.clone(), lexer, templates, words, gaps };
         let mut witnesses = None;
         speller.words = grammar.token_ids().map(|id| speller.invent(id, &mut witnesses)).collect();
         let is_skipped = |gap: &&str| lexer.lexemes(gap).is_empty();
@@ -43,18 +43,18 @@ impl<'l> Speller<'l> {
     }
 
     fn invent(&self, token: TokenId, witnesses: &mut Option<Vec<Option<Vec<u8>>>>) -> Vec<String> {
-        let Some(recipe) = &self.recipes[token.index()] else { return Vec::new() };
-        let (plain, random) = if recipe.is_fixed() { (1, 0) } else { (40, ATTEMPTS) };
+        let Some(template) = &self.templates[token.index()] else { return Vec::new() };
+        let (plain, random) = if template.is_fixed() { (1, 0) } else { (40, ATTEMPTS) };
         let mut rng = Rng::new(0, token.0.into());
         let mut found: Vec<(usize, String)> = Vec::new();
         for attempt in 0..plain + random {
             let style =
-                if attempt < plain { Style::Plain(attempt) } else { Style::Varied(&mut rng) };
-            let word = recipe.make(style);
+                if attempt < plain { Wording::Plain(attempt) } else { Wording::Varied(&mut rng) };
+            let word = template.make(style);
             if !found.iter().any(|known| known.1 == word) {
                 found.extend(self.rank(token, &word).map(|rank| (rank, word)));
             }
-            if found.iter().filter(|known| known.0 == 0).count() == KEPT {
+            if found.iter().filter(|known| known.0 == 0).count() == TEXTS_KEPT {
                 break;
             }
         }
@@ -65,7 +65,7 @@ impl<'l> Speller<'l> {
             found.extend(word.and_then(|word| Some((self.rank(token, &word)?, word))));
         }
         found.sort_by_key(|(rank, word)| (*rank, word.contains(['\n', '\r']), word.len()));
-        found.into_iter().take(KEPT).map(|(_, word)| word).collect()
+        found.into_iter().take(TEXTS_KEPT).map(|(_, word)| word).collect()
     }
 
     /// Which reading of `word` the token is, if any: 0 unless a soft token comes before it. A pattern
@@ -121,9 +121,9 @@ impl<'l> Speller<'l> {
     /// Like [`Speller::spell`], with a random text for each token that has several.
     pub fn spell_varied(&self, tokens: &[TokenId], rng: &mut Rng) -> Option<String> {
         let mut vary = |&token: &TokenId| {
-            let recipe =
-                self.recipes[token.index()].as_ref().filter(|recipe| !recipe.is_fixed())?;
-            let word = recipe.make(Style::Varied(rng));
+            let template =
+                self.templates[token.index()].as_ref().filter(|template| !template.is_fixed())?;
+            let word = template.make(Wording::Varied(rng));
             let breaks_line = |word: &str| word.contains(['\n', '\r']);
             let fits = !breaks_line(&word) || self.word(token).is_some_and(breaks_line);
             (fits && self.rank(token, &word) == Some(0)).then_some(word)
@@ -154,7 +154,7 @@ impl<'l> Speller<'l> {
         let mut draft = Draft::default();
         let mut taken: Vec<usize> = Vec::new();
         let mut choice = 0;
-        for _ in 0..(tokens.len() + 16) * self.gaps.len() * (KEPT + 1) {
+        for _ in 0..(tokens.len() + 16) * self.gaps.len() * (TEXTS_KEPT + 1) {
             let &(token, given) = tokens.get(taken.len())?;
             let gaps = if taken.is_empty() { &self.gaps[..1] } else { &self.gaps };
             let mut words =

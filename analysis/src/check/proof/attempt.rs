@@ -1,4 +1,4 @@
-//! Tries to prove one resolution: turns strays into rules until there are none, then checks the rest.
+//! Tries to prove one resolution: turns counterexamples into rules until there are none, then checks the rest.
 //!
 //! Rules are always taken from the grammar's source with their lines appended, as the reader loads it, so
 //! that what is proved is what the printed lines mean.
@@ -11,40 +11,40 @@ use billhook_grammar::{Grammar, Shape, TokenId, bh, bits};
 
 use super::behaviour::Behaviours;
 use super::occurrences::Occurrences;
-use super::resolution::{Change, Resolution};
-use super::shapes::{bracketed, contains, pattern_text, sentence};
-use super::{Rewrite, generalise, minimal, strays, termination};
-use crate::check::steps::{Spent, Steps};
-use crate::check::trial::Trial;
+use super::resolution::{CellChange, Resolution};
+use super::{Rewrite, counterexamples, generalise, minimal, termination};
+use crate::check::budget::{OutOfBudget, StepBudget};
+use crate::check::shapes::{bracketed, contains, pattern_text, sentence};
+use crate::check::tester::Tester;
 
-/// Most proofs are done after this many batches of strays; only then is it worth asking if they can end.
+/// Most proofs are done after this many batches of counterexamples; only then is it worth asking if they can end.
 const QUICK_ROUNDS: usize = 2;
 const MAX_ROUNDS: usize = 30;
 /// With more trees than this, a sentence is not held to the preferences.
 const MAX_PREFERRED: usize = 16;
 
 /// Why a resolution was not proved. Each has sentences whose other trees suggest better resolutions.
-pub(super) enum Setback {
+pub(super) enum ProofFailure {
     Rejects(Vec<TokenId>),
     /// Its tree for the sentence is one that the filters remove.
     Filtered(Vec<TokenId>),
-    /// No pattern tells a stray of the sentence from the trees that are built.
+    /// No pattern tells a counterexample of the sentence from the trees that are built.
     NoPattern(Vec<TokenId>),
     InfinitelyMany(Vec<TokenId>),
     KeepsGrowing(Vec<TokenId>),
     MayLoop(Vec<Vec<TokenId>>),
     /// With the rules appended, `--engine lr` would be another parser.
-    Otherwise(Vec<Change>),
-    Spent,
+    ResolvedDifferently(Vec<CellChange>),
+    OutOfBudget,
 }
 
-impl From<Spent> for Setback {
-    fn from(_: Spent) -> Self {
-        Setback::Spent
+impl From<OutOfBudget> for ProofFailure {
+    fn from(_: OutOfBudget) -> Self {
+        ProofFailure::OutOfBudget
     }
 }
 
-struct Rule {
+struct FoundRule {
     line: String,
     /// All that the line stands for, once loaded.
     pairs: Vec<(Shape, Shape)>,
@@ -54,32 +54,32 @@ struct Rule {
 }
 
 struct Attempt<'a, 'p> {
-    trial: &'a Trial<'p>,
+    tester: &'a Tester<'p>,
     resolution: &'a Resolution<'a>,
     behaviours: Behaviours<'a>,
-    steps: &'a Steps,
-    rules: Vec<Rule>,
+    steps: &'a StepBudget,
+    rules: Vec<FoundRule>,
 }
 
 pub(super) fn attempt(
     resolution: &Resolution,
-    trial: &Trial,
-    steps: &Steps,
-) -> Result<Vec<Rewrite>, Setback> {
+    tester: &Tester,
+    steps: &StepBudget,
+) -> Result<Vec<Rewrite>, ProofFailure> {
     let behaviours = Behaviours::new(Occurrences::new(resolution, steps)?, steps);
-    let mut attempt = Attempt { trial, resolution, behaviours, steps, rules: Vec::new() };
+    let mut attempt = Attempt { tester, resolution, behaviours, steps, rules: Vec::new() };
     attempt.find_rules()?;
     let pairs = attempt.rules.iter().flat_map(|rule| &rule.pairs);
     if !termination::is_shown(pairs, resolution.table, steps)? {
-        return Err(Setback::MayLoop(
+        return Err(ProofFailure::MayLoop(
             attempt.rules.into_iter().map(|rule| rule.sentence).collect(),
         ));
     }
-    let grammar = trial.grammar();
+    let grammar = tester.grammar();
     let written: Vec<_> = grammar.declarations.forbidden.iter().flat_map(|f| &f.rewrites).collect();
     attempt.rules.retain(|rule| !is_covered(grammar, rule, written.iter().copied()));
     attempt.check_engine()?;
-    let rewrite = |Rule { line, sides: (left, right), .. }| {
+    let rewrite = |FoundRule { line, sides: (left, right), .. }| {
         let root = left[0].map_or("", |root| &grammar[grammar[root].lhs].name);
         let [from, to] = [left, right].map(|side| match bracketed(grammar, &side) {
             Some(symbols) if symbols.is_empty() => "%empty".to_owned(),
@@ -93,7 +93,7 @@ pub(super) fn attempt(
 /// Whether `others` rewrite every tree that `rule` does.
 fn is_covered<'r>(
     grammar: &Grammar,
-    rule: &Rule,
+    rule: &FoundRule,
     others: impl Iterator<Item = &'r (Shape, Shape)> + Clone,
 ) -> bool {
     rule.pairs.iter().all(|own| others.clone().any(|other| contains(grammar, &own.0, &other.0)))
@@ -102,78 +102,81 @@ fn is_covered<'r>(
 impl Attempt<'_, '_> {
     /// The grammar with these lines appended, if it loads.
     fn load<'l>(&self, lines: impl IntoIterator<Item = &'l String>) -> Option<Grammar> {
-        let grammar = self.trial.grammar();
+        let grammar = self.tester.grammar();
         let source =
             lines.into_iter().fold(grammar.source.to_string(), |all, line| all + "\n" + line);
         self.steps.count(5000 + 30 * source.len() + 30 * grammar.declarations.contests.len());
-        let loaded = bh::read(&source, &self.trial.pipeline.config().limits).ok()?;
+        let loaded = bh::read(&source, &self.tester.pipeline.config().limits).ok()?;
         let (old, new) = (grammar.productions.iter(), loaded.productions.iter());
         old.map(|p| (p.lhs, &p.rhs)).eq(new.map(|p| (p.lhs, &p.rhs))).then_some(loaded)
     }
 
-    fn extended(&self) -> Result<Grammar, Setback> {
-        self.load(self.rules.iter().map(|rule| &rule.line)).ok_or(Setback::NoPattern(Vec::new()))
+    fn extended(&self) -> Result<Grammar, ProofFailure> {
+        self.load(self.rules.iter().map(|rule| &rule.line))
+            .ok_or(ProofFailure::NoPattern(Vec::new()))
     }
 
     /// When this succeeds, the trees that no rule rewrites are those that the parser returns, and no
     /// declaration excludes any of them.
-    fn find_rules(&mut self) -> Result<(), Setback> {
-        let grammar = self.trial.grammar();
+    fn find_rules(&mut self) -> Result<(), ProofFailure> {
+        let grammar = self.tester.grammar();
         let mut latest = Vec::new();
         for round in 0..MAX_ROUNDS {
             let extended = self.extended()?;
-            let found = strays::find(&mut self.behaviours, &extended, self.steps)?;
+            let found = counterexamples::find(&mut self.behaviours, &extended, self.steps)?;
             let Some(smallest) = found.first() else { return Ok(()) };
             latest = sentence(grammar, smallest);
-            let built: Vec<_> =
-                found.iter().map(|stray| self.parse(stray)).collect::<Result<_, _>>()?;
+            let built: Vec<_> = found
+                .iter()
+                .map(|counterexample| self.parse(counterexample))
+                .collect::<Result<_, _>>()?;
             if round == QUICK_ROUNDS {
                 let decide = || minimal::are_infinitely_many(&mut self.behaviours, self.steps);
                 if self.steps.at_most(self.steps.left() / 4, decide).unwrap_or(false) {
-                    return Err(Setback::InfinitelyMany(latest));
+                    return Err(ProofFailure::InfinitelyMany(latest));
                 }
             }
-            for (at, (stray, built)) in found.iter().zip(&built).enumerate() {
-                self.steps.spend(stray.len() * self.rules.len())?;
+            for (at, (counterexample, built)) in found.iter().zip(&built).enumerate() {
+                self.steps.spend(counterexample.len() * self.rules.len())?;
                 let mut pairs = self.rules.iter().flat_map(|rule| &rule.pairs);
-                // A larger stray may yet be covered by a rule from a smaller one.
-                if !pairs.any(|pair| contains(grammar, stray, &pair.0))
-                    && !self.add_rule(stray, built)?
+                // A larger counterexample may yet be covered by a rule from a smaller one.
+                if !pairs.any(|pair| contains(grammar, counterexample, &pair.0))
+                    && !self.add_rule(counterexample, built)?
                 {
                     if at == 0 {
-                        return Err(Setback::NoPattern(latest));
+                        return Err(ProofFailure::NoPattern(latest));
                     }
                     break;
                 }
             }
         }
-        Err(Setback::KeepsGrowing(latest))
+        Err(ProofFailure::KeepsGrowing(latest))
     }
 
-    /// The tree that the parser builds in the place of a stray.
-    fn parse(&self, stray: &Shape) -> Result<Shape, Setback> {
-        let grammar = self.trial.grammar();
-        let tokens = sentence(grammar, stray);
+    /// The tree that the parser builds in the place of a counterexample.
+    fn parse(&self, counterexample: &Shape) -> Result<Shape, ProofFailure> {
+        let grammar = self.tester.grammar();
+        let tokens = sentence(grammar, counterexample);
         let max_moves = (tokens.len() + 2) * (4 * grammar.productions.len()).min(400);
         match self.resolution.parse(&tokens, max_moves) {
-            None => Err(Setback::Rejects(tokens)),
-            Some(built) if built == *stray => Err(Setback::Filtered(tokens)),
+            None => Err(ProofFailure::Rejects(tokens)),
+            Some(built) if built == *counterexample => Err(ProofFailure::Filtered(tokens)),
             Some(built) => Ok(built),
         }
     }
 
-    /// Adds a rule that rewrites `stray` and no tree of the parser's, if one can be written.
-    fn add_rule(&mut self, stray: &Shape, built: &Shape) -> Result<bool, Setback> {
-        let grammar = self.trial.grammar();
-        let sentence = sentence(grammar, stray);
+    /// Adds a rule that rewrites `counterexample` and no tree of the parser's, if one can be written.
+    fn add_rule(&mut self, counterexample: &Shape, built: &Shape) -> Result<bool, ProofFailure> {
+        let grammar = self.tester.grammar();
+        let sentence = sentence(grammar, counterexample);
         if !(grammar.declarations.marks.is_empty() && grammar.declarations.longest.is_empty()) {
-            let preferred = self.trial.trees(&sentence, MAX_PREFERRED, self.steps);
+            let preferred = self.tester.trees(&sentence, MAX_PREFERRED, self.steps);
             if preferred.len() < MAX_PREFERRED && !preferred.contains(built) {
-                return Err(Setback::Filtered(sentence));
+                return Err(ProofFailure::Filtered(sentence));
             }
         }
-        self.steps.spend(10 * stray.len() * built.len())?;
-        for sides in generalise::rules(stray, built, &mut self.behaviours) {
+        self.steps.spend(10 * counterexample.len() * built.len())?;
+        for sides in generalise::rules(counterexample, built, &mut self.behaviours) {
             let texts = pattern_text(grammar, &sides.0).zip(pattern_text(grammar, &sides.1));
             let Some(line) = texts.map(|(left, right)| format!("%rewrite {left} => {right} ;"))
             else {
@@ -183,7 +186,7 @@ impl Attempt<'_, '_> {
             let Some(pairs) = loaded.map(|forbidden| forbidden.rewrites) else { continue };
             if pairs.iter().all(|(left, _)| !self.behaviours.occurs(left)) {
                 self.rules.retain(|rule| !is_covered(grammar, rule, pairs.iter()));
-                self.rules.push(Rule { line, pairs, sides, sentence });
+                self.rules.push(FoundRule { line, pairs, sides, sentence });
                 return Ok(true);
             }
         }
@@ -191,20 +194,24 @@ impl Attempt<'_, '_> {
     }
 
     /// Checks that with the rules appended, `--engine lr` acts as this parser does on every sentence.
-    fn check_engine(&self) -> Result<(), Setback> {
-        let (start, limits) = (self.trial.pipeline.start(), &self.trial.pipeline.config().limits);
+    fn check_engine(&self) -> Result<(), ProofFailure> {
+        let (start, limits) = (self.tester.pipeline.start(), &self.tester.pipeline.config().limits);
         let automaton = self.resolution.table.automaton();
         let cells =
-            automaton.states().len() * (self.trial.grammar().tokens.len() + self.rules.len());
+            automaton.states().len() * (self.tester.grammar().tokens.len() + self.rules.len());
         self.steps.count(20 * cells);
         let table = Table::new(Arc::new(self.extended()?), start, TableKind::Lr1, limits);
-        let table = table.map_err(|_| Spent)?.resolved(true);
+        let table = table.map_err(|_| OutOfBudget)?.resolved(true);
         let engine = Resolution::new(&table);
         let agrees = automaton.states().all(|state| {
             let used = bits::members(self.behaviours.occurrences.used.row(state.index()));
             used.map(TokenId::new)
                 .all(|t| engine.action(state, t) == self.resolution.action(state, t))
         });
-        if agrees { Ok(()) } else { Err(Setback::Otherwise(self.resolution.changes_to(&engine))) }
+        if agrees {
+            Ok(())
+        } else {
+            Err(ProofFailure::ResolvedDifferently(self.resolution.changes_to(&engine)))
+        }
     }
 }

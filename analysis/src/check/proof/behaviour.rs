@@ -13,7 +13,7 @@ use billhook_grammar::{Grammar, NonterminalId, ProductionId, Shape, Symbol, Toke
 use hashbrown::HashMap;
 
 use super::occurrences::Occurrences;
-use crate::check::steps::Steps;
+use crate::check::budget::StepBudget;
 
 /// The behaviour of a tree, or of the first few children of a production.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -58,13 +58,13 @@ enum Operation {
 pub(super) struct Behaviours<'a> {
     pub occurrences: Occurrences<'a>,
     pub grammar: &'a Grammar,
-    steps: &'a Steps,
+    steps: &'a StepBudget,
     rows: Interner<Rc<Rows>>,
     results: HashMap<Operation, Behaviour>,
 }
 
 impl<'a> Behaviours<'a> {
-    pub fn new(occurrences: Occurrences<'a>, steps: &'a Steps) -> Self {
+    pub fn new(occurrences: Occurrences<'a>, steps: &'a StepBudget) -> Self {
         let grammar = occurrences.resolution.table.grammar();
         Behaviours { occurrences, grammar, steps, rows: Interner::new(), results: HashMap::new() }
     }

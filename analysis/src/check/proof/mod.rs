@@ -3,7 +3,7 @@
 //! A proof is a resolution of the canonical LR(1) table and a finite set of rules, each a pair of partial
 //! trees that derive the same symbols, for which four things have been decided:
 //!
-//! 1. every tree that no rule rewrites is returned by the parser, and no declaration excludes it (`strays`);
+//! 1. every tree that no rule rewrites is returned by the parser, and no declaration excludes it (`counterexamples`);
 //! 2. no tree that the parser returns contains a left side (`behaviour`);
 //! 3. rewriting comes to an end (`termination`);
 //! 4. with the rules appended to the grammar, `--engine lr` is that parser (`attempt`).
@@ -19,8 +19,8 @@ mod generalise;
 mod minimal;
 mod occurrences;
 mod resolution;
-mod shapes;
-mod strays;
+
+mod counterexamples;
 mod termination;
 
 use std::cmp::Reverse;
@@ -29,12 +29,11 @@ use std::collections::BinaryHeap;
 use billhook_grammar::{Notation, Symbol, TokenId};
 use hashbrown::HashSet;
 
-use super::classes::Tables;
-use super::steps::Steps;
-use super::trial::Trial;
-use attempt::{Setback, attempt};
-use resolution::{Change, Reach, Resolution};
-pub(super) use shapes::preorder;
+use super::budget::StepBudget;
+use super::classes::OtherTables;
+use super::tester::Tester;
+use attempt::{ProofFailure, attempt};
+use resolution::{CellChange, Extent, Resolution};
 
 /// How many of a sentence's trees are asked for a better resolution.
 const MAX_SUGGESTIONS: usize = 4;
@@ -72,12 +71,17 @@ impl std::fmt::Display for Rewrite {
     }
 }
 
-pub(super) fn prove(trial: &Trial, tables: &Tables, effort: usize, steps: &Steps) -> Proof {
-    let raw = match out_of_reach(trial).map_or_else(|| tables.canonical(), Err) {
+pub(super) fn prove(
+    tester: &Tester,
+    tables: &OtherTables,
+    effort: usize,
+    steps: &StepBudget,
+) -> Proof {
+    let raw = match unsupported_feature(tester).map_or_else(|| tables.canonical(), Err) {
         Ok(raw) => raw,
         Err(reason) => return Proof::Unknown(reason),
     };
-    let (grammar, declared) = (trial.grammar(), &trial.grammar().declarations);
+    let (grammar, declared) = (tester.grammar(), &tester.grammar().declarations);
     let is_deterministic = raw.automaton().states().all(|state| raw.conflicts(state).is_empty());
     let excludes = !(declared.contests.is_empty()
         && declared.forbidden.is_empty()
@@ -86,21 +90,21 @@ pub(super) fn prove(trial: &Trial, tables: &Tables, effort: usize, steps: &Steps
         return Proof::Proved(Vec::new());
     }
     if grammar.notation == Notation::Yacc {
-        return Proof::Unknown(YACC.to_owned());
+        return Proof::Unknown(NO_PROOF_FOR_YACC.to_owned());
     }
     if steps.spend(16 * raw.automaton().states().len() * grammar.tokens.len()).is_err() {
-        return Proof::Unknown(reason(&Setback::Spent, trial));
+        return Proof::Unknown(reason(&ProofFailure::OutOfBudget, tester));
     }
-    search(&Resolution::new(&raw.resolved(true)), trial, effort, steps)
+    search(&Resolution::new(&raw.resolved(true)), tester, effort, steps)
 }
 
 /// Why a Yacc grammar with conflicts has no proof.
-pub(super) const YACC: &str = "the grammar is not LR(1), and a Yacc file cannot hold `%rewrite` lines; \
+pub(super) const NO_PROOF_FOR_YACC: &str = "the grammar is not LR(1), and a Yacc file cannot hold `%rewrite` lines; \
     `billhook convert` makes a .bh grammar of it";
 
 /// What the grammar has that no proof speaks of.
-fn out_of_reach(trial: &Trial) -> Option<String> {
-    let (grammar, useful) = (trial.grammar(), trial.pipeline.raw_table().automaton().useful());
+fn unsupported_feature(tester: &Tester) -> Option<String> {
+    let (grammar, useful) = (tester.grammar(), tester.pipeline.raw_table().automaton().useful());
     let productions = || grammar.production_ids().filter(|id| useful[id.index()]);
     if let Some(&(_, by)) = grammar.declarations.rejected.iter().find(|(id, _)| useful[id.index()])
     {
@@ -117,52 +121,52 @@ fn out_of_reach(trial: &Trial) -> Option<String> {
     })
 }
 
-/// Tries resolutions, those nearest to `first` first. Each setback shows cells to change.
-fn search(first: &Resolution, trial: &Trial, effort: usize, steps: &Steps) -> Proof {
-    let mut queue = BinaryHeap::from([Reverse((0, 0, Vec::<Change>::new()))]);
-    let mut seen: HashSet<Vec<Change>> = [Vec::new()].into();
+/// Tries resolutions, those nearest to `first` first. Each failure shows cells to change.
+fn search(first: &Resolution, tester: &Tester, effort: usize, steps: &StepBudget) -> Proof {
+    let mut queue = BinaryHeap::from([Reverse((0, 0, Vec::<CellChange>::new()))]);
+    let mut seen: HashSet<Vec<CellChange>> = [Vec::new()].into();
     let (mut tried, mut why) = (0, None);
-    let cells = first.table.automaton().states().len() * trial.grammar().tokens.len();
+    let cells = first.table.automaton().states().len() * tester.grammar().tokens.len();
     while let Some(Reverse((distance, _, changes))) = queue.pop() {
         let resolution = first.changed(&changes);
         let share = if tried == 0 { steps.left() / 4 * 3 } else { steps.left() / 2 };
-        let setback = match steps.at_most(share, || attempt(&resolution, trial, steps)) {
+        let failure = match steps.at_most(share, || attempt(&resolution, tester, steps)) {
             Ok(rewrites) => return Proof::Proved(rewrites),
-            Err(setback) => setback,
+            Err(failure) => failure,
         };
-        why.get_or_insert_with(|| reason(&setback, trial));
+        why.get_or_insert_with(|| reason(&failure, tester));
         tried += 1;
-        let mut suggest = |cost: usize, changes: &[Change]| {
+        let mut suggest = |cost: usize, changes: &[CellChange]| {
             steps.count(2 * cells);
             let all = first.changes_to(&resolution.changed(changes));
             if seen.insert(all.clone()) {
                 queue.push(Reverse((distance + cost, seen.len(), all)));
             }
         };
-        let sentences = match setback {
-            Setback::Rejects(tokens)
-            | Setback::Filtered(tokens)
-            | Setback::NoPattern(tokens)
-            | Setback::InfinitelyMany(tokens)
-            | Setback::KeepsGrowing(tokens) => vec![tokens],
-            Setback::MayLoop(sentences) => sentences,
-            Setback::Otherwise(changes) => {
+        let sentences = match failure {
+            ProofFailure::Rejects(tokens)
+            | ProofFailure::Filtered(tokens)
+            | ProofFailure::NoPattern(tokens)
+            | ProofFailure::InfinitelyMany(tokens)
+            | ProofFailure::KeepsGrowing(tokens) => vec![tokens],
+            ProofFailure::MayLoop(sentences) => sentences,
+            ProofFailure::ResolvedDifferently(changes) => {
                 suggest(0, &changes);
                 Vec::new()
             }
-            Setback::Spent => Vec::new(),
+            ProofFailure::OutOfBudget => Vec::new(),
         };
         for tokens in sentences.iter().take(MAX_SUGGESTIONS) {
-            let trees = trial.trees(tokens, MAX_SUGGESTIONS, steps);
-            if let Some(text) = trees.is_empty().then(|| trial.lost(tokens, steps)).flatten() {
+            let trees = tester.trees(tokens, MAX_SUGGESTIONS, steps);
+            if let Some(text) = trees.is_empty().then(|| tester.lost(tokens, steps)).flatten() {
                 return Proof::Incomplete(text);
             }
             for change in trees.iter().filter_map(|tree| resolution.first_departure(tree, tokens)) {
-                use Reach::*;
-                for (cost, reach) in
+                use Extent::*;
+                for (cost, extent) in
                     [(1, Everywhere), (2, SameToken), (2, SameItems), (3, SameBoth)]
                 {
-                    suggest(cost, &resolution.carry_over(change, reach));
+                    suggest(cost, &resolution.carry_over(change, extent));
                 }
             }
         }
@@ -178,32 +182,36 @@ fn search(first: &Resolution, trial: &Trial, effort: usize, steps: &Steps) -> Pr
     })
 }
 
-fn reason(setback: &Setback, trial: &Trial) -> String {
-    let sentence = |tokens| trial.describe(tokens);
-    match setback {
-        Setback::Rejects(tokens) => format!("the resolved LR(1) parser loses {}", sentence(tokens)),
-        Setback::Filtered(tokens) => format!(
+fn reason(failure: &ProofFailure, tester: &Tester) -> String {
+    let sentence = |tokens| tester.describe(tokens);
+    match failure {
+        ProofFailure::Rejects(tokens) => {
+            format!("the resolved LR(1) parser loses {}", sentence(tokens))
+        }
+        ProofFailure::Filtered(tokens) => format!(
             "for {} the resolved LR(1) parser builds a tree that the declarations remove",
             sentence(tokens)
         ),
-        Setback::NoPattern(tokens) => format!(
+        ProofFailure::NoPattern(tokens) => format!(
             "no `%rewrite` can tell the trees of {} apart: they differ in a list, a hidden rule or an \
              option, or by what stands around them",
             sentence(tokens)
         ),
-        Setback::InfinitelyMany(tokens) => format!(
+        ProofFailure::InfinitelyMany(tokens) => format!(
             "there is no finite set of rules: the resolved LR(1) parser leaves out infinitely many \
              minimal trees, as in {}",
             sentence(tokens)
         ),
-        Setback::KeepsGrowing(tokens) => {
+        ProofFailure::KeepsGrowing(tokens) => {
             format!("the set of rules kept growing, last for {}", sentence(tokens))
         }
-        Setback::MayLoop(_) => "rules were found, but rewriting by them may never end".to_owned(),
-        Setback::Otherwise(_) => {
+        ProofFailure::MayLoop(_) => {
+            "rules were found, but rewriting by them may never end".to_owned()
+        }
+        ProofFailure::ResolvedDifferently(_) => {
             "rules were found, but they resolve the table in another way than they assume"
                 .to_owned()
         }
-        Setback::Spent => "the budget ran out; `--effort` raises it".to_owned(),
+        ProofFailure::OutOfBudget => "the budget ran out; `--effort` raises it".to_owned(),
     }
 }

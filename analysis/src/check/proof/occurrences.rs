@@ -10,14 +10,14 @@ use billhook_grammar::bits::{self, BitRows, intersect};
 use billhook_grammar::{NonterminalId, ProductionId, Symbol, TokenId};
 
 use super::resolution::Resolution;
-use crate::check::steps::{Spent, Steps};
+use crate::check::budget::{OutOfBudget, StepBudget};
 
 pub(super) struct Occurrences<'a> {
     pub resolution: &'a Resolution<'a>,
     /// For each nonterminal, the states that it leads from and to, and its first row there.
     pub transitions: Vec<Vec<(StateId, StateId, usize)>>,
     /// By state and nonterminal: the place in `transitions`.
-    places: Vec<u32>,
+    transition_index: Vec<u32>,
     /// By state: the tokens that it has an action for.
     pub expected: BitRows,
     /// By the automaton's number for a reduction: the tokens that it is made before.
@@ -30,18 +30,18 @@ pub(super) struct Occurrences<'a> {
 }
 
 /// The state and the possible next tokens before each symbol of a production, and after the last.
-struct Run {
+struct ProductionPath {
     states: Vec<StateId>,
     next: BitRows,
 }
 
 impl<'a> Occurrences<'a> {
-    pub fn new(resolution: &'a Resolution<'a>, steps: &Steps) -> Result<Self, Spent> {
+    pub fn new(resolution: &'a Resolution<'a>, steps: &StepBudget) -> Result<Self, OutOfBudget> {
         let (grammar, automaton) = (resolution.table.grammar(), resolution.table.automaton());
         let (states, tokens) = (automaton.states().len(), grammar.tokens.len());
         steps.spend(states * (4 * grammar.nonterminals.len() + 4 * tokens))?;
         let mut transitions = vec![Vec::new(); grammar.nonterminals.len()];
-        let mut places = vec![u32::MAX; states * transitions.len()];
+        let mut transition_index = vec![u32::MAX; states * transitions.len()];
         let mut expected = BitRows::new(states, tokens);
         let reductions = automaton.states().map(|state| automaton.reductions(state).count()).sum();
         let mut reduced = BitRows::new(reductions, tokens);
@@ -49,7 +49,7 @@ impl<'a> Occurrences<'a> {
         for state in automaton.states() {
             for &(symbol, to) in automaton.transitions(state) {
                 let Some(id) = symbol.nonterminal() else { continue };
-                places[state.index() * transitions.len() + id.index()] =
+                transition_index[state.index() * transitions.len() + id.index()] =
                     transitions[id.index()].len() as u32;
                 transitions[id.index()].push((state, to, rows));
                 rows += tokens;
@@ -69,7 +69,7 @@ impl<'a> Occurrences<'a> {
         let mut all = Occurrences {
             resolution,
             transitions,
-            places,
+            transition_index,
             expected,
             reduced,
             built,
@@ -77,16 +77,17 @@ impl<'a> Occurrences<'a> {
             used,
         };
         let longest = grammar.productions.iter().map(|p| p.rhs.len()).max().unwrap_or(0);
-        let mut run = Run { states: Vec::new(), next: BitRows::new(longest + 1, tokens) };
-        all.find_built(&mut run, steps)?;
-        all.find_occurring(&mut run, steps)?;
+        let mut path =
+            ProductionPath { states: Vec::new(), next: BitRows::new(longest + 1, tokens) };
+        all.find_built(&mut path, steps)?;
+        all.find_occurring(&mut path, steps)?;
         Ok(all)
     }
 
     /// Where a nonterminal leads from a state that expects it, and its first row there.
     pub fn transition(&self, state: StateId, id: NonterminalId) -> (StateId, usize) {
-        let place = self.places[state.index() * self.transitions.len() + id.index()];
-        let (_, to, row) = self.transitions[id.index()][place as usize];
+        let index = self.transition_index[state.index() * self.transitions.len() + id.index()];
+        let (_, to, row) = self.transitions[id.index()][index as usize];
         (to, row)
     }
 
@@ -109,19 +110,19 @@ impl<'a> Occurrences<'a> {
     fn follow<'r>(
         &self,
         (id, from, first): (ProductionId, StateId, usize),
-        run: &'r mut Run,
-        steps: &Steps,
+        path: &'r mut ProductionPath,
+        steps: &StepBudget,
     ) -> Option<&'r [u64]> {
         let rhs = &self.resolution.table.grammar()[id].rhs;
         let mut after = self.built.empty_row();
-        run.states.clear();
-        run.states.push(from);
-        run.next.row_mut(0).fill(0);
-        bits::insert(run.next.row_mut(0), first);
+        path.states.clear();
+        path.states.push(from);
+        path.next.row_mut(0).fill(0);
+        bits::insert(path.next.row_mut(0), first);
         for (at, &symbol) in rhs.iter().enumerate() {
-            let (state, next) = (run.states[at], run.next.row(at));
+            let (state, next) = (path.states[at], path.next.row(at));
             steps.count(8);
-            run.states.push(match symbol {
+            path.states.push(match symbol {
                 Symbol::Token(token) => {
                     let to = self.shift(state, token, next)?;
                     after.copy_from_slice(self.expected.row(to.index()));
@@ -137,10 +138,10 @@ impl<'a> Occurrences<'a> {
                     to
                 }
             });
-            run.next.row_mut(at + 1).copy_from_slice(&after);
+            path.next.row_mut(at + 1).copy_from_slice(&after);
         }
-        let last = run.next.row_mut(rhs.len());
-        intersect(last, self.reduced_before(run.states[rhs.len()], id)).then_some(last)
+        let last = path.next.row_mut(rhs.len());
+        intersect(last, self.reduced_before(path.states[rhs.len()], id)).then_some(last)
     }
 
     fn useful_productions(&self, of: usize) -> impl Iterator<Item = ProductionId> + use<'a> {
@@ -149,7 +150,11 @@ impl<'a> Occurrences<'a> {
         all.filter(|id| table.automaton().useful()[id.index()])
     }
 
-    fn find_built(&mut self, run: &mut Run, steps: &Steps) -> Result<(), Spent> {
+    fn find_built(
+        &mut self,
+        path: &mut ProductionPath,
+        steps: &StepBudget,
+    ) -> Result<(), OutOfBudget> {
         let (grammar, first_sets) =
             (self.resolution.table.grammar(), self.resolution.table.first());
         let uses = grammar.parents_by(|rhs| rhs);
@@ -169,7 +174,7 @@ impl<'a> Occurrences<'a> {
                         let starts =
                             if nullable { self.expected.row(from.index()) } else { &starters };
                         for first in bits::members(starts) {
-                            if let Some(after) = self.follow((id, from, first), run, steps) {
+                            if let Some(after) = self.follow((id, from, first), path, steps) {
                                 changed |= bits::union(self.built.row_mut(row + first), after);
                             }
                         }
@@ -180,7 +185,11 @@ impl<'a> Occurrences<'a> {
         Ok(())
     }
 
-    fn find_occurring(&mut self, run: &mut Run, steps: &Steps) -> Result<(), Spent> {
+    fn find_occurring(
+        &mut self,
+        path: &mut ProductionPath,
+        steps: &StepBudget,
+    ) -> Result<(), OutOfBudget> {
         let table = self.resolution.table;
         let (grammar, start) = (table.grammar(), table.automaton().start());
         let (last, first_row) = self.transition(StateId(0), start);
@@ -199,14 +208,14 @@ impl<'a> Occurrences<'a> {
             let row = self.transition(from, lhs).1 + first;
             for id in self.useful_productions(lhs.index()) {
                 steps.spend(8)?;
-                let Some(reduced) = self.follow((id, from, first), run, steps) else { continue };
+                let Some(reduced) = self.follow((id, from, first), path, steps) else { continue };
                 needed.copy_from_slice(reduced);
                 if !intersect(&mut needed, self.occurring.row(row)) {
                     continue;
                 }
-                bits::union(self.used.row_mut(run.states[grammar[id].rhs.len()].index()), &needed);
+                bits::union(self.used.row_mut(path.states[grammar[id].rhs.len()].index()), &needed);
                 for (at, &symbol) in grammar[id].rhs.iter().enumerate().rev() {
-                    let state = run.states[at];
+                    let state = path.states[at];
                     before.fill(0);
                     match symbol {
                         Symbol::Token(token) => {
@@ -215,7 +224,7 @@ impl<'a> Occurrences<'a> {
                         }
                         Symbol::Nonterminal(child) => {
                             let child_row = self.transition(state, child).1;
-                            for token in bits::members(run.next.row(at)) {
+                            for token in bits::members(path.next.row(at)) {
                                 steps.count(2 * after.len());
                                 after.copy_from_slice(self.built.row(child_row + token));
                                 if intersect(&mut after, &needed) {

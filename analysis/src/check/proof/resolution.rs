@@ -3,11 +3,11 @@
 use billhook_glr::table::{Action, Reason, StateId, Table};
 use billhook_grammar::{Move, Shape, Symbol, TokenId};
 
-use super::shapes::preorder;
+use crate::check::shapes::preorder;
 
 /// How far a change to one cell is carried over to others with the same two actions.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Reach {
+pub(super) enum Extent {
     /// To all of them.
     Everywhere,
     /// To those with the same token.
@@ -26,7 +26,7 @@ pub(super) struct Resolution<'t> {
 }
 
 /// In this cell, take this action.
-pub(super) type Change = (StateId, TokenId, Action);
+pub(super) type CellChange = (StateId, TokenId, Action);
 
 impl<'t> Resolution<'t> {
     /// The actions of a resolved table, less those that break a `%nofollow`. That loses only trees that
@@ -52,7 +52,7 @@ impl<'t> Resolution<'t> {
         self.actions[self.index(state, token)]
     }
 
-    pub fn changed(&self, changes: &[Change]) -> Self {
+    pub fn changed(&self, changes: &[CellChange]) -> Self {
         let mut changed = self.clone();
         for &(state, token, action) in changes {
             changed.actions[self.index(state, token)] = Some(action);
@@ -61,7 +61,7 @@ impl<'t> Resolution<'t> {
     }
 
     /// The cells in which `other` has another action, in order.
-    pub fn changes_to(&self, other: &Resolution) -> Vec<Change> {
+    pub fn changes_to(&self, other: &Resolution) -> Vec<CellChange> {
         let tokens = self.table.grammar().tokens.len();
         let differing =
             other.actions.iter().enumerate().filter(|&(at, new)| self.actions[at] != *new);
@@ -96,7 +96,7 @@ impl<'t> Resolution<'t> {
     }
 
     /// The first action for `tree`, a tree of `tokens`, that this parser does not take.
-    pub fn first_departure(&self, tree: &Shape, tokens: &[TokenId]) -> Option<Change> {
+    pub fn first_departure(&self, tree: &Shape, tokens: &[TokenId]) -> Option<CellChange> {
         let (grammar, automaton) = (self.table.grammar(), self.table.automaton());
         let (mut stack, mut at) = (vec![StateId(0)], 0);
         for step in grammar.moves(tree) {
@@ -120,7 +120,7 @@ impl<'t> Resolution<'t> {
     }
 
     /// A change, and the same one in other cells that no declaration has settled.
-    pub fn carry_over(&self, change: Change, reach: Reach) -> Vec<Change> {
+    pub fn carry_over(&self, change: CellChange, extent: Extent) -> Vec<CellChange> {
         let (state, token, wanted) = change;
         let automaton = self.table.automaton();
         let kind =
@@ -130,11 +130,11 @@ impl<'t> Resolution<'t> {
         for cell in self.table.dropped().chunk_by(|a, b| (a.state, a.token) == (b.state, b.token)) {
             let (other_state, other_token) = (cell[0].state, cell[0].token);
             let same_items = || automaton.kernel(other_state) == automaton.kernel(state);
-            let is_reached = match reach {
-                Reach::Everywhere => true,
-                Reach::SameToken => other_token == token,
-                Reach::SameItems => same_items(),
-                Reach::SameBoth => other_token == token && same_items(),
+            let is_reached = match extent {
+                Extent::Everywhere => true,
+                Extent::SameToken => other_token == token,
+                Extent::SameItems => same_items(),
+                Extent::SameBoth => other_token == token && same_items(),
             };
             if !is_reached || self.action(other_state, other_token).map(kind) != replaced {
                 continue;

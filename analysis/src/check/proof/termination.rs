@@ -10,24 +10,24 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::{ProductionId, Shape};
 use hashbrown::HashMap;
 
-use crate::check::steps::{Spent, Steps};
+use crate::check::budget::{OutOfBudget, StepBudget};
 
 /// How often weights are adjusted before a rule is taken to have none.
 const MAX_ADJUSTMENTS: usize = 100;
 
-struct Rule<'r> {
+struct WeighedRule<'r> {
     sides: &'r (Shape, Shape),
     /// How many fewer nodes of each production the right side has.
     drop: Vec<(ProductionId, i64)>,
 }
 
-impl<'r> Rule<'r> {
+impl<'r> WeighedRule<'r> {
     fn new(sides: &'r (Shape, Shape)) -> Self {
         let mut counts = std::collections::BTreeMap::new();
         for (shape, sign) in [(&sides.0, 1), (&sides.1, -1)] {
             shape.iter().flatten().for_each(|&id| *counts.entry(id).or_insert(0) += sign);
         }
-        Rule { sides, drop: counts.into_iter().filter(|count| count.1 != 0).collect() }
+        WeighedRule { sides, drop: counts.into_iter().filter(|count| count.1 != 0).collect() }
     }
 
     fn lowers(&self, weights: &[i64]) -> i64 {
@@ -39,9 +39,9 @@ impl<'r> Rule<'r> {
 pub(super) fn is_shown<'r>(
     rules: impl Iterator<Item = &'r (Shape, Shape)>,
     table: &Table,
-    steps: &Steps,
-) -> Result<bool, Spent> {
-    let mut rules: Vec<_> = rules.map(Rule::new).collect();
+    steps: &StepBudget,
+) -> Result<bool, OutOfBudget> {
+    let mut rules: Vec<_> = rules.map(WeighedRule::new).collect();
     if descend(&rules, table, steps)? {
         return Ok(true);
     }
@@ -58,11 +58,11 @@ pub(super) fn is_shown<'r>(
 
 /// Weights of at least 0 that `target` lowers and no rule raises, sought as a perceptron would.
 fn weights_for(
-    target: &Rule,
-    rules: &[Rule],
+    target: &WeighedRule,
+    rules: &[WeighedRule],
     table: &Table,
-    steps: &Steps,
-) -> Result<Option<Vec<i64>>, Spent> {
+    steps: &StepBudget,
+) -> Result<Option<Vec<i64>>, OutOfBudget> {
     if target.drop.iter().all(|&(_, count)| count < 0) {
         return Ok(None);
     }
@@ -82,7 +82,7 @@ fn weights_for(
 }
 
 /// Whether the actions of each cell have an order in which every rule descends, among finitely many trees.
-fn descend(rules: &[Rule], table: &Table, steps: &Steps) -> Result<bool, Spent> {
+fn descend(rules: &[WeighedRule], table: &Table, steps: &StepBudget) -> Result<bool, OutOfBudget> {
     let grammar = table.grammar();
     // A sentence has finitely many trees with a bounded number of nodes that can lie on a cycle.
     let on_cycle =
@@ -93,7 +93,7 @@ fn descend(rules: &[Rule], table: &Table, steps: &Steps) -> Result<bool, Spent> 
     }
     let mut projector = Projector::new(table);
     let (mut numbers, mut edges) = (HashMap::new(), Vec::new());
-    for Rule { sides: (left, right), .. } in rules {
+    for WeighedRule { sides: (left, right), .. } in rules {
         steps.spend(10 * table.automaton().states().len())?;
         let Some(partings) = projector.partings(left, right) else { return Ok(false) };
         steps.count(40 * partings.len());

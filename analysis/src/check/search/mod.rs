@@ -1,22 +1,22 @@
 //! For each conflict that the declarations leave, looks for a sentence that is really ambiguous.
 //!
 //! `pairs` runs two parsers from the conflict until they agree again, `stacks` holds what lies below them,
-//! and `map` knows the shortest ways into and out of the automaton. Each sentence that they propose is
+//! and `shortest_paths` knows the shortest ways into and out of the automaton. Each sentence that they propose is
 //! parsed and filtered before it counts.
 
-mod map;
 mod pairs;
+mod shortest_paths;
 mod stacks;
 
 use billhook_glr::table::{Action, Table};
 use billhook_grammar::Problem;
 
+use super::budget::StepBudget;
 use super::conflict::conflicts;
 use super::findings::{Finding, FindingKind};
-use super::steps::Steps;
-use super::trial::Trial;
+use super::tester::Tester;
 use billhook_runtime::listing::Listing;
-use pairs::Search;
+use pairs::PairSearch;
 
 /// The steps that each conflict gets at first. Each later round gives those that are left this many times more.
 const FIRST_STEPS: u64 = 100_000;
@@ -24,7 +24,7 @@ const GROWTH: u64 = 12;
 const ROUNDS: u32 = 5;
 
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct Ambiguities {
     pub conflicts: usize,
     pub sentences: Vec<String>,
     /// A conflict that no look-ahead can settle, because a sentence has two trees through it.
@@ -33,14 +33,14 @@ pub(super) struct Found {
     pub open: Vec<Finding>,
 }
 
-pub(super) fn ambiguities(trial: &Trial, table: &Table, steps: &Steps) -> Found {
+pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) -> Ambiguities {
     let listing = Listing::of(table.clone());
     let mut open: Vec<_> = listing.states().flat_map(|state| conflicts(table, state)).collect();
-    let mut found = Found { conflicts: open.len(), ..Found::default() };
-    let has_soft_tokens = trial.grammar().tokens.iter().any(|token| token.soft);
+    let mut found = Ambiguities { conflicts: open.len(), ..Ambiguities::default() };
+    let has_soft_tokens = tester.grammar().tokens.iter().any(|token| token.soft);
     let mut sentences = Vec::new();
     if !open.is_empty() {
-        let mut search = Search::new(table, trial);
+        let mut search = PairSearch::new(table, tester);
         // A tenth of the steps is kept for the samples, and no search may take up much memory.
         let (kept, most) = (steps.left() / 10, steps.left() / 8);
         let mut earlier = 0;
@@ -71,12 +71,12 @@ pub(super) fn ambiguities(trial: &Trial, table: &Table, steps: &Steps) -> Found 
         }));
     }
     if has_soft_tokens {
-        sentences.extend(by_soft_tokens(trial, steps));
+        sentences.extend(by_soft_tokens(tester, steps));
     }
     if sentences.is_empty() && (has_soft_tokens || !open.is_empty()) {
-        let mut samples = trial.samples(steps);
+        let mut samples = tester.samples(steps);
         sentences.extend(
-            samples.find_map(|tokens| Some((tokens.len(), trial.ambiguous(&tokens, steps)?))),
+            samples.find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?))),
         );
     }
     sentences.sort_unstable();
@@ -87,15 +87,15 @@ pub(super) fn ambiguities(trial: &Trial, table: &Table, steps: &Steps) -> Found 
 }
 
 /// A soft token forks the parse where the table has no conflict. At most one sentence for each.
-fn by_soft_tokens(trial: &Trial, steps: &Steps) -> Vec<(usize, String)> {
-    let (grammar, automaton) = (trial.grammar(), trial.pipeline.raw_table().automaton());
+fn by_soft_tokens(tester: &Tester, steps: &StepBudget) -> Vec<(usize, String)> {
+    let (grammar, automaton) = (tester.grammar(), tester.pipeline.raw_table().automaton());
     let of_token = |token| {
         let shifts =
             automaton.states().filter_map(|state| Some((state, automaton.shift(state, token)?)));
         let shifts = shifts.take_while(|_: &(_, Action)| steps.spend(2000).is_ok());
         let mut sentences = shifts
-            .filter_map(|(state, shift)| trial.generator.shortest_through(state, token, shift));
-        sentences.find_map(|tokens| Some((tokens.len(), trial.ambiguous(&tokens, steps)?)))
+            .filter_map(|(state, shift)| tester.generator.shortest_through(state, token, shift));
+        sentences.find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?)))
     };
     grammar.token_ids().filter(|&token| grammar[token].soft).filter_map(of_token).collect()
 }

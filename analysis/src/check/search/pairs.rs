@@ -11,76 +11,76 @@ use billhook_grammar::intern::Interner;
 use billhook_grammar::{ProductionId, Symbol, TokenId, bits};
 use hashbrown::HashSet;
 
-use super::map::{FAR, Map};
-use super::stacks::{Sets, Stacks};
-use crate::check::conflict::Conflict;
-use crate::check::steps::Steps;
-use crate::check::trial::Trial;
+use super::shortest_paths::{ShortestPaths, UNREACHABLE};
+use super::stacks::{StackPair, StateSets};
+use crate::check::budget::StepBudget;
+use crate::check::conflict::RivalActions;
+use crate::check::tester::Tester;
 
 /// The cost of a token. A reduction costs 1.
-const TOKEN: usize = 16;
+const TOKEN_COST: usize = 16;
 /// What the two still have to do to meet, at a guess.
-const APART: usize = 3 * TOKEN;
+const APART_COST: usize = 3 * TOKEN_COST;
 /// For both to begin the same thing token by token, when they could take it whole.
-const DETOUR: usize = 2 * TOKEN;
+const DETOUR_COST: usize = 2 * TOKEN_COST;
 /// The number of the set of next tokens when nothing is known about it.
-const ANY: u32 = 0;
+const ANY_TOKEN: u32 = 0;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Pair {
-    stacks: Stacks,
+struct ParserPair {
+    stacks: StackPair,
     /// The tokens that the reductions since the last shift allow next.
     next: u32,
     /// The second side's action in the conflict is to shift, and it has not yet.
     must_shift: bool,
 }
 
-struct Visit {
-    pair: Rc<Pair>,
+struct SearchNode {
+    pair: Rc<ParserPair>,
     cost: usize,
     /// The visit before it, and the symbol that both have read since.
-    came: Option<(usize, Option<Symbol>)>,
+    parent: Option<(usize, Option<Symbol>)>,
 }
 
 #[derive(Default)]
-struct Frontier {
-    visits: Vec<Visit>,
-    seen: HashSet<Rc<Pair>>,
+struct SearchQueue {
+    visits: Vec<SearchNode>,
+    seen: HashSet<Rc<ParserPair>>,
     queue: BinaryHeap<Reverse<(usize, usize)>>,
 }
 
-pub(super) struct Search<'a, 'p> {
-    trial: &'a Trial<'p>,
-    sets: Sets<'a>,
+pub(super) struct PairSearch<'a, 'p> {
+    tester: &'a Tester<'p>,
+    sets: StateSets<'a>,
     token_sets: Interner<Vec<u64>>,
     /// By nonterminal: the first token of its shortest sentence.
-    openers: Vec<Option<TokenId>>,
-    frontier: Frontier,
+    first_tokens: Vec<Option<TokenId>>,
+    frontier: SearchQueue,
 }
 
-impl<'a, 'p> Search<'a, 'p> {
-    pub fn new(table: &'a Table, trial: &'a Trial<'p>) -> Self {
-        let shortest = trial.generator.shortest();
-        let opener = |id| {
+impl<'a, 'p> PairSearch<'a, 'p> {
+    pub fn new(table: &'a Table, tester: &'a Tester<'p>) -> Self {
+        let shortest = tester.generator.shortest();
+        let first_token = |id| {
             let mut symbol = Symbol::Nonterminal(id);
             while let Symbol::Nonterminal(id) = symbol {
-                let rhs = &trial.grammar()[shortest.production(id)?].rhs;
+                let rhs = &tester.grammar()[shortest.production(id)?].rhs;
                 symbol = *rhs.iter().find(|&&symbol| shortest.length(symbol) != Some(0))?;
             }
             symbol.token()
         };
-        Search {
-            trial,
-            sets: Sets::new(Map::new(table, shortest)),
+        PairSearch {
+            tester,
+            sets: StateSets::new(ShortestPaths::new(table, shortest)),
             token_sets: Interner::new(),
-            openers: trial.grammar().nonterminal_ids().map(opener).collect(),
-            frontier: Frontier::default(),
+            first_tokens: tester.grammar().nonterminal_ids().map(first_token).collect(),
+            frontier: SearchQueue::default(),
         }
     }
 
     /// An ambiguous sentence for a conflict: its number of tokens, and its text.
-    pub fn run(&mut self, conflict: &Conflict, steps: &Steps) -> Option<(usize, String)> {
-        self.frontier = Frontier::default();
+    pub fn run(&mut self, conflict: &RivalActions, steps: &StepBudget) -> Option<(usize, String)> {
+        self.frontier = SearchQueue::default();
         self.begin(conflict);
         let mut tried = HashSet::new();
         while let Some(Reverse((_, at))) = self.frontier.queue.pop() {
@@ -88,62 +88,64 @@ impl<'a, 'p> Search<'a, 'p> {
             let pair = self.frontier.visits[at].pair.clone();
             let have_met = pair.stacks.sides[0] == pair.stacks.sides[1];
             // They go on together for one more token, since the table may refuse what comes next.
-            let is_done = have_met && pair.next == ANY || self.both_accept(&pair);
+            let is_done = have_met && pair.next == ANY_TOKEN || self.both_accept(&pair);
             if is_done {
                 steps.count(1000);
                 let tokens = self.sentence(at).filter(|tokens| tried.insert(tokens.clone()));
-                let found = tokens
-                    .and_then(|tokens| Some((tokens.len(), self.trial.ambiguous(&tokens, steps)?)));
+                let found = tokens.and_then(|tokens| {
+                    Some((tokens.len(), self.tester.ambiguous(&tokens, steps)?))
+                });
                 if found.is_some() {
                     return found;
                 }
             }
             // What the filters settle here, they may leave open under a larger node.
             self.reduce_either(at, &pair, have_met);
-            if !have_met || pair.next != ANY {
+            if !have_met || pair.next != ANY_TOKEN {
                 self.shift_both(at, &pair);
             }
         }
         None
     }
 
-    fn begin(&mut self, conflict: &Conflict) {
-        if self.sets.map[conflict.state].distance == FAR {
+    fn begin(&mut self, conflict: &RivalActions) {
+        if self.sets.paths[conflict.state].distance == UNREACHABLE {
             return;
         }
-        let mut tokens = vec![0; self.trial.grammar().tokens.len().div_ceil(64)];
+        let mut tokens = vec![0; self.tester.grammar().tokens.len().div_ceil(64)];
         conflict.tokens.iter().for_each(|token| bits::insert(&mut tokens, token.index()));
         let (next, at) = (self.token_sets.number(tokens), self.sets.at(conflict.state));
         for stacks in self.sets.reduce(&at, 0, conflict.reduction) {
             let Some(other) = conflict.other else {
-                self.offer(Pair { stacks, next, must_shift: true }, 0, None);
+                self.offer(ParserPair { stacks, next, must_shift: true }, 0, None);
                 continue;
             };
             for stacks in self.sets.reduce(&stacks, 1, other) {
-                self.offer(Pair { stacks, next, must_shift: false }, 0, None);
+                self.offer(ParserPair { stacks, next, must_shift: false }, 0, None);
             }
         }
     }
 
-    fn allows(&self, pair: &Pair, token: TokenId) -> bool {
-        pair.next == ANY || bits::contains(self.token_sets.get(pair.next), token.index())
+    fn allows(&self, pair: &ParserPair, token: TokenId) -> bool {
+        pair.next == ANY_TOKEN || bits::contains(self.token_sets.get(pair.next), token.index())
     }
 
-    fn both_accept(&self, pair: &Pair) -> bool {
+    fn both_accept(&self, pair: &ParserPair) -> bool {
         let accepts =
-            |side| self.sets.map.table.automaton().accepts(self.sets.top(&pair.stacks, side));
+            |side| self.sets.paths.table.automaton().accepts(self.sets.top(&pair.stacks, side));
         accepts(0) && accepts(1) && self.allows(pair, TokenId::END)
     }
 
-    fn reduce_either(&mut self, at: usize, pair: &Pair, have_met: bool) {
+    fn reduce_either(&mut self, at: usize, pair: &ParserPair, have_met: bool) {
         let cost = self.frontier.visits[at].cost + 1;
         for side in 0..if have_met || pair.must_shift { 1 } else { 2 } {
             let top = self.sets.top(&pair.stacks, side);
-            for number in 0..self.sets.map[top].reductions.len() {
+            for number in 0..self.sets.paths[top].reductions.len() {
                 let (id, mut tokens): (ProductionId, _) =
-                    self.sets.map[top].reductions[number].clone();
+                    self.sets.paths[top].reductions[number].clone();
                 self.sets.work += 20;
-                if pair.next != ANY && !bits::intersect(&mut tokens, self.token_sets.get(pair.next))
+                if pair.next != ANY_TOKEN
+                    && !bits::intersect(&mut tokens, self.token_sets.get(pair.next))
                 {
                     continue;
                 }
@@ -153,25 +155,26 @@ impl<'a, 'p> Search<'a, 'p> {
                         stacks.sides[1] = stacks.sides[0].clone();
                     }
                     let must_shift = pair.must_shift && !have_met;
-                    self.offer(Pair { stacks, next, must_shift }, cost, Some((at, None)));
+                    self.offer(ParserPair { stacks, next, must_shift }, cost, Some((at, None)));
                 }
             }
         }
     }
 
-    fn shift_both(&mut self, at: usize, pair: &Pair) {
-        let (automaton, shortest) = (self.sets.map.table.automaton(), self.sets.map.shortest);
+    fn shift_both(&mut self, at: usize, pair: &ParserPair) {
+        let (automaton, shortest) = (self.sets.paths.table.automaton(), self.sets.paths.shortest);
         let tops = [0, 1].map(|side| self.sets.top(&pair.stacks, side));
         let is_fresh = |state: StateId| automaton.kernel(state).iter().all(|item| item.dot == 1);
         self.sets.work += 2 * automaton.transitions(tops[0]).len();
         for &(symbol, first_to) in automaton.transitions(tops[0]) {
             let is_allowed = match symbol {
                 Symbol::Token(token) => {
-                    let shifts =
-                        |&top: &StateId| bits::contains(&self.sets.map[top].shifts, token.index());
+                    let shifts = |&top: &StateId| {
+                        bits::contains(&self.sets.paths[top].shifts, token.index())
+                    };
                     self.allows(pair, token) && tops.iter().all(shifts)
                 }
-                Symbol::Nonterminal(id) => self.openers[id.index()]
+                Symbol::Nonterminal(id) => self.first_tokens[id.index()]
                     .map_or(!pair.must_shift, |token| self.allows(pair, token)),
             };
             if !is_allowed {
@@ -183,49 +186,56 @@ impl<'a, 'p> Search<'a, 'p> {
                 continue;
             };
             let is_detour = first_to == second_to && !pair.must_shift && is_fresh(first_to);
-            let cost = self.frontier.visits[at].cost + 1 + length.min(FAR) * TOKEN;
+            let cost = self.frontier.visits[at].cost + 1 + length.min(UNREACHABLE) * TOKEN_COST;
             let mut stacks = pair.stacks.clone();
             stacks.sides[0].own.push(first_to);
             stacks.sides[1].own.push(second_to);
-            let next = if length == 0 { pair.next } else { ANY };
-            let cost = cost + if is_detour { DETOUR } else { 0 };
-            self.offer(Pair { stacks, next, must_shift: false }, cost, Some((at, Some(symbol))));
+            let next = if length == 0 { pair.next } else { ANY_TOKEN };
+            let cost = cost + if is_detour { DETOUR_COST } else { 0 };
+            self.offer(
+                ParserPair { stacks, next, must_shift: false },
+                cost,
+                Some((at, Some(symbol))),
+            );
         }
     }
 
-    fn offer(&mut self, pair: Pair, cost: usize, came: Option<(usize, Option<Symbol>)>) {
+    fn offer(&mut self, pair: ParserPair, cost: usize, parent: Option<(usize, Option<Symbol>)>) {
         let [one, other] = &pair.stacks.sides;
         self.sets.work += 80 + 4 * (one.own.len() + other.own.len() + one.popped as usize);
         if self.frontier.seen.contains(&pair) {
             return;
         }
-        let map = &self.sets.map;
+        let paths = &self.sets.paths;
         let (bottom, symbols) = self.sets.context(&pair.stacks);
-        let length = |symbol| map.shortest.length(symbol).map_or(FAR, |length| length.min(FAR));
-        let before = map[bottom].distance + symbols.map(length).sum::<usize>();
+        let length = |symbol| {
+            paths.shortest.length(symbol).map_or(UNREACHABLE, |length| length.min(UNREACHABLE))
+        };
+        let before = paths[bottom].distance + symbols.map(length).sum::<usize>();
         let after = [one, other].map(|side| {
             let from_top = side.own.iter().rev().enumerate();
-            from_top.map(|(depth, &state)| map[state].to_finish[depth.min(1)]).sum::<usize>()
+            from_top.map(|(depth, &state)| paths[state].to_finish[depth.min(1)]).sum::<usize>()
         });
-        let apart = if one == other { 0 } else { APART + 2 * (one.own.len() + other.own.len()) };
-        let estimate = cost + (before + after[0].max(after[1])) * TOKEN + apart;
+        let apart =
+            if one == other { 0 } else { APART_COST + 2 * (one.own.len() + other.own.len()) };
+        let estimate = cost + (before + after[0].max(after[1])) * TOKEN_COST + apart;
         let pair = Rc::new(pair);
         self.frontier.seen.insert(pair.clone());
         self.frontier.queue.push(Reverse((estimate, self.frontier.visits.len())));
-        self.frontier.visits.push(Visit { pair, cost, came });
+        self.frontier.visits.push(SearchNode { pair, cost, parent });
     }
 
     /// The whole sentence for a visit at which the two have met.
     fn sentence(&self, at: usize) -> Option<Vec<TokenId>> {
-        let (map, visits) = (&self.sets.map, &self.frontier.visits);
+        let (paths, visits) = (&self.sets.paths, &self.frontier.visits);
         let stacks = &visits[at].pair.stacks;
-        let back = std::iter::successors(visits[at].came, |came| visits[came.0].came);
-        let read: Vec<_> = back.filter_map(|came| came.1).collect();
+        let back = std::iter::successors(visits[at].parent, |parent| visits[parent.0].parent);
+        let read: Vec<_> = back.filter_map(|parent| parent.1).collect();
         let (bottom, shared) = self.sets.context(stacks);
-        let mut symbols = map.way_to(bottom);
+        let mut symbols = paths.path_to(bottom);
         symbols.extend(shared.chain(read.into_iter().rev()));
-        symbols.extend(map.way_out(&self.sets.symbols(stacks, 0))?);
-        map.shortest.length_of(&symbols).filter(|&length| length < FAR)?;
-        map.shortest.sentence(&symbols)
+        symbols.extend(paths.shortest_completion(&self.sets.symbols(stacks, 0))?);
+        paths.shortest.length_of(&symbols).filter(|&length| length < UNREACHABLE)?;
+        paths.shortest.sentence(&symbols)
     }
 }

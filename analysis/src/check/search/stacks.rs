@@ -11,19 +11,19 @@ use billhook_grammar::{NonterminalId, ProductionId, Symbol};
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::map::Map;
+use super::shortest_paths::ShortestPaths;
 
 type SetId = u32;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Stacks {
+pub(super) struct StackPair {
     /// From the conflict's state downwards.
     shared: SmallVec<[SetId; 6]>,
-    pub sides: [Side; 2],
+    pub sides: [OwnStack; 2],
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Side {
+pub(super) struct OwnStack {
     /// How much of the shared part it has popped.
     pub popped: u32,
     /// What it has pushed since.
@@ -34,8 +34,8 @@ pub(super) struct Side {
 type Split = Rc<[(StateId, SetId)]>;
 
 /// The sets of states, and what has been worked out about them.
-pub(super) struct Sets<'a> {
-    pub map: Map<'a>,
+pub(super) struct StateSets<'a> {
+    pub paths: ShortestPaths<'a>,
     sets: Interner<Rc<[StateId]>>,
     /// By set: its member that is nearest to the start.
     nearest: Vec<StateId>,
@@ -46,11 +46,11 @@ pub(super) struct Sets<'a> {
     pub work: usize,
 }
 
-impl<'a> Sets<'a> {
-    pub fn new(map: Map<'a>) -> Self {
+impl<'a> StateSets<'a> {
+    pub fn new(paths: ShortestPaths<'a>) -> Self {
         let (below, splits, linked) = Default::default();
-        Sets {
-            map,
+        StateSets {
+            paths,
             sets: Interner::new(),
             nearest: vec![StateId(0)],
             below,
@@ -61,39 +61,39 @@ impl<'a> Sets<'a> {
     }
 
     /// Two stacks with just `state`.
-    pub fn at(&mut self, state: StateId) -> Stacks {
-        Stacks { shared: smallvec![self.number(vec![state])], sides: Default::default() }
+    pub fn at(&mut self, state: StateId) -> StackPair {
+        StackPair { shared: smallvec![self.number(vec![state])], sides: Default::default() }
     }
 
-    pub fn top(&self, stacks: &Stacks, side: usize) -> StateId {
+    pub fn top(&self, stacks: &StackPair, side: usize) -> StateId {
         stacks.sides[side].own.last().copied().unwrap_or(self.nearest[stacks.shared[0] as usize])
     }
 
     /// The state to begin the shared part with, and the symbols from there up to the conflict.
-    pub fn context(&self, stacks: &Stacks) -> (StateId, impl Iterator<Item = Symbol>) {
+    pub fn context(&self, stacks: &StackPair) -> (StateId, impl Iterator<Item = Symbol>) {
         let mut states = stacks.shared.iter().rev().map(|&set| self.nearest[set as usize]);
         let bottom = states.next().expect("the conflict's state is always there");
-        (bottom, states.filter_map(|state| self.map.symbol_before(state)))
+        (bottom, states.filter_map(|state| self.paths.symbol_before(state)))
     }
 
     /// The symbols on one side's stack, from the first state up.
-    pub fn symbols(&self, stacks: &Stacks, side: usize) -> Vec<Symbol> {
+    pub fn symbols(&self, stacks: &StackPair, side: usize) -> Vec<Symbol> {
         let ((bottom, shared), side) = (self.context(stacks), &stacks.sides[side]);
         let shared = shared.take(stacks.shared.len() - 1 - side.popped as usize);
-        let own = side.own.iter().filter_map(|&state| self.map.symbol_before(state));
-        self.map.way_to(bottom).into_iter().chain(shared).chain(own).collect()
+        let own = side.own.iter().filter_map(|&state| self.paths.symbol_before(state));
+        self.paths.path_to(bottom).into_iter().chain(shared).chain(own).collect()
     }
 
     /// The stacks after one side has reduced `id`, once for each state that it can lead to.
     pub fn reduce(
         &mut self,
-        stacks: &Stacks,
+        stacks: &StackPair,
         side: usize,
         id: ProductionId,
-    ) -> SmallVec<[Stacks; 1]> {
-        let (automaton, mut next) = (self.map.table.automaton(), stacks.clone());
+    ) -> SmallVec<[StackPair; 1]> {
+        let (automaton, mut next) = (self.paths.table.automaton(), stacks.clone());
         let production = &automaton.grammar()[id];
-        let Side { popped, own } = &mut next.sides[side];
+        let OwnStack { popped, own } = &mut next.sides[side];
         *popped += production.rhs.len().saturating_sub(own.len()) as u32;
         own.truncate(own.len().saturating_sub(production.rhs.len()));
         if let Some(&below) = own.last() {
@@ -123,14 +123,14 @@ impl<'a> Sets<'a> {
         self.work += 4 * states.len();
         states.sort_unstable();
         states.dedup();
-        let nearest = states.iter().copied().min_by_key(|&state| self.map[state].distance);
+        let nearest = states.iter().copied().min_by_key(|&state| self.paths[state].distance);
         let number = self.sets.number(states.into());
         self.nearest.extend(nearest.filter(|_| number as usize == self.nearest.len()));
         number
     }
 
     fn predecessors(&self, state: StateId) -> impl Iterator<Item = StateId> {
-        self.map.predecessors.successors(state.index()).iter().map(|&from| StateId(from))
+        self.paths.predecessors.successors(state.index()).iter().map(|&from| StateId(from))
     }
 
     fn set_below(&mut self, set: SetId) -> SetId {
@@ -146,7 +146,7 @@ impl<'a> Sets<'a> {
         if let Some(known) = self.splits.get(&(set, by)) {
             return known.clone();
         }
-        let automaton = self.map.table.automaton();
+        let automaton = self.paths.table.automaton();
         let goto = |&from: &StateId| Some((automaton.goto(from, Symbol::Nonterminal(by))?, from));
         let mut moves: Vec<_> = self.sets.get(set).iter().filter_map(goto).collect();
         moves.sort_unstable();
@@ -162,8 +162,8 @@ impl<'a> Sets<'a> {
         if let Some(&known) = self.linked.get(&(upper, lower)) {
             return known;
         }
-        let (automaton, uppers) = (self.map.table.automaton(), self.sets.get(upper));
-        let symbol = self.map.symbol_before(self.nearest[upper as usize]);
+        let (automaton, uppers) = (self.paths.table.automaton(), self.sets.get(upper));
+        let symbol = self.paths.symbol_before(self.nearest[upper as usize]);
         let step = |&from: &StateId| {
             let to = automaton.goto(from, symbol?).filter(|to| uppers.binary_search(to).is_ok())?;
             Some((to, from))

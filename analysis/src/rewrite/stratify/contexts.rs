@@ -6,8 +6,8 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::{Ban, Edge, Grammar, NonterminalId, PatternId, ProductionId, Symbol};
 use hashbrown::HashMap;
 
-use crate::rewrite::Stop;
-use crate::rewrite::rules::{MAX_SYMBOLS, Rule, Rules};
+use crate::rewrite::RewriteFailure;
+use crate::rewrite::rules::{MAX_SYMBOLS, Rule, WorkingGrammar};
 
 const EDGES: [Edge; 2] = [Edge::Left, Edge::Right];
 
@@ -23,11 +23,11 @@ struct Demand {
 }
 
 /// A demand for each symbol of a production.
-type Variant = Vec<Demand>;
+type ChildDemands = Vec<Demand>;
 
 /// Gives `rules` a nonterminal for each demand. The originals stand for no demand at all.
 /// Returns a production that has several variants under one demand, if any has.
-pub(super) fn split(rules: &mut Rules) -> Result<Option<ProductionId>, Stop> {
+pub(super) fn split(rules: &mut WorkingGrammar) -> Result<Option<ProductionId>, RewriteFailure> {
     let mut parted = None;
     let grammar = rules.source;
     let splitter = Splitter::new(grammar);
@@ -114,7 +114,11 @@ impl<'g> Splitter<'g> {
     }
 
     /// The ways in which a node of `production` can meet `demand` and the declarations.
-    fn variants(&self, production: ProductionId, demand: &Demand) -> Result<Vec<Variant>, Stop> {
+    fn variants(
+        &self,
+        production: ProductionId,
+        demand: &Demand,
+    ) -> Result<Vec<ChildDemands>, RewriteFailure> {
         let grammar = self.grammar;
         let rhs = &grammar[production].rhs;
         let mut variants = self.by_emptiness(production, demand)?;
@@ -137,9 +141,9 @@ impl<'g> Splitter<'g> {
     fn refine(
         &self,
         production: ProductionId,
-        variants: Vec<Variant>,
-        split: impl Fn(Variant) -> Vec<Variant>,
-    ) -> Result<Vec<Variant>, Stop> {
+        variants: Vec<ChildDemands>,
+        split: impl Fn(ChildDemands) -> Vec<ChildDemands>,
+    ) -> Result<Vec<ChildDemands>, RewriteFailure> {
         let mut finer = Vec::new();
         for variant in variants {
             finer.extend(split(variant));
@@ -148,21 +152,27 @@ impl<'g> Splitter<'g> {
         Ok(finer)
     }
 
-    fn check_size(&self, production: ProductionId, variants: usize) -> Result<(), Stop> {
+    fn check_size(&self, production: ProductionId, variants: usize) -> Result<(), RewriteFailure> {
         let production = &self.grammar[production];
         if variants * production.rhs.len() <= MAX_SYMBOLS {
             return Ok(());
         }
         let label = &production.label;
-        Err(Stop::TooLarge(format!("the copies of `{label}` grow past {MAX_SYMBOLS} symbols")))
+        Err(RewriteFailure::TooLarge(format!(
+            "the copies of `{label}` grow past {MAX_SYMBOLS} symbols"
+        )))
     }
 
-    fn by_emptiness(&self, id: ProductionId, demand: &Demand) -> Result<Vec<Variant>, Stop> {
+    fn by_emptiness(
+        &self,
+        id: ProductionId,
+        demand: &Demand,
+    ) -> Result<Vec<ChildDemands>, RewriteFailure> {
         let rhs = &self.grammar[id].rhs;
         // An empty node has no edges, so a banned production may still be that.
         let banned = demand.banned.iter().any(|banned| banned.binary_search(&id).is_ok());
         let nullable = self.grammar.nullable(rhs);
-        let variant = |empty: &dyn Fn(usize) -> Option<bool>| -> Variant {
+        let variant = |empty: &dyn Fn(usize) -> Option<bool>| -> ChildDemands {
             (0..rhs.len()).map(|at| Demand { empty: empty(at), ..Demand::default() }).collect()
         };
         Ok(match (demand.empty, banned) {
@@ -184,16 +194,16 @@ impl<'g> Splitter<'g> {
         edge: Edge,
         rhs: &[Symbol],
         banned: &[ProductionId],
-        mut variant: Variant,
-    ) -> Vec<Variant> {
+        mut variant: ChildDemands,
+    ) -> Vec<ChildDemands> {
         let mut inwards: Vec<_> =
             (0..rhs.len()).filter(|&at| variant[at].empty != Some(true)).collect();
         if edge == Edge::Right {
             inwards.reverse();
         }
-        let is_solid =
+        let is_nonempty =
             |&at: &usize| variant[at].empty == Some(false) || !self.grammar.nullable(&rhs[at..=at]);
-        inwards.truncate(inwards.iter().position(is_solid).map_or(rhs.len(), |solid| solid + 1));
+        inwards.truncate(inwards.iter().position(is_nonempty).map_or(rhs.len(), |last| last + 1));
         let matters = |&at: &usize| {
             let child = rhs[at].nonterminal();
             child.is_some_and(|child| banned.iter().any(|&p| self.can_stand(p, edge, child)))
@@ -218,8 +228,8 @@ impl<'g> Splitter<'g> {
         production: ProductionId,
         pattern: PatternId,
         wanted: bool,
-        mut variant: Variant,
-    ) -> Vec<Variant> {
+        mut variant: ChildDemands,
+    ) -> Vec<ChildDemands> {
         let pattern = &self.grammar.declarations.patterns[pattern.index()];
         if !pattern.productions.contains(&production) {
             return if wanted { Vec::new() } else { vec![variant] };

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use billhook_grammar::NonterminalId;
 
-use crate::rewrite::rules::{Rule, Rules};
+use crate::rewrite::rules::{Rule, WorkingGrammar};
 
 /// The copies of each nonterminal that has several, in order.
-fn families(rules: &Rules) -> Vec<Vec<NonterminalId>> {
+fn families(rules: &WorkingGrammar) -> Vec<Vec<NonterminalId>> {
     let in_use = rules.ids().filter(|&id| !rules[id].rules.is_empty());
     let mut families =
         billhook_glr::predictive::group_by_first(in_use, |&id| Some(rules[id].original));
@@ -16,7 +16,7 @@ fn families(rules: &Rules) -> Vec<Vec<NonterminalId>> {
 }
 
 /// Merges copies that have the same rules up to such merging, as one minimises an automaton.
-pub(super) fn merge(rules: &mut Rules) {
+pub(super) fn merge(rules: &mut WorkingGrammar) {
     let families = families(rules);
     let mut leaders: Vec<_> = rules.ids().collect();
     for family in &families {
@@ -42,7 +42,7 @@ pub(super) fn merge(rules: &mut Rules) {
 }
 
 /// Where a layer has all the rules of another, it gets a rule for that layer in their place.
-pub(super) fn chain(rules: &mut Rules) {
+pub(super) fn chain(rules: &mut WorkingGrammar) {
     for mut family in families(rules) {
         // Largest first: a layer is chained before those that it refers to, and to the nearest.
         family.sort_by_key(|&id| std::cmp::Reverse(rules[id].rules.len()));

@@ -10,15 +10,15 @@ mod layers;
 
 use billhook_grammar::{Grammar, Origin, Rivalries};
 
-use super::Stop;
-use super::rules::Rules;
+use super::RewriteFailure;
+use super::rules::WorkingGrammar;
 
-pub(super) fn stratify(rules: &mut Rules) -> Result<(), Stop> {
+pub(super) fn stratify(rules: &mut WorkingGrammar) -> Result<(), RewriteFailure> {
     let source = rules.source;
     let declarations = &source.declarations;
     if declarations.contests.is_empty() && declarations.forbidden.is_empty() {
         let reason = "no priority is declared between productions that compete for an operand";
-        return Err(Stop::DoesNotApply(reason.to_owned()));
+        return Err(RewriteFailure::DoesNotApply(reason.to_owned()));
     }
     if let Some(parted) = contexts::split(rules)?
         && !(declarations.marks.is_empty() && declarations.longest.is_empty())
@@ -30,7 +30,7 @@ pub(super) fn stratify(rules: &mut Rules) -> Result<(), Stop> {
     }
     rules.trim();
     if rules[source.start].rules.is_empty() {
-        return Err(Stop::DoesNotApply("the declarations exclude every tree".to_owned()));
+        return Err(RewriteFailure::DoesNotApply("the declarations exclude every tree".to_owned()));
     }
     layers::merge(rules);
     layers::chain(rules);

@@ -7,9 +7,9 @@ use super::findings::{Finding, FindingKind};
 use billhook_runtime::Pipeline;
 
 /// For each declaration that has been met: whether it applies, or else why not.
-struct Ledger(Vec<Option<Result<(), &'static str>>>);
+struct Usage(Vec<Option<Result<(), &'static str>>>);
 
-impl Ledger {
+impl Usage {
     fn note(&mut self, declaration: DeclarationId, applies: bool, otherwise: &'static str) {
         let entry = self.0[declaration.index()].get_or_insert(Err(otherwise));
         if applies {
@@ -20,14 +20,14 @@ impl Ledger {
 
 pub(super) fn declarations(pipeline: &Pipeline) -> Vec<Finding> {
     let (grammar, table) = (pipeline.grammar(), pipeline.raw_table());
-    let mut ledger = Ledger(vec![None; grammar.declarations.spans.len()]);
-    preferences(table, &mut ledger);
+    let mut usage = Usage(vec![None; grammar.declarations.spans.len()]);
+    preferences(table, &mut usage);
     match grammar.notation {
         Notation::Bh => {
-            exclusions(table, &mut ledger);
-            priorities(pipeline, &mut ledger);
+            exclusions(table, &mut usage);
+            priorities(pipeline, &mut usage);
         }
-        Notation::Yacc => precedence(table, &mut ledger),
+        Notation::Yacc => precedence(table, &mut usage),
     }
     let finding = |(entry, span): (Option<Result<(), &str>>, &billhook_grammar::Span)| {
         let problem = Problem::at(
@@ -38,12 +38,12 @@ pub(super) fn declarations(pipeline: &Pipeline) -> Vec<Finding> {
         let is_fault = grammar.notation == Notation::Bh;
         Some(Finding { kind: FindingKind::IdleDeclaration, is_fault, problem })
     };
-    ledger.0.into_iter().zip(&grammar.declarations.spans).filter_map(finding).collect()
+    usage.0.into_iter().zip(&grammar.declarations.spans).filter_map(finding).collect()
 }
 
 const USELESS: &str = "no sentence uses its productions";
 
-fn exclusions(table: &Table, ledger: &mut Ledger) {
+fn exclusions(table: &Table, usage: &mut Usage) {
     let (grammar, automaton) = (table.grammar(), table.automaton());
     let (declared, is_useful) =
         (&grammar.declarations, |id: ProductionId| automaton.useful()[id.index()]);
@@ -53,17 +53,17 @@ fn exclusions(table: &Table, ledger: &mut Ledger) {
         can_match.push(below && pattern.productions.iter().any(|&id| is_useful(id)));
     }
     for forbidden in &declared.forbidden {
-        ledger.note(forbidden.declaration, can_match[forbidden.pattern.index()], USELESS);
+        usage.note(forbidden.declaration, can_match[forbidden.pattern.index()], USELESS);
     }
-    declared.rejected.iter().for_each(|&(id, by)| ledger.note(by, is_useful(id), USELESS));
+    declared.rejected.iter().for_each(|&(id, by)| usage.note(by, is_useful(id), USELESS));
     let follow = grammar.follow_sets(automaton.start(), table.first());
     for &(id, token, by) in &declared.nofollow {
         let follows = bits::contains(follow.row(grammar[id].lhs.index()), token.index());
-        ledger.note(by, is_useful(id) && follows, "its tokens never follow its productions");
+        usage.note(by, is_useful(id) && follows, "its tokens never follow its productions");
     }
 }
 
-fn preferences(table: &Table, ledger: &mut Ledger) {
+fn preferences(table: &Table, usage: &mut Usage) {
     let (grammar, automaton) = (table.grammar(), table.automaton());
     let declared = &grammar.declarations;
     let may_be_ambiguous = grammar.tokens.iter().any(|token| token.soft)
@@ -75,7 +75,7 @@ fn preferences(table: &Table, ledger: &mut Ledger) {
             (can_differ, otherwise),
         ];
         let reason = reasons.into_iter().find(|(holds, _)| !holds);
-        ledger.note(by, reason.is_none(), reason.map_or("", |reason| reason.1));
+        usage.note(by, reason.is_none(), reason.map_or("", |reason| reason.1));
     };
     let marks = declared.marks.iter().map(|mark| (mark.0, mark.2));
     for (id, by) in marks.chain(declared.dynamic_precedence.iter().map(|mark| (mark.0, mark.2))) {
@@ -89,7 +89,7 @@ fn preferences(table: &Table, ledger: &mut Ledger) {
 }
 
 /// The other declarations are priorities. One that names no rivals may still link two that are.
-fn priorities(pipeline: &Pipeline, ledger: &mut Ledger) {
+fn priorities(pipeline: &Pipeline, usage: &mut Usage) {
     let (grammar, useful) = (pipeline.grammar(), pipeline.raw_table().automaton().useful());
     let contests = |grammar: &Grammar| {
         let all = grammar.declarations.contests.iter();
@@ -97,7 +97,7 @@ fn priorities(pipeline: &Pipeline, ledger: &mut Ledger) {
         all.filter(|c| is_useful(c.first) && is_useful(c.second)).copied().collect::<Vec<_>>()
     };
     let all = contests(grammar);
-    all.iter().for_each(|contest| ledger.note(contest.declaration, true, ""));
+    all.iter().for_each(|contest| usage.note(contest.declaration, true, ""));
     let spans = &grammar.declarations.spans;
     let are_needed = |declarations: &[usize]| {
         let mut without = grammar.source.to_string();
@@ -107,18 +107,18 @@ fn priorities(pipeline: &Pipeline, ledger: &mut Ledger) {
         let read = bh::read(&without, &pipeline.config().limits);
         read.map_or(true, |without| contests(&without).len() != all.len())
     };
-    let doubtful: Vec<_> = (0..spans.len()).filter(|&at| ledger.0[at].is_none()).collect();
+    let doubtful: Vec<_> = (0..spans.len()).filter(|&at| usage.0[at].is_none()).collect();
     let has_links = !all.is_empty() && !doubtful.is_empty() && are_needed(&doubtful);
     for at in doubtful {
         let reason = "it settles no pair of productions that compete for an operand";
-        ledger.note(DeclarationId::new(at), has_links && are_needed(&[at]), reason);
+        usage.note(DeclarationId::new(at), has_links && are_needed(&[at]), reason);
     }
 }
 
-fn precedence(table: &Table, ledger: &mut Ledger) {
+fn precedence(table: &Table, usage: &mut Usage) {
     let declared = &table.grammar().declarations;
     for precedence in declared.token_precedence.values() {
-        ledger.note(precedence.declaration, false, "its precedence settles no conflict");
+        usage.note(precedence.declaration, false, "its precedence settles no conflict");
     }
     for state in table.automaton().states() {
         for token in table.conflicts(state) {
@@ -132,8 +132,8 @@ fn precedence(table: &Table, ledger: &mut Ledger) {
                 if let Action::Reduce(id) = action
                     && let Some(of_rule) = declared.production_precedence.get(id)
                 {
-                    ledger.note(of_token.declaration, true, "");
-                    ledger.note(of_rule.declaration, true, "");
+                    usage.note(of_token.declaration, true, "");
+                    usage.note(of_rule.declaration, true, "");
                 }
             }
         }

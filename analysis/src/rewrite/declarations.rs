@@ -9,11 +9,11 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::text::shortened;
 use billhook_grammar::{DeclarationId, Declarations, Grammar, NonterminalId, ProductionId};
 
-use super::rules::Rules;
+use super::rules::WorkingGrammar;
 use super::{listed, names};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum DeclarationKind {
     Priority,
     Pattern,
     Reject,
@@ -22,17 +22,17 @@ enum Kind {
     Local,
 }
 
-struct Declaration<'g> {
+struct WrittenDeclaration<'g> {
     id: DeclarationId,
     text: &'g str,
-    kind: Kind,
+    kind: DeclarationKind,
     /// The nonterminals whose productions it may name.
     named: Vec<NonterminalId>,
     /// Whether it is a `%prefer` or an `%avoid`.
     is_mark: bool,
 }
 
-impl<'g> Declaration<'g> {
+impl<'g> WrittenDeclaration<'g> {
     fn as_written(&self) -> Kept<'g> {
         Kept { id: self.id, text: self.text, copies_of: Vec::new() }
     }
@@ -51,9 +51,9 @@ pub(super) struct Kept<'g> {
     pub copies_of: Vec<ProductionId>,
 }
 
-pub(super) struct Carrier<'g> {
+pub(super) struct DeclarationKeeper<'g> {
     grammar: &'g Grammar,
-    declarations: Vec<Declaration<'g>>,
+    declarations: Vec<WrittenDeclaration<'g>>,
     /// What can stand on an edge of a production that has a priority.
     on_edges: Vec<bool>,
     named: HashSet<NonterminalId>,
@@ -61,7 +61,7 @@ pub(super) struct Carrier<'g> {
     above_ranks: HashSet<NonterminalId>,
 }
 
-impl<'g> Carrier<'g> {
+impl<'g> DeclarationKeeper<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
         let mut owners: HashMap<&str, Vec<NonterminalId>> = HashMap::new();
         for production in &grammar.productions {
@@ -79,24 +79,25 @@ impl<'g> Carrier<'g> {
             let text = &grammar.source[span.clone()];
             let mut words = names::words(text);
             let kind = match words.next() {
-                Some("priority" | "left" | "right" | "nonassoc") => Kind::Priority,
-                Some("forbid" | "rewrite") => Kind::Pattern,
-                Some("reject") => Kind::Reject,
-                Some("prefer" | "avoid" | "longest") => Kind::Preference,
-                _ => Kind::Local,
+                Some("priority" | "left" | "right" | "nonassoc") => DeclarationKind::Priority,
+                Some("forbid" | "rewrite") => DeclarationKind::Pattern,
+                Some("reject") => DeclarationKind::Reject,
+                Some("prefer" | "avoid" | "longest") => DeclarationKind::Preference,
+                _ => DeclarationKind::Local,
             };
             let named = words.filter_map(|word| owners.get(word)).flatten().copied().collect();
             let id = DeclarationId::new(index);
             let is_mark = grammar.declarations.marks.iter().any(|mark| mark.2 == id);
-            Declaration { id, text, kind, named, is_mark }
+            WrittenDeclaration { id, text, kind, named, is_mark }
         };
         let declarations: Vec<_> =
             grammar.declarations.spans.iter().enumerate().map(read).collect();
-        let priorities = declarations.iter().filter(|found| found.kind == Kind::Priority);
+        let priorities =
+            declarations.iter().filter(|found| found.kind == DeclarationKind::Priority);
         let on_edges = edge_children(grammar)
             .reachable(priorities.flat_map(|found| &found.named).map(|id| id.index()));
         let named = declarations.iter().flat_map(|found| &found.named).copied().collect();
-        Carrier { grammar, declarations, on_edges, named, above_ranks }
+        DeclarationKeeper { grammar, declarations, on_edges, named, above_ranks }
     }
 
     /// Whether some declaration needs the productions of `id` to stay as they are.
@@ -105,29 +106,29 @@ impl<'g> Carrier<'g> {
     }
 
     /// Those whose rules were left alone. Priorities are transitive, so all of them stay or none.
-    pub fn after_rewriting(&self, rules: &mut Rules) -> Vec<Kept<'g>> {
+    pub fn after_rewriting(&self, rules: &mut WorkingGrammar) -> Vec<Kept<'g>> {
         let grammar = self.grammar;
         let numbered_alike = |&id: &NonterminalId| {
             grammar[id].productions.iter().zip(1..).all(|(&p, at)| grammar[p].alternative == at)
         };
         let ranks_hold = self.above_ranks.iter().all(|&id| !rules[id].touched);
-        let holds = |found: &Declaration| {
+        let holds = |found: &WrittenDeclaration| {
             found.named.iter().all(|&id| !rules[id].touched)
                 && (ranks_hold || !found.is_mark)
                 && (!found.counts_alternatives() || found.named.iter().all(numbered_alike))
         };
         let priorities_hold = (self.declarations.iter())
-            .all(|found| found.kind != Kind::Priority || holds(found))
+            .all(|found| found.kind != DeclarationKind::Priority || holds(found))
             && grammar.nonterminal_ids().all(|id| !self.on_edges[id.index()] || !rules[id].touched);
         let (kept, lost): (Vec<_>, Vec<_>) = (self.declarations.iter()).partition(|found| {
-            if found.kind == Kind::Priority { priorities_hold } else { holds(found) }
+            if found.kind == DeclarationKind::Priority { priorities_hold } else { holds(found) }
         });
         self.report(rules, &lost);
         kept.iter().map(|found| found.as_written()).collect()
     }
 
     /// Those that were not compiled, but for the few that would mean something else in layers.
-    pub fn after_stratifying(&self, rules: &mut Rules) -> Vec<Kept<'g>> {
+    pub fn after_stratifying(&self, rules: &mut WorkingGrammar) -> Vec<Kept<'g>> {
         let grammar = self.grammar;
         let all_rules = rules.definitions.iter().flat_map(|definition| &definition.rules);
         let left: HashSet<&str> = all_rules.filter_map(|rule| rule.label.as_deref()).collect();
@@ -139,16 +140,16 @@ impl<'g> Carrier<'g> {
         for found in &self.declarations {
             let copies_of = productions_named(grammar, found.id);
             let holds = match found.kind {
-                Kind::Priority | Kind::Pattern => continue,
+                DeclarationKind::Priority | DeclarationKind::Pattern => continue,
                 // A rejecting production must derive all that it did, in every copy of its nonterminal.
-                Kind::Reject => {
+                DeclarationKind::Reject => {
                     let useful = grammar.useful(found.named.iter().copied());
                     let mut productions = grammar.productions.iter().zip(useful);
                     productions.all(|(p, used)| !used || !rules[p.lhs].touched)
                 }
                 // Preferences are not applied on a cycle, which the layers may have unrolled.
-                Kind::Preference => !splits_a_cycle,
-                Kind::Local => true,
+                DeclarationKind::Preference => !splits_a_cycle,
+                DeclarationKind::Local => true,
             };
             let is_left = |word| left.contains(word) || !labels.contains(word);
             if !holds {
@@ -163,7 +164,7 @@ impl<'g> Carrier<'g> {
         kept
     }
 
-    fn report(&self, rules: &mut Rules, lost: &[&Declaration]) {
+    fn report(&self, rules: &mut WorkingGrammar, lost: &[&WrittenDeclaration]) {
         const EFFECT: &str = "so the result may have trees and sentences that they excluded";
         let grammar = self.grammar;
         if lost.is_empty() {
@@ -175,7 +176,10 @@ impl<'g> Carrier<'g> {
             "declarations about rewritten rules are left out, {EFFECT}: {}",
             listed(texts.iter().map(String::as_str))
         );
-        if lost.iter().any(|found| matches!(found.kind, Kind::Priority | Kind::Pattern)) {
+        if lost
+            .iter()
+            .any(|found| matches!(found.kind, DeclarationKind::Priority | DeclarationKind::Pattern))
+        {
             caveat += "; to keep their effect, put `--stratify` first";
         }
         rules.caveats.push(caveat);

@@ -5,8 +5,8 @@ use billhook_grammar::text::shortened;
 use billhook_grammar::{Grammar, Shape, Symbol, TokenId};
 use billhook_sppf::Forest;
 
-use super::proof::preorder;
-use super::steps::Steps;
+use super::budget::StepBudget;
+use super::shapes::preorder;
 use crate::sentences::{Generator, Rng};
 use billhook_runtime::{Layout, Pipeline};
 
@@ -16,14 +16,14 @@ const MAX_READINGS: usize = 50_000;
 const SAMPLES: usize = 200;
 const MAX_SAMPLE_LEN: usize = 16;
 
-pub(super) struct Trial<'p> {
+pub(super) struct Tester<'p> {
     pub pipeline: &'p Pipeline,
     pub generator: Generator<'p>,
 }
 
-impl<'p> Trial<'p> {
+impl<'p> Tester<'p> {
     pub fn new(pipeline: &'p Pipeline) -> Self {
-        Trial { pipeline, generator: Generator::new(pipeline.raw_table(), pipeline.lexer()) }
+        Tester { pipeline, generator: Generator::new(pipeline.raw_table(), pipeline.lexer()) }
     }
 
     pub fn grammar(&self) -> &'p Grammar {
@@ -31,14 +31,14 @@ impl<'p> Trial<'p> {
     }
 
     /// The shortest sentences, then some random ones, for as long as there are steps.
-    pub fn samples<'s>(&'s self, steps: &'s Steps) -> impl Iterator<Item = Vec<TokenId>> + 's {
+    pub fn samples<'s>(&'s self, steps: &'s StepBudget) -> impl Iterator<Item = Vec<TokenId>> + 's {
         let random = (0..SAMPLES)
             .filter_map(|at| self.generator.random(4 + at / 16, &mut Rng::new(0, at as u64)));
         let all = self.generator.exhaustive(MAX_SAMPLE_LEN).take(SAMPLES).chain(random);
         all.take_while(|_| steps.spend(2000 + 50 * self.grammar().productions.len()).is_ok())
     }
 
-    fn forest<'t>(&self, input: Input<'t, '_>, steps: &Steps) -> Result<Forest<'t>, Failure> {
+    fn forest<'t>(&self, input: Input<'t, '_>, steps: &StepBudget) -> Result<Forest<'t>, Failure> {
         let budget = self.pipeline.budget();
         let forest = self.pipeline.forest(Layout::Pruned, input, &budget, MAX_READINGS);
         steps.count(match &forest {
@@ -50,14 +50,14 @@ impl<'p> Trial<'p> {
     }
 
     /// The text of `tokens`, if the filters leave it several trees.
-    pub fn ambiguous(&self, tokens: &[TokenId], steps: &Steps) -> Option<String> {
+    pub fn ambiguous(&self, tokens: &[TokenId], steps: &StepBudget) -> Option<String> {
         let text = self.generator.speller().spell(tokens)?;
         let forest = self.forest(text.as_str().into(), steps);
         forest.is_ok_and(|forest| forest.is_ambiguous()).then_some(text)
     }
 
     /// The text of `tokens`, if it has a tree, and the declarations leave it none.
-    pub fn lost(&self, tokens: &[TokenId], steps: &Steps) -> Option<String> {
+    pub fn lost(&self, tokens: &[TokenId], steps: &StepBudget) -> Option<String> {
         let text = self.generator.speller().spell(tokens)?;
         let (input, budget) = (Input::from(text.as_str()), self.pipeline.budget());
         let has_none = match self.forest(input, steps) {
@@ -70,7 +70,7 @@ impl<'p> Trial<'p> {
     }
 
     /// The first `most` trees that the filters leave.
-    pub fn trees(&self, tokens: &[TokenId], most: usize, steps: &Steps) -> Vec<Shape> {
+    pub fn trees(&self, tokens: &[TokenId], most: usize, steps: &StepBudget) -> Vec<Shape> {
         let text = "x".repeat(tokens.len());
         let lexemes: Vec<_> = tokens.iter().zip(0..).map(|(&id, at)| (id, at..at + 1)).collect();
         let Ok(forest) = self.forest(Input { text: &text, tokens: Some(&lexemes) }, steps) else {

@@ -4,15 +4,15 @@ use std::cell::Cell;
 
 /// The budget has run out.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spent;
+pub(super) struct OutOfBudget;
 
 /// How many steps are left. One step is about one pass through an inner loop.
 #[derive(Debug)]
-pub(super) struct Steps(Cell<u64>);
+pub(super) struct StepBudget(Cell<u64>);
 
-impl Steps {
-    pub fn new(steps: u64) -> Steps {
-        Steps(Cell::new(steps))
+impl StepBudget {
+    pub fn new(steps: u64) -> StepBudget {
+        StepBudget(Cell::new(steps))
     }
 
     pub fn left(&self) -> u64 {
@@ -25,9 +25,9 @@ impl Steps {
     }
 
     /// Counts work that is to be done, unless there are not enough steps for it.
-    pub fn spend(&self, steps: usize) -> Result<(), Spent> {
+    pub fn spend(&self, steps: usize) -> Result<(), OutOfBudget> {
         self.count(steps);
-        if self.left() == 0 { Err(Spent) } else { Ok(()) }
+        if self.left() == 0 { Err(OutOfBudget) } else { Ok(()) }
     }
 
     /// Lets `work` use at most `most` of the steps.

@@ -11,87 +11,90 @@ use hashbrown::HashMap;
 use billhook_grammar::Shortest;
 
 /// Stands for the length of what cannot be written, and keeps sums small.
-pub(super) const FAR: usize = 1 << 16;
+pub(super) const UNREACHABLE: usize = 1 << 16;
 
 /// What a state can do, and how far it is from the start and from the end of its productions.
 #[derive(Clone, Default)]
-pub(super) struct Post {
+pub(super) struct StateInfo {
     pub shifts: Vec<u64>,
     pub reductions: Vec<(ProductionId, Vec<u64>)>,
     /// The fewest tokens that lead to it, and the last step of that way.
     pub distance: usize,
-    way_in: Option<(StateId, Symbol)>,
+    last_transition: Option<(StateId, Symbol)>,
     /// The fewest tokens that finish one of its kernel items, on top of a stack and lower down.
     pub to_finish: [usize; 2],
 }
 
-pub(super) struct Map<'a> {
+pub(super) struct ShortestPaths<'a> {
     pub table: &'a Table,
     pub shortest: &'a Shortest,
-    posts: Vec<Post>,
+    states: Vec<StateInfo>,
     /// Only along the transitions that can be taken.
     pub predecessors: Graph,
 }
 
-impl std::ops::Index<StateId> for Map<'_> {
-    type Output = Post;
+impl std::ops::Index<StateId> for ShortestPaths<'_> {
+    type Output = StateInfo;
 
-    fn index(&self, state: StateId) -> &Post {
-        &self.posts[state.index()]
+    fn index(&self, state: StateId) -> &StateInfo {
+        &self.states[state.index()]
     }
 }
 
-impl<'a> Map<'a> {
+impl<'a> ShortestPaths<'a> {
     pub fn new(table: &'a Table, shortest: &'a Shortest) -> Self {
         let automaton = table.automaton();
-        let mut posts: Vec<_> =
-            automaton.states().map(|state| post(table, state, shortest)).collect();
+        let mut states: Vec<_> =
+            automaton.states().map(|state| state_info(table, state, shortest)).collect();
         let mut queue = BinaryHeap::from([Reverse((0, StateId(0), None))]);
         let mut edges = Vec::new();
-        while let Some(Reverse((distance, state, way_in))) = queue.pop() {
-            if posts[state.index()].distance < FAR {
+        while let Some(Reverse((distance, state, last_transition))) = queue.pop() {
+            if states[state.index()].distance < UNREACHABLE {
                 continue;
             }
-            (posts[state.index()].distance, posts[state.index()].way_in) = (distance, way_in);
+            (states[state.index()].distance, states[state.index()].last_transition) =
+                (distance, last_transition);
             for &(symbol, to) in automaton.transitions(state) {
                 let is_kept = symbol
                     .token()
-                    .is_none_or(|t| bits::contains(&posts[state.index()].shifts, t.index()));
-                let further =
-                    shortest.length(symbol).map_or(FAR, |length| distance + length.min(FAR));
-                if is_kept && further < FAR {
+                    .is_none_or(|t| bits::contains(&states[state.index()].shifts, t.index()));
+                let further = shortest
+                    .length(symbol)
+                    .map_or(UNREACHABLE, |length| distance + length.min(UNREACHABLE));
+                if is_kept && further < UNREACHABLE {
                     edges.push((to.0, state.0));
-                    if posts[to.index()].distance == FAR {
+                    if states[to.index()].distance == UNREACHABLE {
                         queue.push(Reverse((further, to, Some((state, symbol)))));
                     }
                 }
             }
         }
-        Map { table, shortest, predecessors: Graph::new(posts.len(), &edges), posts }
+        ShortestPaths { table, shortest, predecessors: Graph::new(states.len(), &edges), states }
     }
 
     /// The symbol that every transition to `state` reads.
     pub fn symbol_before(&self, state: StateId) -> Option<Symbol> {
-        self[state].way_in.map(|way| way.1)
+        self[state].last_transition.map(|way| way.1)
     }
 
-    pub fn way_to(&self, state: StateId) -> Vec<Symbol> {
-        let back = std::iter::successors(self[state].way_in, |way| self[way.0].way_in);
+    pub fn path_to(&self, state: StateId) -> Vec<Symbol> {
+        let back =
+            std::iter::successors(self[state].last_transition, |way| self[way.0].last_transition);
         let mut symbols: Vec<_> = back.map(|way| way.1).collect();
         symbols.reverse();
         symbols
     }
 
     /// The symbols with the fewest tokens that end a sentence whose stack holds `symbols`.
-    pub fn way_out(&self, symbols: &[Symbol]) -> Option<Vec<Symbol>> {
+    pub fn shortest_completion(&self, symbols: &[Symbol]) -> Option<Vec<Symbol>> {
         let automaton = self.table.automaton();
         let mut stack = vec![StateId(0)];
         for &symbol in symbols {
             stack.push(automaton.goto(*stack.last()?, symbol)?);
         }
         // A place is a height and the state on top there. Below it the stack stays as it is.
-        type Place = Option<(usize, StateId)>;
-        let mut came_from: HashMap<Place, Option<(Place, Item)>> = HashMap::new();
+        type StackTop = Option<(usize, StateId)>;
+        let mut came_from: HashMap<StackTop, Option<(StackTop, Item)>> = HashMap::new();
         let mut queue =
             BinaryHeap::from([Reverse((0, Some((symbols.len(), stack[symbols.len()])), None))]);
         loop {
@@ -121,28 +124,32 @@ impl<'a> Map<'a> {
     }
 }
 
-fn post(table: &Table, state: StateId, shortest: &Shortest) -> Post {
+fn state_info(table: &Table, state: StateId, shortest: &Shortest) -> StateInfo {
     let automaton = table.automaton();
     let none = vec![0; table.grammar().tokens.len().div_ceil(64)];
-    let mut post = Post { shifts: none.clone(), distance: FAR, ..Post::default() };
+    let mut info =
+        StateInfo { shifts: none.clone(), distance: UNREACHABLE, ..StateInfo::default() };
     table.for_each_action(state, |token: TokenId, action| match action {
         Action::Reduce(id) => {
-            if post.reductions.last().is_none_or(|last| last.0 != id) {
-                post.reductions.push((id, none.clone()));
+            if info.reductions.last().is_none_or(|last| last.0 != id) {
+                info.reductions.push((id, none.clone()));
             }
-            post.reductions
+            info.reductions
                 .last_mut()
                 .into_iter()
                 .for_each(|last| bits::insert(&mut last.1, token.index()));
         }
-        Action::Shift(_) | Action::Accept => bits::insert(&mut post.shifts, token.index()),
+        Action::Shift(_) | Action::Accept => bits::insert(&mut info.shifts, token.index()),
     });
-    post.to_finish = [0, 1].map(|begun| {
+    info.to_finish = [0, 1].map(|begun| {
         let rests = automaton
             .kernel(state)
             .iter()
             .filter_map(|&item| automaton.remainder(item).get(begun..));
-        rests.filter_map(|rest| shortest.length_of(rest)).min().map_or(0, |length| length.min(FAR))
+        rests
+            .filter_map(|rest| shortest.length_of(rest))
+            .min()
+            .map_or(0, |length| length.min(UNREACHABLE))
     });
-    post
+    info
 }

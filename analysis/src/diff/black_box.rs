@@ -1,4 +1,4 @@
-//! What is special about an outside parser: its trees are text, and its causes must be guessed.
+//! Guesses the causes of an outside parser's differences, since its insides cannot be seen.
 //!
 //! The shortest input is shrunk, and what is left of it is taken for the cause: its productions or, if
 //! it has no tree, the two tokens where the grammar gives up. Inputs that have all of that join its group.
@@ -6,7 +6,6 @@
 use billhook_glr::Failure;
 use billhook_grammar::bits;
 use billhook_grammar::{Move, ProductionId, TokenId};
-use billhook_sppf::Forest;
 
 use super::DifferenceKind as Kind;
 use super::judge::Judge;
@@ -14,67 +13,8 @@ use super::shrink::shrink;
 use super::tally::{Example, Group};
 use crate::sentences::Generator;
 
-/// How many trees of an ambiguous input are printed to look for an outside parser's.
-const MAX_TREES: usize = 1000;
 /// How many inputs of one kind are shrunk. Further ones with no known cause are left as one group.
 const MAX_SHRUNK: usize = 24;
-
-/// Whether a forest has the tree that an S-expression shows, unless it has too many to tell.
-pub(super) fn has_tree(forest: &Forest, written: &str) -> Option<bool> {
-    for (index, tree) in forest.trees().enumerate() {
-        let tree = tree.ok().filter(|_| index < MAX_TREES)?;
-        if is_same_tree(&tree.to_string(), written) {
-            return Some(true);
-        }
-    }
-    Some(false)
-}
-
-/// Whether two S-expressions differ at most in their spacing and their escapes.
-pub(super) fn is_same_tree(one: &str, other: &str) -> bool {
-    atoms(one) == atoms(other)
-}
-
-/// The brackets, labels and strings of an S-expression, with JSON's escapes undone.
-fn atoms(written: &str) -> Vec<Vec<u16>> {
-    let mut atoms = Vec::new();
-    let mut rest = written.chars().peekable();
-    while let Some(first) = rest.find(|character| !character.is_whitespace()) {
-        let mut atom = Vec::new();
-        let push = |atom: &mut Vec<u16>, character: char| {
-            atom.extend(&*character.encode_utf16(&mut [0; 2]))
-        };
-        push(&mut atom, first);
-        match first {
-            '(' | ')' => {}
-            '"' => {
-                while let Some(character) = rest.next().filter(|&character| character != '"') {
-                    match if character == '\\' { rest.next() } else { None } {
-                        None => push(&mut atom, character),
-                        Some('u') => atom.extend(u16::from_str_radix(
-                            &String::from_iter(rest.by_ref().take(4)),
-                            16,
-                        )),
-                        Some(escaped) => {
-                            let known =
-                                "bfnrt".find(escaped).map(|at| char::from(b"\x08\x0c\n\r\t"[at]));
-                            push(&mut atom, known.unwrap_or(escaped));
-                        }
-                    }
-                }
-            }
-            _ => {
-                while let Some(character) =
-                    rest.next_if(|&next| !next.is_whitespace() && !"()\"".contains(next))
-                {
-                    push(&mut atom, character);
-                }
-            }
-        }
-        atoms.push(atom);
-    }
-    atoms
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Feature {
@@ -128,10 +68,10 @@ pub(super) fn guess(
     agreed: &[u64],
 ) -> Vec<Guess> {
     let grammar = judge.pipeline.grammar();
-    examples.sort_by_key(|example| (example.finding.kind, example.rank()));
+    examples.sort_by_key(|example| (example.discrepancy.kind, example.rank()));
     let mut all = Vec::new();
-    for examples in examples.chunk_by(|a, b| a.finding.kind == b.finding.kind) {
-        let kind = examples[0].finding.kind;
+    for examples in examples.chunk_by(|a, b| a.discrepancy.kind == b.discrepancy.kind) {
+        let kind = examples[0].discrepancy.kind;
         let mut guesses: Vec<Guess> = Vec::new();
         let mut shrinks_left = if kind == Kind::Timeout { 1 } else { MAX_SHRUNK };
         for example in examples {
@@ -145,7 +85,9 @@ pub(super) fn guess(
                 let is_rest = shrinks_left == 0;
                 shrinks_left = shrinks_left.saturating_sub(1);
                 let shrunk = match judge.options.shrink && !is_rest {
-                    true => shrink(judge, generator, example, &|finding| finding.kind == kind),
+                    true => {
+                        shrink(judge, generator, example, &|discrepancy| discrepancy.kind == kind)
+                    }
                     false => example.clone(),
                 };
                 let mut mark = features(judge, generator, &shrunk.text);
@@ -163,11 +105,11 @@ pub(super) fn guess(
                 // Shrinking puts the shortest production wherever any would do.
                 let is_filler =
                     |id: ProductionId| generator.shortest().production(grammar[id].lhs) == Some(id);
-                let is_telling = |feature: &Feature| {
+                let is_distinctive = |feature: &Feature| {
                     production(feature).is_none_or(|id| !is_filler(id) || is_suspect(&id))
                 };
-                if mark.iter().any(is_telling) {
-                    mark.retain(is_telling);
+                if mark.iter().any(is_distinctive) {
+                    mark.retain(is_distinctive);
                 }
                 let marks = vec![if is_rest { Vec::new() } else { mark }];
                 guesses.push(Guess { group: Group::default(), shrunk, suspects, is_rest, marks });
@@ -178,19 +120,4 @@ pub(super) fn guess(
         all.extend(guesses);
     }
     all
-}
-
-#[cfg(test)]
-mod tests {
-    use super::atoms;
-
-    #[test]
-    fn spacing_and_escapes_do_not_tell_trees_apart() {
-        assert_eq!(
-            atoms("(a \"é/😀\\n\" (b))"),
-            atoms(" ( a\"\\u00e9\\/\\ud83d\\ude00\\u000a\"\n( b ) )\n")
-        );
-        assert_ne!(atoms(r#"(a "b c")"#), atoms(r#"(a "b  c")"#));
-        assert_ne!(atoms(r#"(a "b")"#), atoms("(a b)"));
-    }
 }

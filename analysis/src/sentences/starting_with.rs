@@ -5,18 +5,18 @@ use std::collections::BinaryHeap;
 
 use billhook_grammar::{ProductionId, Symbol, TokenId};
 
-use super::fill::Slot;
+use super::fill::PlanNode;
 use billhook_grammar::Shortest;
 
 #[derive(Debug)]
-pub(super) struct Openings {
+pub(super) struct StartingWith {
     token: TokenId,
     /// The length, the production, and which of its symbols begins with the token.
     best: Vec<Option<(usize, ProductionId, usize)>>,
 }
 
-impl Openings {
-    pub fn new(shortest: &Shortest, token: TokenId) -> Openings {
+impl StartingWith {
+    pub fn new(shortest: &Shortest, token: TokenId) -> StartingWith {
         let grammar = shortest.grammar();
         let mut best = vec![None; grammar.nonterminals.len()];
         let mut uses = vec![Vec::new(); best.len()];
@@ -47,7 +47,7 @@ impl Openings {
                 );
             }
         }
-        Openings { token, best }
+        StartingWith { token, best }
     }
 
     /// The length of the shortest sentence of `symbols` that begins with the token, and which of them
@@ -68,19 +68,19 @@ impl Openings {
         &self,
         symbols: &[Symbol],
         shortest: &Shortest,
-        plan: &mut Vec<Slot>,
+        plan: &mut Vec<PlanNode>,
     ) -> Option<()> {
         let (mut symbols, mut at) = (symbols, self.of(symbols, shortest)?.1);
         let mut open = 0;
         loop {
-            plan.extend(std::iter::repeat_n(Slot::Empty, at));
+            plan.extend(std::iter::repeat_n(PlanNode::Empty, at));
             open += symbols[at + 1..].iter().filter_map(|symbol| symbol.nonterminal()).count();
             let Some(nonterminal) = symbols[at].nonterminal() else { break };
             let (_, production, next) = self.best[nonterminal.index()]?;
-            plan.push(Slot::Production(production));
+            plan.push(PlanNode::Production(production));
             (symbols, at) = (&shortest.grammar()[production].rhs, next);
         }
-        plan.extend(std::iter::repeat_n(Slot::Open, open));
+        plan.extend(std::iter::repeat_n(PlanNode::Open, open));
         Some(())
     }
 }

@@ -3,7 +3,7 @@
 use billhook_grammar::{Grammar, Move, ProductionId, Shape, Symbol, TokenId};
 
 /// The tree that a parser builds by these reductions.
-pub(in crate::check) fn preorder(
+pub(super) fn preorder(
     grammar: &Grammar,
     reductions: impl IntoIterator<Item = ProductionId>,
 ) -> Shape {

@@ -1,4 +1,4 @@
-//! Finds the *strays*: trees that no rule found so far rewrites, and that the parser does not return or
+//! Finds the *counterexamples*: trees that no rule found so far rewrites, and that the parser does not return or
 //! the user's declarations exclude. The search covers every tree, so an empty answer is a proof.
 
 use billhook_grammar::{Edge, Grammar, NonterminalId, PatternId, ProductionId, Shape};
@@ -6,46 +6,46 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::behaviour::{Behaviour, Behaviours};
-use super::explore::{Class, Exploration, Place, Summarise};
-use crate::check::steps::{Spent, Steps};
+use super::explore::{Exploration, Root, Summarise, TreeClass};
+use crate::check::budget::{OutOfBudget, StepBudget};
 
-/// How many strays are written out at a time.
-const BATCH: usize = 500;
+/// How many counterexamples are written out at a time.
+const BATCH_SIZE: usize = 500;
 /// A smallest tree can be exponentially larger than its grammar.
-const LARGEST: u64 = 3000;
+const MAX_TREE_SIZE: u64 = 3000;
 
-/// Some small strays, the smallest first. `extended` is the parser's grammar with the rules appended.
+/// Some small counterexamples, the smallest first. `extended` is the parser's grammar with the rules appended.
 pub(super) fn find(
     behaviours: &mut Behaviours,
     extended: &Grammar,
-    steps: &Steps,
-) -> Result<Vec<Shape>, Spent> {
+    steps: &StepBudget,
+) -> Result<Vec<Shape>, OutOfBudget> {
     let automaton = behaviours.occurrences.resolution.table.automaton();
-    let all = Exploration::new(automaton, &mut Judge::new(behaviours, extended), steps)?;
-    let is_stray = |class: &Class<Summary>| {
-        class.place == Place::Node(automaton.start())
+    let all = Exploration::new(automaton, &mut Classifier::new(behaviours, extended), steps)?;
+    let is_counterexample = |class: &TreeClass<TreeSummary>| {
+        class.root == Root::Node(automaton.start())
             && !behaviours.is_returned(class.summary.behaviour)
     };
-    if !all.classes.iter().any(is_stray) {
+    if !all.classes.iter().any(is_counterexample) {
         return Ok(Vec::new());
     }
-    steps.spend(20 * all.ways.len())?;
-    let contexts = all.contexts(is_stray);
-    // One tree for each way in which sound parts make something that is not.
-    let is_sound = |class: u32| all.classes[class as usize].summary.behaviour != Behaviour::NEVER;
-    let goes_astray = |&at: &usize| {
-        let way = all.ways[at];
-        is_stray(&all.classes[way.class as usize])
-            || !is_sound(way.class) && way.parts.into_iter().flatten().all(is_sound)
+    steps.spend(20 * all.derivations.len())?;
+    let contexts = all.contexts(is_counterexample);
+    // One tree for each way in which parts that the parser builds make something that it does not.
+    let is_built = |class: u32| all.classes[class as usize].summary.behaviour != Behaviour::NEVER;
+    let is_first_failure = |&at: &usize| {
+        let derivation = all.derivations[at];
+        is_counterexample(&all.classes[derivation.class as usize])
+            || !is_built(derivation.class) && derivation.parts.into_iter().flatten().all(is_built)
     };
-    let ways = (0..all.ways.len()).filter(goes_astray);
+    let derivations = (0..all.derivations.len()).filter(is_first_failure);
     let mut sized: Vec<_> =
-        ways.filter_map(|at| Some((all.size_through(at, &contexts)?, at))).collect();
+        derivations.filter_map(|at| Some((all.size_through(at, &contexts)?, at))).collect();
     sized.sort_unstable();
-    sized.truncate(BATCH);
-    sized.retain(|&(size, _)| size <= LARGEST);
+    sized.truncate(BATCH_SIZE);
+    sized.retain(|&(size, _)| size <= MAX_TREE_SIZE);
     if sized.is_empty() {
-        return Err(Spent);
+        return Err(OutOfBudget);
     }
     steps.spend(sized.iter().map(|&(size, _)| 20 * size as usize).sum())?;
     Ok(sized.into_iter().map(|(_, at)| all.tree_through(at, &contexts)).collect())
@@ -55,7 +55,7 @@ pub(super) fn find(
 type Sites = SmallVec<[u32; 4]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Summary {
+struct TreeSummary {
     /// Never, too, for a tree that the user's declarations exclude.
     behaviour: Behaviour,
     /// The patterns that it matches or, for a prefix, still may.
@@ -65,7 +65,7 @@ struct Summary {
     has_tokens: bool,
 }
 
-struct Judge<'b, 'a> {
+struct Classifier<'b, 'a> {
     behaviours: &'b mut Behaviours<'a>,
     grammar: &'b Grammar,
     /// By production.
@@ -84,7 +84,7 @@ struct Role {
     is_rewritten: bool,
 }
 
-impl<'b, 'a> Judge<'b, 'a> {
+impl<'b, 'a> Classifier<'b, 'a> {
     fn new(behaviours: &'b mut Behaviours<'a>, grammar: &'b Grammar) -> Self {
         let declared = &grammar.declarations;
         let mut roles = vec![Role::default(); declared.patterns.len()];
@@ -116,13 +116,13 @@ impl<'b, 'a> Judge<'b, 'a> {
             let site = *sites.entry((ban.parent, ban.child, ban.edge)).or_insert(fresh);
             banned_from[ban.banned.index()][ban.edge as usize].push(site);
         }
-        Judge { behaviours, grammar, patterns, roles, sites, banned_from }
+        Classifier { behaviours, grammar, patterns, roles, sites, banned_from }
     }
 }
 
-impl Summary {
-    /// Of a tree that has gone astray, only the patterns matter.
-    fn tidied(mut self) -> Summary {
+impl TreeSummary {
+    /// Of a tree that the parser never builds, only the patterns matter.
+    fn normalised(mut self) -> TreeSummary {
         if self.behaviour == Behaviour::NEVER {
             (self.banned_from, self.has_tokens) = Default::default();
         }
@@ -130,15 +130,15 @@ impl Summary {
     }
 }
 
-impl Summarise for Judge<'_, '_> {
-    type Summary = Summary;
+impl Summarise for Classifier<'_, '_> {
+    type Summary = TreeSummary;
 
-    fn open(&mut self, _: NonterminalId) -> Option<Summary> {
+    fn open(&mut self, _: NonterminalId) -> Option<TreeSummary> {
         None
     }
 
-    fn begin(&mut self, production: ProductionId) -> Summary {
-        Summary {
+    fn begin(&mut self, production: ProductionId) -> TreeSummary {
+        TreeSummary {
             behaviour: self.behaviours.begin(production),
             patterns: self.patterns[production.index()].clone(),
             banned_from: Default::default(),
@@ -149,9 +149,9 @@ impl Summarise for Judge<'_, '_> {
     fn read(
         &mut self,
         (production, dot): (ProductionId, usize),
-        so_far: &Summary,
-        child: Option<&Summary>,
-    ) -> Option<Summary> {
+        so_far: &TreeSummary,
+        child: Option<&TreeSummary>,
+    ) -> Option<TreeSummary> {
         let rhs = &self.grammar[production].rhs;
         let mut next = so_far.clone();
         let of_child = child.map_or(Behaviour::NEVER, |child| child.behaviour);
@@ -174,10 +174,10 @@ impl Summarise for Judge<'_, '_> {
             let left = if so_far.has_tokens { so_far.banned_from[0].clone() } else { left };
             (next.banned_from, next.has_tokens) = ([left, right], true);
         }
-        Some(next.tidied())
+        Some(next.normalised())
     }
 
-    fn finish(&mut self, production: ProductionId, so_far: &Summary) -> Option<Summary> {
+    fn finish(&mut self, production: ProductionId, so_far: &TreeSummary) -> Option<TreeSummary> {
         let roles = || so_far.patterns.iter().map(|id| self.roles[id.index()]);
         if roles().any(|role| role.is_rewritten) {
             return None;
@@ -197,6 +197,6 @@ impl Summarise for Judge<'_, '_> {
                 sites.dedup();
             }
         }
-        Some(node.tidied())
+        Some(node.normalised())
     }
 }
