@@ -11,7 +11,7 @@ use billhook_grammar::line_ends::{
 use billhook_grammar::{Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, yacc};
 
 use crate::message::{Document, Message};
-use crate::{Error, ErrorKind, TextReader};
+use crate::{Error, ErrorKind, FieldId, LabelId, TextReader};
 
 /// A grammar with its tokens and declarations. Cloning it is cheap.
 #[derive(Clone)]
@@ -65,6 +65,18 @@ impl Grammar {
             Error::new(ErrorKind::Grammar, Message::of_problem("warning", problem, &document))
         };
         self.model.warnings.iter().map(warning).collect()
+    }
+
+    /// The id of a label, a token's name or a literal, to compare with [`Node::label_id`](crate::Node::label_id)
+    /// and [`Reading::label_id`](crate::Reading::label_id). It holds for this grammar's trees and forests.
+    pub fn label_id(&self, label: &str) -> Option<LabelId> {
+        self.model.tree_tables().label_id(label)
+    }
+
+    /// The id of a field, for [`Node::child_by_id`](crate::Node::child_by_id) and the like. It holds for
+    /// this grammar's trees and forests.
+    pub fn field_id(&self, field: &str) -> Option<FieldId> {
+        self.model.tree_tables().field_id(field)
     }
 
     /// The grammar of this one's sentential forms. Its input is symbol names, nonterminals among them,

@@ -49,9 +49,10 @@
 //!
 //! # Trees and errors
 //!
-//! A [`Parser`] is built once. It is `Send + Sync`, and so is all that it returns. Without types, a
-//! [`Tree`] has [`Node`]s with labels, fields, text, spans, lines and columns. A [`Cursor`], a
-//! [walk](Node::walk) and a [fold](Node::fold) go through a tree of any depth.
+//! A [`Parser`] is built once. It is `Send + Sync`, and so are its trees, forests and errors; a [`Run`]
+//! is not. Without types, a [`Tree`] has [`Node`]s with labels, fields, text, spans, lines and columns,
+//! [parents](Node::parent) and [comments](Tree::skipped). A [`Cursor`], a [walk](Node::walk) and a
+//! [fold](Node::fold) go through a tree of any depth.
 //!
 //! Every failure is an [`Error`] with a kind and a span. [`Error::report`] draws the place in its text;
 //! for an ambiguous input it shows the readings, and the declaration that selects each.
@@ -109,11 +110,11 @@ mod typed;
 pub use billhook_analysis::diff::{DifferenceKind, Verdict};
 pub use billhook_analysis::rewrite::Rewrite;
 pub use billhook_glr::TableKind;
-pub use billhook_grammar::{Limit, LimitExceeded, Limits};
+pub use billhook_grammar::{FieldId, LabelId, Limit, LimitExceeded, Limits};
 pub use billhook_runtime::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_sppf::{
-    Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, Reading, Readings,
-    Rivals, Step, Tree, Trees, Walk,
+    Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, NodeId, Reading,
+    Readings, Rivals, Skipped, Step, Tree, Trees, Walk,
 };
 pub use compose::{GrammarBuilder, Level, Part};
 pub use convert::Conversion;

@@ -6,6 +6,7 @@
 //! cargo run --release --example c11 -- --tree hello.i   # its tree
 //! ```
 
+mod roles;
 mod scopes;
 #[cfg(test)]
 mod tests;
@@ -23,7 +24,7 @@ fn c_parser() -> Result<Parser, Error> {
 }
 
 fn parse<'t>(parser: &Parser, name: &str, text: &'t str) -> Result<Tree<'t>, Error> {
-    parser.run(text).name(name).filter(Typedefs, &mut ()).tree()
+    parser.run(text).name(name).filter(Typedefs::new(parser.grammar()), &mut ()).tree()
 }
 
 /// What to print for one file, or the message that says why it has no tree.

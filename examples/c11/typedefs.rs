@@ -7,8 +7,9 @@
 use std::collections::{HashMap, HashSet};
 
 use billhook::filter::Filter;
-use billhook::{Forest, ForestNode, LimitExceeded, Reading, Readings};
+use billhook::{Forest, ForestNode, Grammar, LimitExceeded, Reading, Readings};
 
+use crate::roles::{Role, Roles};
 use crate::scopes::Scopes;
 
 /// The typedef names that GCC declares itself.
@@ -21,18 +22,24 @@ const BUILT_IN: [&str; 5] = [
 ];
 
 /// Keeps the trees in which an identifier is a `typedef_name` just where a typedef is in scope.
-pub struct Typedefs;
+pub struct Typedefs(Roles);
+
+impl Typedefs {
+    pub fn new(grammar: &Grammar) -> Self {
+        Typedefs(Roles::new(grammar))
+    }
+}
 
 impl Filter for Typedefs {
     fn apply<'t>(&self, forest: Forest<'t>, _: &mut ()) -> Result<Forest<'t>, LimitExceeded> {
-        let wrong = forest.root().map(wrong_nodes).unwrap_or_default();
+        let wrong = forest.root().map(|root| wrong_nodes(root, &self.0)).unwrap_or_default();
         forest.exclude("typedef names", |reading| wrong.contains(&reading.node().id()))
     }
 }
 
 /// What a node's ancestors say about the names that it declares. The numbers are byte offsets.
 #[derive(Clone, Copy)]
-struct Place {
+struct Context {
     /// Where the innermost scope ends.
     scope_end: usize,
     /// In the head of a function's definition, where the rest starts and ends: the parameters' scope
@@ -59,7 +66,7 @@ enum Declares {
 
 /// A node that is being walked.
 struct Frame<'a> {
-    place: Place,
+    context: Context,
     reading: Reading<'a>,
     /// How many of the reading's children have been entered.
     entered: usize,
@@ -78,12 +85,12 @@ struct Walk<'a> {
 }
 
 /// The nodes that take an identifier for what it is not. Every wrong tree has one.
-fn wrong_nodes(root: ForestNode) -> HashSet<u64> {
+fn wrong_nodes(root: ForestNode, roles: &Roles) -> HashSet<u64> {
     let mut walk = Walk::default();
     for name in BUILT_IN {
         walk.scopes.declare(name, 0..usize::MAX, true);
     }
-    let file = Place {
+    let file = Context {
         scope_end: usize::MAX,
         body: (0, 0),
         reaches_body: false,
@@ -99,27 +106,27 @@ fn wrong_nodes(root: ForestNode) -> HashSet<u64> {
     // Whether the reading on top of the path is right so far.
     let mut holds = true;
     loop {
-        if let Some((node, place)) = next.take() {
+        if let Some((node, context)) = next.take() {
             let mut readings = node.readings();
             if let Some(&verdict) = verdicts.get(&node.id()) {
                 holds = verdict;
             } else if let Some(reading) = readings.next() {
-                holds = walk.visit(&reading, place);
+                holds = walk.visit(&reading, roles.of(&reading), context);
                 let others = node.is_ambiguous().then(|| Box::new(readings));
                 ambiguous_ancestors += usize::from(others.is_some());
-                path.push(Frame { place, reading, entered: 0, others, is_right: false });
+                path.push(Frame { context, reading, entered: 0, others, is_right: false });
             }
         }
         let Some(frame) = path.last_mut() else { return walk.wrong };
         if holds && let Some(&child) = frame.reading.children().get(frame.entered) {
             frame.entered += 1;
-            next =
-                (!child.is_token()).then(|| (child, place_of(child, &frame.reading, frame.place)));
+            next = (!child.is_token())
+                .then(|| (child, context_of(child, &frame.reading, frame.context, roles)));
             continue;
         }
         frame.is_right |= holds;
         if let Some(reading) = frame.others.as_mut().and_then(Iterator::next) {
-            holds = walk.visit(&reading, frame.place);
+            holds = walk.visit(&reading, roles.of(&reading), frame.context);
             (frame.reading, frame.entered) = (reading, 0);
             continue;
         }
@@ -136,25 +143,25 @@ fn wrong_nodes(root: ForestNode) -> HashSet<u64> {
 
 impl<'a> Walk<'a> {
     /// Notes what a reading declares, and says whether it is right, its children aside.
-    fn visit(&mut self, reading: &Reading<'a>, place: Place) -> bool {
+    fn visit(&mut self, reading: &Reading<'a>, role: Role, context: Context) -> bool {
         let node = reading.node();
         let is_type = || self.scopes.is_type(node.text(), node.span().start);
-        let is_right = match reading.label() {
-            "typedef_name" => is_type(),
-            "variable" | "identifier" => !is_type(),
+        let is_right = match role {
+            Role::TypeUse => is_type(),
+            Role::ValueUse => !is_type(),
             // In `int f(int (T))`, a `T` that can be a type is one (6.7.6.3).
-            "name" if place.declares == Declares::BracketedParameter && is_type() => false,
-            "name" if place.declares != Declares::Nothing => {
-                let is_typedef = self.typedefs.contains(&place.declaration);
-                self.declare(node.text(), place.declarator_end, place, is_typedef);
+            Role::Name if context.declares == Declares::BracketedParameter && is_type() => false,
+            Role::Name if context.declares != Declares::Nothing => {
+                let is_typedef = self.typedefs.contains(&context.declaration);
+                self.declare(node.text(), context.declarator_end, context, is_typedef);
                 true
             }
-            "enumerator" => {
-                self.declare(reading.children()[0].text(), node.span().end, place, false);
+            Role::Enumerator => {
+                self.declare(reading.children()[0].text(), node.span().end, context, false);
                 true
             }
-            "typedef" => {
-                self.typedefs.insert(place.declaration);
+            Role::Typedef => {
+                self.typedefs.insert(context.declaration);
                 true
             }
             _ => true,
@@ -165,58 +172,58 @@ impl<'a> Walk<'a> {
         is_right
     }
 
-    fn declare(&mut self, name: &'a str, from: usize, place: Place, is_type: bool) {
-        self.scopes.declare(name, from..place.scope_end, is_type);
-        if place.reaches_body {
-            self.scopes.declare(name, place.body.0..place.body.1, is_type);
+    fn declare(&mut self, name: &'a str, from: usize, context: Context, is_type: bool) {
+        self.scopes.declare(name, from..context.scope_end, is_type);
+        if context.reaches_body {
+            self.scopes.declare(name, context.body.0..context.body.1, is_type);
         }
     }
 }
 
-/// The place of a child of `parent`, which itself stands at `place`.
-fn place_of(child: ForestNode, parent: &Reading, place: Place) -> Place {
+/// The context of a child of `parent`, whose own is `context`.
+fn context_of(child: ForestNode, parent: &Reading, context: Context, roles: &Roles) -> Context {
     let span = || parent.node().span();
-    let scope = |scope_end| Place { scope_end, body: (0, 0), reaches_body: false, ..place };
-    let declarator = |declares| Place { declares, declarator_end: child.span().end, ..place };
-    match parent.label() {
-        "block" => scope(span().end),
-        // Each of these is a scope, and so is each statement in it (6.8.4 and 6.8.5).
-        "if" | "switch" | "while" | "do" | "for" => match child.symbol() {
+    let scope = |scope_end| Context { scope_end, body: (0, 0), reaches_body: false, ..context };
+    let declarator = |declares| Context { declares, declarator_end: child.span().end, ..context };
+    match roles.of(parent) {
+        Role::Block => scope(span().end),
+        // A loop or a choice is a scope, and so is each statement in it (6.8.4 and 6.8.5).
+        Role::Control => match child.symbol() {
             "statement" => scope(child.span().end),
             _ => scope(span().end),
         },
-        "function_definition" => match child.symbol() {
-            "specifiers" => Place { declaration: span().start, ..place },
+        Role::FunctionDefinition => match child.symbol() {
+            "specifiers" => Context { declaration: span().start, ..context },
             "declarator" => {
-                Place { body: (child.span().end, span().end), ..declarator(Declares::Nothing) }
+                Context { body: (child.span().end, span().end), ..declarator(Declares::Nothing) }
             }
             _ => scope(span().end),
         },
-        "function" if child.symbol() == "parameters" => {
-            let is_own = !place.reaches_body && parent.child("inner").is_some_and(is_bare_name);
-            let body = if is_own { place.body } else { (0, 0) };
-            Place { body, reaches_body: is_own, ..scope(span().end) }
+        Role::Function if child.symbol() == "parameters" => {
+            let is_own = !context.reaches_body
+                && parent.child_by_id(roles.inner).is_some_and(|inner| is_bare_name(inner, roles));
+            let body = if is_own { context.body } else { (0, 0) };
+            Context { body, reaches_body: is_own, ..scope(span().end) }
         }
-        "declaration" => Place { declaration: span().start, ..place },
-        "init_declarator" => declarator(Declares::Ordinary),
-        "parameter" => Place { declaration: span().start, ..declarator(Declares::Parameter) },
-        "member_declarator" => declarator(Declares::Nothing),
-        "bracketed" if place.declares == Declares::Parameter => {
-            Place { declares: Declares::BracketedParameter, ..place }
+        Role::Declaration => Context { declaration: span().start, ..context },
+        Role::InitDeclarator => declarator(Declares::Ordinary),
+        Role::Parameter => Context { declaration: span().start, ..declarator(Declares::Parameter) },
+        Role::MemberDeclarator => declarator(Declares::Nothing),
+        Role::Bracketed if context.declares == Declares::Parameter => {
+            Context { declares: Declares::BracketedParameter, ..context }
         }
-        "pointer" if place.declares == Declares::BracketedParameter => {
-            Place { declares: Declares::Parameter, ..place }
+        Role::Pointer if context.declares == Declares::BracketedParameter => {
+            Context { declares: Declares::Parameter, ..context }
         }
-        _ => place,
+        _ => context,
     }
 }
 
 /// Whether a declarator is `f` or `(f)`, so that the parameters after it are those of `f` itself.
-fn is_bare_name(declarator: ForestNode) -> bool {
-    let inside = |outer: &Reading<'_>| outer.label() == "bracketed";
+fn is_bare_name(declarator: ForestNode, roles: &Roles) -> bool {
     let mut reading = declarator.readings().next();
-    while let Some(outer) = reading.take_if(|reading| inside(reading)) {
-        reading = outer.child("inner").and_then(|inner| inner.readings().next());
+    while let Some(outer) = reading.take_if(|reading| roles.of(reading) == Role::Bracketed) {
+        reading = outer.child_by_id(roles.inner).and_then(|inner| inner.readings().next());
     }
-    reading.is_some_and(|reading| reading.label() == "name")
+    reading.is_some_and(|reading| roles.of(&reading) == Role::Name)
 }

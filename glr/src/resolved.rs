@@ -19,7 +19,7 @@ pub struct Lookahead<'a> {
 impl<'a> Lookahead<'a> {
     /// Before the first token of `input`.
     pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>) -> Self {
-        Lookahead { source: Source::new(lexer, input), tokens: Tokens::default() }
+        Lookahead { source: Source::new(lexer, input), tokens: lexer.new_tokens() }
     }
 
     /// The kind of the token at `position`, which is at most one past the last that was asked for. Of

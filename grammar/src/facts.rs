@@ -2,6 +2,7 @@
 
 use crate::bits::{self, BitRows};
 use crate::graph::Graph;
+use crate::tree_tables::LazyTreeTables;
 use crate::{Grammar, NonterminalId, Production, Symbol};
 
 /// Properties of each nonterminal.
@@ -13,6 +14,7 @@ pub struct Facts {
     pub productive: Vec<bool>,
     /// It derives itself.
     pub cyclic: Vec<bool>,
+    pub(crate) tree_tables: LazyTreeTables,
 }
 
 impl Facts {
@@ -29,7 +31,12 @@ impl Facts {
             alone.extend(children.map(|child| (production.lhs.0, child.0)));
         }
         let cyclic = Graph::new(nullable.len(), &alone).on_cycle();
-        Facts { nullable, productive: derivable(grammar, true), cyclic }
+        Facts {
+            nullable,
+            productive: derivable(grammar, true),
+            cyclic,
+            tree_tables: LazyTreeTables::default(),
+        }
     }
 }
 

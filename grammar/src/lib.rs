@@ -25,10 +25,14 @@ mod shortest;
 #[doc(hidden)]
 pub mod text;
 mod tokens;
+mod tree_tables;
 #[doc(hidden)]
 pub mod yacc;
 
 pub use limits::{Limit, LimitExceeded, Limits};
+#[doc(hidden)]
+pub use tree_tables::{ChildKind, FieldCode, ProductionEntry, SymbolEntry, TreeTables};
+pub use tree_tables::{FieldId, LabelId};
 #[doc(hidden)]
 pub use {
     declarations::*, error::*, facts::*, guards::*, ids::*, model::*, shortest::Shortest, tokens::*,

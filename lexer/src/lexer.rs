@@ -4,10 +4,13 @@
 //! cannot match (`nested`, `until`, look-around) it only notices, and `special` takes over.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use billhook_grammar::{Grammar, GrammarError, Limits, TokenId};
+use billhook_sppf::{SkipLexer, Tokens};
 
 use crate::Scanner;
+use crate::skips::Skips;
 use crate::token_set::TokenSet;
 
 /// A token and its bytes.
@@ -18,6 +21,7 @@ pub type Lexeme = (TokenId, Range<usize>);
 pub struct Lexer {
     pub(crate) main: TokenSet,
     pub(crate) kinds: Vec<Kind>,
+    skips: Option<Arc<dyn SkipLexer>>,
 }
 
 #[derive(Debug)]
@@ -33,7 +37,13 @@ impl Lexer {
         Ok(Lexer {
             main: TokenSet::new(grammar, |_| true, limits, vector)?,
             kinds: kinds.collect(),
+            skips: Skips::of(grammar, vector),
         })
+    }
+
+    /// An empty list for the tokens of one parse.
+    pub fn new_tokens(&self) -> Tokens {
+        Tokens::new(self.skips.clone())
     }
 
     /// The kind given to text that is no token.
@@ -62,8 +72,7 @@ impl Lexer {
 
     /// Lexes `text` in batches, up to its end or the first invalid token, and counts the tokens.
     pub fn count_tokens(&self, text: &str) -> usize {
-        let (mut scanner, mut tokens) =
-            (Scanner::new(self, text), billhook_sppf::Tokens::default());
+        let (mut scanner, mut tokens) = (Scanner::new(self, text), Tokens::default());
         let ends = [TokenId::END, self.invalid()];
         while tokens.list.last().is_none_or(|last| !ends.contains(&last.id())) {
             let from = tokens.end_before(tokens.list.len() as u32);

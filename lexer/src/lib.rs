@@ -8,6 +8,7 @@ mod lexer;
 mod matcher;
 mod runs;
 mod scanner;
+mod skips;
 mod special;
 mod token_set;
 

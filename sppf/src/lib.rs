@@ -16,12 +16,12 @@ mod tree;
 
 pub use forest::{Count, Forest, ForestNode, Reading, Readings, Rivals, Trees};
 pub use lines::{LineColumn, Lines};
-pub use tree::{Children, Cursor, Node, Step, Tree, Walk};
+pub use tree::{Children, Cursor, Node, NodeId, Skipped, Step, Tree, Walk};
 #[doc(hidden)]
 pub use {
     budget::Budget,
     forest::{Blame, Cause, Chain, Exclusion, Refiner, Removal, Settled, Site, Size},
     lines::LineIndex,
     tokens::Tokens,
-    tree::{Excluded, Marks, Slot, TreeBuilder},
+    tree::{Excluded, Marks, SkipLexer, Slot, TreeBuilder},
 };

@@ -10,6 +10,14 @@ pub fn reserve<T>(vector: &mut Vec<T>, additional: usize) {
     }
 }
 
+/// `len` copies of `value`, in huge pages if they are many.
+pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
+    let mut vector = Vec::new();
+    reserve(&mut vector, len);
+    vector.resize(len, value);
+    vector
+}
+
 #[cold]
 fn grow<T>(vector: &mut Vec<T>, additional: usize) {
     // Room is only a hint here: if so much cannot be had, the vector grows as it fills.

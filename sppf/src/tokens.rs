@@ -4,10 +4,12 @@
 //! Then the readings of one place lie side by side, and the first of them is that place's position.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use billhook_grammar::TokenId;
+use billhook_grammar::{Grammar, TokenId};
 use hashbrown::HashMap;
 
+use crate::SkipLexer;
 use crate::layout::RawToken;
 
 /// The tokens of one input.
@@ -19,9 +21,16 @@ pub struct Tokens {
     long: HashMap<(u32, u16), u32>,
     /// Where the sequence branches, by token: its position, and the end of the token before.
     branches: HashMap<u32, (u32, u32)>,
+    /// What finds the named skips between them, if the grammar has any.
+    pub(crate) skip_lexer: Option<Arc<dyn SkipLexer>>,
 }
 
 impl Tokens {
+    /// No tokens yet.
+    pub fn new(skip_lexer: Option<Arc<dyn SkipLexer>>) -> Self {
+        Tokens { skip_lexer, ..Tokens::default() }
+    }
+
     /// Makes the token of `kind` over `span`, without adding it to the list.
     #[inline]
     pub fn make(&mut self, kind: TokenId, span: Range<usize>) -> RawToken {
@@ -73,9 +82,18 @@ impl Tokens {
 
     /// The bytes between two positions: from the first token to the last.
     #[inline]
-    pub fn between(&self, start: u32, end: u32) -> Range<usize> {
+    pub fn between(&self, grammar: &Grammar, start: u32, end: u32) -> Range<usize> {
         let to = self.end_before(end);
-        if start == end { to..to } else { self.list[start as usize].start as usize..to }
+        self.first_byte(grammar, start, end).map_or(to, |from| from.min(to))..to
+    }
+
+    /// Where the first token between two positions starts. The tokens of `%indent` do not count: they
+    /// are empty, and sit at the end of the token before.
+    #[inline]
+    pub(crate) fn first_byte(&self, grammar: &Grammar, start: u32, end: u32) -> Option<usize> {
+        let mut tokens = self.list[start as usize..end as usize].iter();
+        let first = tokens.find(|token| token.len > 0 || !grammar[token.id()].is_layout())?;
+        Some(first.start as usize)
     }
 
     /// The position that a token starts at.

@@ -32,7 +32,7 @@ pub(super) struct Layout<'g> {
 impl<'g> Layout<'g> {
     pub fn of(production: &'g Production, grammar: &'g Grammar) -> Self {
         let alike = || grammar.productions.iter().filter(|other| other.label == production.label);
-        let stretches: Vec<_> = alike().map(whole).collect();
+        let ranges: Vec<_> = alike().map(whole).collect();
         let first_part = |name| {
             let holds = |&number: &usize| {
                 shape(&[(production, number..number + 1)], Some(name), grammar).matters
@@ -40,7 +40,7 @@ impl<'g> Layout<'g> {
             (0..production.rhs.len()).find(holds).unwrap_or(production.rhs.len())
         };
         let fields = field_names(alike().collect(), grammar).into_iter().map(|name| {
-            (name, Shape { part: first_part(name), ..shape(&stretches, Some(name), grammar) })
+            (name, Shape { part: first_part(name), ..shape(&ranges, Some(name), grammar) })
         });
         let parts = (0..production.rhs.len())
             .map(|number| (number, shape(&[(production, number..number + 1)], None, grammar)))
@@ -62,15 +62,18 @@ fn hidden(symbol: Symbol, grammar: &Grammar) -> Option<NonterminalId> {
     symbol.nonterminal().filter(|&nonterminal| grammar[nonterminal].hidden)
 }
 
-/// Whether a symbol only accompanies a value: a separator, or the `"else"` of `x=("else" stmt)`.
+/// Whether a symbol only accompanies a value: a separator, a token of `%indent`, or the `"else"` of
+/// `x=("else" stmt)`.
 pub(super) fn is_punctuation(production: &Production, number: usize, grammar: &Grammar) -> bool {
     let own = &production.fields[number];
     let is_value = |(&symbol, field): (&Symbol, &Field)| {
         !is_literal(symbol, grammar)
+            && !grammar.is_layout(symbol)
             && hidden(symbol, grammar) != Some(production.lhs)
             && (field == own || *own == Field::Unnamed && *field != Field::Separator)
     };
     *own == Field::Separator
+        || grammar.is_layout(production.rhs[number])
         || is_literal(production.rhs[number], grammar)
             && production.rhs.iter().zip(&production.fields).any(is_value)
 }
@@ -95,31 +98,31 @@ fn field_names<'g>(mut pending: Vec<&'g Production>, grammar: &'g Grammar) -> Ve
 }
 
 /// Some symbols of a production.
-type Stretch<'g> = (&'g Production, std::ops::Range<usize>);
+type SymbolRange<'g> = (&'g Production, std::ops::Range<usize>);
 
-fn whole(production: &Production) -> Stretch<'_> {
+fn whole(production: &Production) -> SymbolRange<'_> {
     (production, 0..production.rhs.len())
 }
 
-/// What any one of `stretches` can put into `field` or, without one, yield at all.
-fn shape(stretches: &[Stretch], field: Option<&str>, grammar: &Grammar) -> Shape {
-    let mut census =
-        Census { grammar, field, most: BTreeMap::new(), symbols: Vec::new(), matters: false };
+/// What any one of `ranges` can put into `field` or, without one, yield at all.
+fn shape(ranges: &[SymbolRange], field: Option<&str>, grammar: &Grammar) -> Shape {
+    let mut counter =
+        ValueCounter { grammar, field, most: BTreeMap::new(), symbols: Vec::new(), matters: false };
     loop {
-        let before = census.most.clone();
-        let most = stretches.iter().map(|stretch| census.count(stretch, field.is_none())).max();
+        let before = counter.most.clone();
+        let most = ranges.iter().map(|range| counter.count(range, field.is_none())).max();
         for &(rule, inherits) in before.keys() {
             let productions = grammar[rule].productions.iter().map(|&id| whole(&grammar[id]));
-            let most = productions.map(|stretch| census.count(&stretch, inherits)).max();
-            census.most.insert((rule, inherits), most.unwrap_or(0));
+            let most = productions.map(|range| counter.count(&range, inherits)).max();
+            counter.most.insert((rule, inherits), most.unwrap_or(0));
         }
-        if census.most == before {
+        if counter.most == before {
             let repeats = most == Some(2);
-            let is_flag = matches!(census.symbols[..], [only] if is_literal(only, grammar));
+            let is_flag = matches!(counter.symbols[..], [only] if is_literal(only, grammar));
             return Shape {
                 repeats,
                 is_flag: is_flag && !repeats,
-                matters: census.matters,
+                matters: counter.matters,
                 part: 0,
             };
         }
@@ -127,7 +130,7 @@ fn shape(stretches: &[Stretch], field: Option<&str>, grammar: &Grammar) -> Shape
 }
 
 /// Counts values as none, one or many, until the counts of hidden rules stop growing.
-struct Census<'g> {
+struct ValueCounter<'g> {
     grammar: &'g Grammar,
     field: Option<&'g str>,
     /// For a hidden rule, and whether its unnamed children count.
@@ -136,8 +139,8 @@ struct Census<'g> {
     matters: bool,
 }
 
-impl Census<'_> {
-    fn count(&mut self, (production, numbers): &Stretch, inherits: bool) -> usize {
+impl ValueCounter<'_> {
+    fn count(&mut self, (production, numbers): &SymbolRange, inherits: bool) -> usize {
         let mut count = 0;
         for number in numbers.clone() {
             if is_punctuation(production, number, self.grammar) {

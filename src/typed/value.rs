@@ -157,7 +157,7 @@ impl<'c, 'a, 'de> Value<'c, 'a, 'de> {
         let Some(Layout { parts, .. }) = self.layout(node) else { return values };
         node.for_children_reversed(|child, slot| {
             if parts.binary_search_by_key(&slot.part, |part| part.0).is_ok()
-                && !layout::is_punctuation(slot.production, slot.number, self.context.grammar)
+                && !layout::is_punctuation(slot.production(), slot.number, self.context.grammar)
             {
                 values.push((slot.part, child));
             }

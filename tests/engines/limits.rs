@@ -3,6 +3,7 @@
 use billhook::{Engine, ErrorKind, Grammar, Limit, Limits, Parser};
 
 use crate::parser;
+use crate::support::on_a_small_stack;
 
 const NESTED: &str = r#"s : "(" s ")" | "x"+ ;"#;
 
@@ -10,13 +11,9 @@ fn nested(depth: usize) -> String {
     format!("{}x{}", "(".repeat(depth), ")".repeat(depth))
 }
 
-fn on_a_small_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
-}
-
 #[test]
 fn ascent_refuses_depth_past_its_limit() {
-    on_a_small_stack(|| {
+    on_a_small_stack(2048, || {
         let ascent = parser(NESTED, Engine::Ascent);
         // The innermost `s` and its `)` are on the stack too.
         ascent.parse(&nested(9_998)).unwrap();
@@ -31,7 +28,7 @@ fn ascent_refuses_depth_past_its_limit() {
 
 #[test]
 fn ll_takes_any_depth() {
-    on_a_small_stack(|| {
+    on_a_small_stack(2048, || {
         parser(NESTED, Engine::Ll).parse(&nested(200_000)).unwrap();
         // GLR would need a forest of quadratic size to get as far as this error.
         let input = "i".repeat(100_000) + "x" + &"ex".repeat(50_000) + "x";

@@ -1,8 +1,12 @@
 //! What the types and the features promise.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::process::Command;
 
-use billhook::{Error, ErrorKind, Forest, Grammar, LineColumn, Node, Parser, Tree};
+use billhook::{
+    Children, Cursor, Error, ErrorKind, FieldId, Forest, Grammar, LabelId, LineColumn, Node,
+    NodeId, Parser, Recovered, Run, Skipped, Tree, Walk,
+};
 
 use crate::{CALC, parser};
 
@@ -10,6 +14,9 @@ use crate::{CALC, parser};
 fn parsers_and_their_results_cross_threads() {
     fn shared<T: Send + Sync>() {}
     shared::<(Grammar, Parser, Tree, Node, Forest, Error)>();
+    shared::<(Children, Cursor, Walk, NodeId, LabelId, FieldId, Skipped, Recovered)>();
+    fn survives_a_panic<T: UnwindSafe + RefUnwindSafe>() {}
+    survives_a_panic::<(Grammar, Tree, Node, Children, Walk, Forest)>();
 
     let parser = parser(CALC);
     let texts: Vec<_> = (1..5).map(|terms| vec!["1"; terms].join("+")).collect();
@@ -22,6 +29,25 @@ fn parsers_and_their_results_cross_threads() {
     for (tree, text) in trees.iter().zip(&texts) {
         assert_eq!(*tree, parser.parse(text).unwrap());
     }
+}
+
+#[test]
+fn a_run_stays_on_its_thread() {
+    // An inherent constant hides a trait's, but only where its bound holds.
+    trait Otherwise {
+        const IS_SEND: bool = false;
+        const IS_SYNC: bool = false;
+    }
+    struct Probe<T>(T);
+    impl<T> Otherwise for Probe<T> {}
+    impl<T: Send> Probe<T> {
+        const IS_SEND: bool = true;
+    }
+    impl<T: Sync> Probe<T> {
+        const IS_SYNC: bool = true;
+    }
+    assert_eq!([Probe::<Parser>::IS_SEND, Probe::<Parser>::IS_SYNC], [true; 2]);
+    assert_eq!([Probe::<Run>::IS_SEND, Probe::<Run>::IS_SYNC], [false; 2]);
 }
 
 #[test]

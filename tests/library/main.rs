@@ -1,8 +1,12 @@
 //! The library as its users see it, and the test files that they write.
 
+mod allocations;
 mod built;
+mod comments;
 mod interface;
+mod layout;
 mod lexer;
+mod navigation;
 #[path = "../support/mod.rs"]
 mod support;
 mod test_files;
@@ -15,7 +19,7 @@ mod typed;
 #[cfg(feature = "serde")]
 mod typed_errors;
 
-use billhook::{Grammar, Parser, Step, Tree};
+use billhook::{Grammar, Node, Parser, Step, Tree};
 
 const CALC: &str = include_str!("../../examples/calc.bh");
 
@@ -32,6 +36,9 @@ fn tokens_of(tree: &Tree) -> Vec<(String, String)> {
     tree.root().walk().filter_map(token).collect()
 }
 
-fn on_a_small_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+/// Every node and token, in preorder.
+fn nodes_of<'a>(tree: &'a Tree) -> Vec<Node<'a>> {
+    let met =
+        |step| if let Step::Enter(node) | Step::Token(node) = step { Some(node) } else { None };
+    tree.root().walk().filter_map(met).collect()
 }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use billhook::{LineColumn, Lines, Node, Step};
 
-use crate::support::{Rng, seeds};
-use crate::{CALC, on_a_small_stack, parser};
+use crate::support::{Rng, on_a_small_stack, seeds};
+use crate::{CALC, parser};
 
 const JSON: &str = include_str!("../../examples/json.bh");
 
@@ -113,7 +113,7 @@ fn a_fold_goes_from_the_leaves_up_and_stops_at_an_error() {
 fn a_fold_and_a_cursor_take_any_depth() {
     let text = format!("{}7{}", "(".repeat(100_000), ")".repeat(100_000));
     let tree = parser(CALC).parse(&text).unwrap().into_owned();
-    on_a_small_stack(move || {
+    on_a_small_stack(128, move || {
         assert_eq!(evaluate(tree.root()), Ok(7));
         let mut cursor = tree.root().cursor();
         while cursor.goto_child_at(100_000).is_some() {}

@@ -6,8 +6,9 @@ use billhook::{Error, ErrorKind, Grammar, Limit, Limits, Parser};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use crate::support::on_a_small_stack;
 use crate::typed::TOKENS;
-use crate::{CALC, on_a_small_stack, parser};
+use crate::{CALC, parser};
 
 fn mismatch<T: DeserializeOwned>(rules: &str, text: &str) -> String {
     let error = parser(&format!("{TOKENS} {rules}")).deserialize::<T>(text).err().unwrap();
@@ -141,7 +142,7 @@ fn a_deep_tree_converts_or_passes_the_limit_whatever_the_stack() {
     let unlimited = Limits::default().typed_depth(usize::MAX);
     let unlimited =
         Parser::builder(&Grammar::new(CALC).unwrap()).limits(unlimited).build().unwrap();
-    on_a_small_stack(move || {
+    on_a_small_stack(128, move || {
         let (negated, chained) = (|n| "-".repeat(n) + "1", |n| "1-".repeat(n) + "1");
         for text in [negated(3990), chained(3990)] {
             assert_eq!(depth(usual.deserialize(&text)).unwrap(), 3991);

@@ -7,13 +7,10 @@ use std::time::Instant;
 use billhook::{ErrorKind, Grammar, Limit, Limits, Parser, TextReader};
 
 use crate::support::command::Scratch;
+use crate::support::on_a_small_stack;
 use crate::{JSON, parser};
 
 const SUMS: &str = r#"e : e "+" e | "n" ;"#;
-
-fn on_a_small_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
-}
 
 /// Counts what is written, and keeps none of it.
 struct Length(usize);
@@ -27,7 +24,7 @@ impl std::fmt::Write for Length {
 
 #[test]
 fn a_million_levels_are_parsed_printed_and_dropped() {
-    on_a_small_stack(|| {
+    on_a_small_stack(2048, || {
         const DEPTH: usize = 1_000_000;
         let text = "[".repeat(DEPTH) + &"]".repeat(DEPTH);
         let tree = parser(JSON).parse(&text).unwrap();
@@ -40,7 +37,7 @@ fn a_million_levels_are_parsed_printed_and_dropped() {
 
 #[test]
 fn an_ambiguity_at_each_of_many_levels_gets_a_short_report() {
-    on_a_small_stack(|| {
+    on_a_small_stack(2048, || {
         let parser = parser(r#"s : "(" s ")" -> a | "(" s ")" -> b | "x" ;"#);
         let text = "(".repeat(30_000) + "x" + &")".repeat(30_000);
         let error = parser.parse(&text).unwrap_err();
@@ -58,7 +55,7 @@ fn a_long_near_miss_is_lexed() {
 
 #[test]
 fn deep_brackets_in_a_grammar_are_refused_or_read() {
-    on_a_small_stack(|| {
+    on_a_small_stack(2048, || {
         let source = format!("s : {}\"a\"{} ;", "(".repeat(100_000), ")".repeat(100_000));
         assert_eq!(Grammar::new(&source).unwrap_err().limit().unwrap().limit(), Limit::Nesting);
         let reader = Grammar::reader().limits(Limits::default().nesting(100_000));

@@ -34,6 +34,11 @@ impl Rng {
     }
 }
 
+/// Runs `work` on a thread whose stack has so many KiB.
+pub fn on_a_small_stack(kib: usize, work: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(kib << 10).spawn(work).unwrap().join().unwrap();
+}
+
 /// The seeds of a property test: `count` of them, times `BILLHOOK_TEST_SCALE` for a longer run.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("BILLHOOK_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())

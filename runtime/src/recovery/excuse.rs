@@ -42,7 +42,8 @@ impl Excuses {
         let mut forest = (NoFollow, Priorities, Patterns).apply(forest, &mut ())?;
         for removal in forest.removals() {
             if let Blame::Declaration(declaration) = removal.blame {
-                let span = forest.tokens().between(removal.node.start, removal.node.end);
+                let span =
+                    forest.tokens().between(forest.grammar(), removal.node.start, removal.node.end);
                 excuses.removals.push((declaration, span.start, span.end));
             }
         }
@@ -87,7 +88,7 @@ impl Excuses {
             };
             let twins: Vec<Chain> = chains.iter().filter(is_doubtful).map(twin).collect();
             if let Some((declaration, nonterminal)) = rejection.zip(node.nonterminal()) {
-                let span = forest.tokens().between(node.start, node.end);
+                let span = forest.tokens().between(forest.grammar(), node.start, node.end);
                 self.rejected.insert((nonterminal, span.start, span.end), declaration);
                 chains.clear();
             }

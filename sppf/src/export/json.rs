@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use billhook_grammar::text::quoted;
-use billhook_grammar::{Field, Symbol};
+use billhook_grammar::{Field, Production, Symbol};
 
 use super::merged::Merged;
 use crate::Count;
@@ -40,11 +40,12 @@ pub(super) fn write(out: &mut impl Write, merged: &Merged, trees: &Count) -> fmt
         out.write_str(if node.is_hidden() { ",\"hidden\":true" } else { "" })?;
         write!(out, ",\"span\":[{},{}],\"readings\":", span.start, span.end)?;
         array(out, merged.readings_of(id), |out, (production, children)| {
-            let (label, fields) =
-                (quoted(&grammar[*production].label), &grammar[*production].fields);
+            let Production { label, rhs, fields, .. } = &grammar[*production];
+            let shown = rhs.iter().zip(fields).filter(|&(&symbol, _)| !grammar.is_layout(symbol));
+            let (label, fields) = (quoted(label), shown.map(|(_, field)| field));
             write!(out, "{{\"label\":{label},\"production\":{},\"children\":", production.0)?;
             array(out, children, |out, child| write!(out, "{child}"))?;
-            if fields.iter().any(|field| matches!(field, Field::Named(_))) {
+            if fields.clone().any(|field| matches!(field, Field::Named(_))) {
                 out.write_str(",\"fields\":")?;
                 array(out, fields, |out, field| match field {
                     Field::Named(name) => out.write_str(&quoted(name)),

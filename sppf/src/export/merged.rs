@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 
 use crate::{Forest, ForestNode};
 
-/// A production, and the numbers of its children.
+/// A production, and the numbers of its children, without the tokens of `%indent`.
 pub(super) type WholeReading = (ProductionId, SmallVec<[u32; 4]>);
 
 /// Nodes and tokens, numbered in preorder from the root.
@@ -60,8 +60,8 @@ impl<'a> Merged<'a> {
         let mut bytes = forest.bytes();
         while let Some(&node) = all.nodes.get(all.ends.len()) {
             for reading in node.readings() {
-                let children =
-                    reading.children().iter().map(|&child| number(child, &mut all.nodes));
+                let children = reading.children().iter().filter(|child| !child.is_layout());
+                let children = children.map(|&child| number(child, &mut all.nodes));
                 all.readings.push((reading.production(), children.collect()));
                 // Merging makes a second copy.
                 bytes += 2 * (size_of::<WholeReading>() + 4 * reading.children().len());

@@ -70,8 +70,11 @@ pub(super) fn find<'a>(merged: &Merged<'a>, unfiltered: &Forest) -> Vec<Losses<'
                     (starts.get(dot).unwrap_or(&start), starts.get(dot + 1).unwrap_or(&end));
                 blames.get(&(production, dot, [*from, *split, end]))
             });
-            if let Some(blame) = blame.filter(|_| !kept.contains(&(production, starts))) {
-                let children = children.iter().map(|&child| unfiltered.view(child));
+            let Some(blame) = blame else { continue };
+            let children = children.iter().map(|&child| unfiltered.view(child));
+            let children = children.filter(|child| !child.is_layout());
+            let starts = children.clone().map(|child| child.positions().start).collect();
+            if !kept.contains(&(production, starts)) {
                 let children = children.map(|child| (child.span(), child.is_token())).collect();
                 lost.push(RemovedReading { production, children, blame });
             }

@@ -106,7 +106,8 @@ impl<'t> Forest<'t> {
             &mut nodes,
             self.store.plain.len() + self.store.nodes.len().min(self.tokens.list.len()),
         );
-        let mut tokens = self.tokens.branches().then(Tokens::default);
+        let mut tokens =
+            self.tokens.branches().then(|| Tokens::new(self.tokens.skip_lexer.clone()));
         let mut position = 0;
         let mut read = |indices: std::ops::Range<u32>, position: &mut u32| {
             *position += indices.len() as u32;

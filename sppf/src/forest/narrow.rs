@@ -112,7 +112,7 @@ impl Forest<'_> {
 
     fn cause_at(&self, id: NodeId, blame: Blame) -> Cause {
         let node = self.store[id];
-        Cause { blame: Some(blame), span: self.tokens.between(node.start, node.end) }
+        Cause { blame: Some(blame), span: self.tokens.between(&self.grammar, node.start, node.end) }
     }
 
     /// Gives a node fewer readings, during [`Forest::narrow`].

@@ -328,7 +328,7 @@ impl<R: Refiner> Pass<'_, '_, R> {
         };
         Cause {
             blame: declaration.map(Blame::Declaration),
-            span: self.forest.tokens.between(node.start, node.end),
+            span: self.forest.tokens.between(&self.forest.grammar, node.start, node.end),
         }
     }
 }

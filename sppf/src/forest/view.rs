@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use billhook_grammar::{Field, ProductionId, Symbol};
+use billhook_grammar::{Field, FieldId, LabelId, ProductionId, Symbol};
 use smallvec::SmallVec;
 
 use super::chain::Chains;
@@ -16,11 +16,12 @@ use crate::layout::{Child, NodeId, PlainChild, children_reversed};
 #[derive(Clone, Copy)]
 pub struct ForestNode<'a> {
     forest: &'a Forest<'a>,
-    place: Place,
+    storage: Storage,
 }
 
+/// How a node is stored.
 #[derive(Clone, Copy)]
-enum Place {
+enum Storage {
     Packed(NodeId),
     Plain(PlainChild),
 }
@@ -34,8 +35,8 @@ impl Forest<'_> {
     /// The handle on a token or a packed node that is not a tail.
     #[doc(hidden)]
     pub fn view(&self, child: Child) -> ForestNode<'_> {
-        let token = || Place::Plain(PlainChild::Token(child.token().unwrap_or_default()));
-        ForestNode { forest: self, place: child.node().map_or_else(token, Place::Packed) }
+        let token = || Storage::Plain(PlainChild::Token(child.token().unwrap_or_default()));
+        ForestNode { forest: self, storage: child.node().map_or_else(token, Storage::Packed) }
     }
 }
 
@@ -45,13 +46,13 @@ impl<'a> ForestNode<'a> {
     /// A node keeps its id through [`Forest::choose`] and [`Forest::exclude`]. So a filter can walk the
     /// forest in an order of its own, note ids, and then remove what it has noted.
     pub fn id(&self) -> u64 {
-        match self.place {
-            Place::Packed(id) => match self.forest.store[id].plain() {
+        match self.storage {
+            Storage::Packed(id) => match self.forest.store[id].plain() {
                 Some(index) => u64::from(index) * 3 + 1,
                 None => u64::from(id.0) * 3,
             },
-            Place::Plain(PlainChild::Node { index, .. }) => u64::from(index) * 3 + 1,
-            Place::Plain(PlainChild::Token(index)) => u64::from(index) * 3 + 2,
+            Storage::Plain(PlainChild::Node { index, .. }) => u64::from(index) * 3 + 1,
+            Storage::Plain(PlainChild::Token(index)) => u64::from(index) * 3 + 2,
         }
     }
 
@@ -63,9 +64,29 @@ impl<'a> ForestNode<'a> {
         }
     }
 
+    /// The label that all its readings have or, for a token, its name, as an integer to compare with
+    /// what `Grammar::label_id` gave. It is `None` if the readings differ in their labels.
+    pub fn label_id(&self) -> Option<LabelId> {
+        let Forest { grammar, store, .. } = self.forest;
+        let tables = grammar.tree_tables();
+        if let Some((index, _)) = self.plain() {
+            return Some(tables.production(store.plain[index as usize].production).label);
+        }
+        let Some(id) = self.packed() else {
+            return self.symbol_id().token().map(|token| tables.token_label(token));
+        };
+        let readings = store.readings_of(id).iter();
+        let mut labels = readings.map(|reading| tables.production(reading.production).label);
+        labels.next().filter(|&first| labels.all(|other| other == first))
+    }
+
     /// Whether it is a token, which has no readings.
     pub fn is_token(&self) -> bool {
-        matches!(self.place, Place::Plain(PlainChild::Token(_)))
+        matches!(self.storage, Storage::Plain(PlainChild::Token(_)))
+    }
+
+    pub(crate) fn is_layout(&self) -> bool {
+        self.is_token() && self.forest.grammar.is_layout(self.symbol_id())
     }
 
     /// Whether it is a list or a hidden rule, whose children stand in its parent in a tree.
@@ -75,7 +96,7 @@ impl<'a> ForestNode<'a> {
 
     /// Whether it has more than one reading. Nodes below it may have, even if it has not.
     pub fn is_ambiguous(&self) -> bool {
-        let Place::Packed(id) = self.place else { return false };
+        let Storage::Packed(id) = self.storage else { return false };
         let store = &self.forest.store;
         let tail = |&id: &NodeId| {
             store.readings_of(id).first()?.rest.node().filter(|&rest| store[rest].dot() > 0)
@@ -85,13 +106,13 @@ impl<'a> ForestNode<'a> {
 
     /// Its byte offsets, from its first token to its last. An empty node sits after the token before it.
     pub fn span(&self) -> Range<usize> {
-        let Forest { tokens, store, .. } = self.forest;
-        match self.place {
-            Place::Packed(id) => tokens.between(store[id].start, store[id].end),
-            Place::Plain(PlainChild::Node { index, end }) => {
-                tokens.between(store.plain[index as usize].start, end)
+        let Forest { grammar, tokens, store, .. } = self.forest;
+        match self.storage {
+            Storage::Packed(id) => tokens.between(grammar, store[id].start, store[id].end),
+            Storage::Plain(PlainChild::Node { index, end }) => {
+                tokens.between(grammar, store.plain[index as usize].start, end)
             }
-            Place::Plain(PlainChild::Token(index)) => tokens.span(index),
+            Storage::Plain(PlainChild::Token(index)) => tokens.span(index),
         }
     }
 
@@ -110,10 +131,10 @@ impl<'a> ForestNode<'a> {
     /// The plain node that it is or stands for, and the position where that ends.
     pub(super) fn plain(&self) -> Option<(u32, u32)> {
         let store = &self.forest.store;
-        match self.place {
-            Place::Packed(id) => store[id].plain().map(|index| (index, store[id].end)),
-            Place::Plain(PlainChild::Node { index, end }) => Some((index, end)),
-            Place::Plain(PlainChild::Token(_)) => None,
+        match self.storage {
+            Storage::Packed(id) => store[id].plain().map(|index| (index, store[id].end)),
+            Storage::Plain(PlainChild::Node { index, end }) => Some((index, end)),
+            Storage::Plain(PlainChild::Token(_)) => None,
         }
     }
 
@@ -121,12 +142,12 @@ impl<'a> ForestNode<'a> {
     pub fn symbol_id(&self) -> Symbol {
         let Forest { grammar, tokens, store, .. } = self.forest;
         let of_plain = |index: u32| grammar[store.plain[index as usize].production].lhs;
-        match self.place {
-            Place::Packed(id) => {
+        match self.storage {
+            Storage::Packed(id) => {
                 Symbol::Nonterminal(store[id].nonterminal().expect("tails have no handles"))
             }
-            Place::Plain(PlainChild::Node { index, .. }) => Symbol::Nonterminal(of_plain(index)),
-            Place::Plain(PlainChild::Token(index)) => Symbol::Token(tokens.kind(index)),
+            Storage::Plain(PlainChild::Node { index, .. }) => Symbol::Nonterminal(of_plain(index)),
+            Storage::Plain(PlainChild::Token(index)) => Symbol::Token(tokens.kind(index)),
         }
     }
 
@@ -134,17 +155,19 @@ impl<'a> ForestNode<'a> {
     #[doc(hidden)]
     pub fn positions(&self) -> Range<u32> {
         let Forest { tokens, store, .. } = self.forest;
-        match self.place {
-            Place::Packed(id) => store[id].start..store[id].end,
-            Place::Plain(PlainChild::Node { index, end }) => store.plain[index as usize].start..end,
-            Place::Plain(PlainChild::Token(index)) => tokens.position_of(index)..index + 1,
+        match self.storage {
+            Storage::Packed(id) => store[id].start..store[id].end,
+            Storage::Plain(PlainChild::Node { index, end }) => {
+                store.plain[index as usize].start..end
+            }
+            Storage::Plain(PlainChild::Token(index)) => tokens.position_of(index)..index + 1,
         }
     }
 
     /// Its packed node, if it has one.
     #[doc(hidden)]
     pub fn packed(&self) -> Option<NodeId> {
-        if let Place::Packed(id) = self.place { Some(id) } else { None }
+        if let Storage::Packed(id) = self.storage { Some(id) } else { None }
     }
 
     pub(super) fn reading(self, chain: &Chain) -> Reading<'a> {
@@ -176,8 +199,9 @@ impl<'a> Iterator for Readings<'a> {
         };
         let forest = self.node.forest;
         let children = children_reversed(&forest.grammar, &forest.store.plain, index, end);
-        let mut children: SmallVec<_> =
-            children.map(|(_, child)| ForestNode { forest, place: Place::Plain(child) }).collect();
+        let mut children: SmallVec<_> = children
+            .map(|(_, child)| ForestNode { forest, storage: Storage::Plain(child) })
+            .collect();
         children.reverse();
         Some(Reading {
             node: self.node,
@@ -206,12 +230,18 @@ impl<'a> Reading<'a> {
         &self.node.forest.grammar[self.production].label
     }
 
+    /// Its label as an integer, to compare with what `Grammar::label_id` gave.
+    #[inline]
+    pub fn label_id(&self) -> LabelId {
+        self.node.forest.grammar.tree_tables().production(self.production).label
+    }
+
     /// The text that it reads.
     pub fn text(&self) -> &'a str {
         self.node.text()
     }
 
-    /// A node for each symbol of its production, tokens included.
+    /// A node for each symbol of its production, tokens included, even those of `%indent`.
     pub fn children(&self) -> &[ForestNode<'a>] {
         &self.children
     }
@@ -221,6 +251,13 @@ impl<'a> Reading<'a> {
         let fields = &self.node.forest.grammar[self.production].fields;
         let number =
             fields.iter().position(|own| matches!(own, Field::Named(name) if **name == *field))?;
+        Some(self.children[number])
+    }
+
+    /// [`Reading::child`] for a field that has been looked up with `Grammar::field_id`.
+    pub fn child_by_id(&self, field: FieldId) -> Option<ForestNode<'a>> {
+        let symbols = self.node.forest.grammar.tree_tables().symbols(self.production);
+        let number = symbols.iter().position(|symbol| symbol.field.id() == Some(field))?;
         Some(self.children[number])
     }
 

@@ -1,4 +1,4 @@
-//! Moves about a tree in all four directions. Nodes do not know their parents, so a cursor keeps its path.
+//! Moves about a tree in all four directions. A cursor keeps its path, so it needs no index of parents.
 
 use super::Node;
 
@@ -73,7 +73,7 @@ impl<'a> Cursor<'a> {
 
     fn goto_child(&mut self, pick: impl FnOnce(&[Node<'a>]) -> Option<usize>) -> Option<Node<'a>> {
         let siblings = self.nodes.len();
-        self.nodes.extend(self.node().children());
+        self.node().children().for_each(|child| self.nodes.push(child));
         let Some(number) = pick(&self.nodes[siblings..]) else {
             self.nodes.truncate(siblings);
             return None;

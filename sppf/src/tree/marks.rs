@@ -110,7 +110,8 @@ impl<'t> Tree<'t> {
     ) -> (Tree<'t>, Vec<Excluded>) {
         let mut wider = Wider::new(Grammar::clone(&self.grammar));
         let (moves, excluded) = self.moves_reversed(marks.skipped, &mut wider, is_excluded);
-        let (mut builder, mut tokens) = (TreeBuilder::default(), Tokens::default());
+        let (mut builder, mut tokens) =
+            (TreeBuilder::default(), Tokens::new(self.tokens.skip_lexer.clone()));
         let (mut was_missing, mut missing) = (marks.missing.iter().peekable(), Vec::new());
         for step in moves.into_iter().rev() {
             match step {
@@ -148,7 +149,10 @@ impl<'t> Tree<'t> {
                 if is_excluded(production) {
                     let symbol = Symbol::Nonterminal(self.grammar[production].lhs);
                     moves.push(Move::Reduce(wider.error_around(symbol)));
-                    excluded.push((production, self.tokens.between(node.start, position)));
+                    excluded.push((
+                        production,
+                        self.tokens.between(&self.grammar, node.start, position),
+                    ));
                 }
                 let (left, reduction) = (self.grammar[production].rhs.len(), moves.len());
                 open.push(Open { production, positions, left, reduction, gaps: Vec::new() });

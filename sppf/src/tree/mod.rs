@@ -1,12 +1,15 @@
 //! One tree: a flat array in postorder, with handles to walk it.
 
 mod builder;
+mod children;
 mod cursor;
 mod fold;
+mod links;
 mod marks;
 mod moves;
 mod node;
 mod print;
+mod skipped;
 mod walk;
 
 use std::borrow::Cow;
@@ -17,11 +20,15 @@ use billhook_grammar::Grammar;
 use crate::layout::PlainNode;
 use crate::lines::LineIndex;
 use crate::{LineColumn, Tokens};
+use links::Links;
 
 pub use builder::TreeBuilder;
+pub use children::Children;
 pub use cursor::Cursor;
+pub use links::NodeId;
 pub use marks::{Excluded, Marks};
-pub use node::{Children, Node, Slot};
+pub use node::{Node, Slot};
+pub use skipped::{SkipLexer, Skipped};
 pub use walk::{Step, Walk};
 
 /// One parse of a text.
@@ -34,6 +41,7 @@ pub struct Tree<'t> {
     tokens: Arc<Tokens>,
     nodes: Vec<PlainNode>,
     lines: OnceLock<LineIndex>,
+    links: OnceLock<Links>,
     /// In a recovered tree, the indices of the tokens that were made up, in order.
     missing: Option<Box<[u32]>>,
 }
@@ -47,7 +55,15 @@ impl<'t> Tree<'t> {
         tokens: Arc<Tokens>,
         nodes: Vec<PlainNode>,
     ) -> Self {
-        Tree { grammar, text, tokens, nodes, lines: OnceLock::new(), missing: None }
+        Tree {
+            grammar,
+            text,
+            tokens,
+            nodes,
+            lines: OnceLock::new(),
+            links: OnceLock::new(),
+            missing: None,
+        }
     }
 
     pub(crate) fn into_parts(self) -> (Arc<Grammar>, Cow<'t, str>, Arc<Tokens>, Vec<PlainNode>) {
@@ -71,8 +87,8 @@ impl<'t> Tree<'t> {
 
     /// The same tree with a copy of its text, so that it can outlive the original.
     pub fn into_owned(self) -> Tree<'static> {
-        let Tree { grammar, text, tokens, nodes, lines, missing } = self;
-        Tree { grammar, text: Cow::Owned(text.into_owned()), tokens, nodes, lines, missing }
+        let Tree { grammar, text, tokens, nodes, lines, links, missing } = self;
+        Tree { grammar, text: Cow::Owned(text.into_owned()), tokens, nodes, lines, links, missing }
     }
 
     /// The nodes in postorder, hidden ones included: the reductions of an LR parser, in order.

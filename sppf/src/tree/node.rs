@@ -2,32 +2,88 @@
 
 use std::ops::Range;
 
-use billhook_grammar::{Field, Production, ProductionId, Token};
+use billhook_grammar::{
+    ChildKind, FieldCode, FieldId, LabelId, Production, ProductionId, Token, TreeTables,
+};
 use smallvec::SmallVec;
 
-use super::{Tree, Walk};
+use super::{Children, Tree, Walk};
 use crate::LineColumn;
-use crate::layout::{PlainChild, children_reversed};
 
 /// A node or a token of a [`Tree`]. `Display` gives it as an S-expression.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: &'a Tree<'a>,
-    place: PlainChild,
+    handle: Handle,
+}
+
+/// A [`Node`] without its tree.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Handle {
+    /// The index of the plain node, or of the token.
+    pub index: u32,
+    /// The position where it ends, or [`Handle::TOKEN`].
+    pub end: u32,
     /// The offset where it sits if it is empty.
-    anchor: u32,
-    field: &'a Field,
+    pub anchor: u32,
+    pub field: FieldCode,
+}
+
+impl Handle {
+    const TOKEN: u32 = u32::MAX;
 }
 
 impl<'a> Node<'a> {
+    #[inline]
+    pub(super) fn new(tree: &'a Tree<'a>, handle: Handle) -> Self {
+        Node { tree, handle }
+    }
+
     pub(super) fn root(tree: &'a Tree<'a>) -> Self {
         let (index, end) = (tree.nodes.len() as u32 - 1, tree.tokens.list.len() as u32 - 1);
-        Node { tree, place: PlainChild::Node { index, end }, anchor: 0, field: &Field::Unnamed }
+        Node::new(tree, Handle { index, end, anchor: 0, field: FieldCode::UNNAMED })
+    }
+
+    #[inline]
+    pub(super) fn token(tree: &'a Tree<'a>, index: u32, field: FieldCode) -> Self {
+        Node::new(tree, Handle { index, end: Handle::TOKEN, anchor: 0, field })
+    }
+
+    /// Its child that is the plain node `index`.
+    #[inline]
+    pub(super) fn node_below(
+        self,
+        tables: &TreeTables,
+        index: u32,
+        positions: Range<u32>,
+        field: FieldCode,
+    ) -> Self {
+        let may_be_empty = positions.is_empty()
+            || tables.has_layout() && self.tree.tokens.list[positions.start as usize].len == 0;
+        let anchor = if may_be_empty { self.anchor_at(positions.start) } else { 0 };
+        Node::new(self.tree, Handle { index, end: positions.end, anchor, field })
+    }
+
+    /// The offset of an empty child at `position`.
+    #[inline(never)]
+    fn anchor_at(self, position: u32) -> u32 {
+        let span = self.span();
+        self.tree.tokens.end_before(position).max(span.start).min(span.end) as u32
     }
 
     /// The label of its production or, for a token, its name or its literal as declared.
+    #[inline]
     pub fn label(&self) -> &'a str {
         self.definition().map_or_else(|token| &*token.name, |production| &*production.label)
+    }
+
+    /// Its label as an integer, to compare with what `Grammar::label_id` gave.
+    #[inline]
+    pub fn label_id(&self) -> LabelId {
+        match self.production() {
+            Some(production) => self.tables().production(production).label,
+            None => self.tables().token_label(self.tree.tokens.kind(self.handle.index)),
+        }
     }
 
     /// The name of its nonterminal or, for a token, the same as [`Node::label`].
@@ -37,8 +93,9 @@ impl<'a> Node<'a> {
     }
 
     /// Whether it is a token.
+    #[inline]
     pub fn is_token(&self) -> bool {
-        matches!(self.place, PlainChild::Token(_))
+        self.handle.end == Handle::TOKEN
     }
 
     /// Whether it is a token that the grammar writes as a literal, with no name.
@@ -47,20 +104,30 @@ impl<'a> Node<'a> {
     }
 
     /// The field that it fills in its parent. Each item of a list has the list's field.
+    #[inline]
     pub fn field(&self) -> Option<&'a str> {
-        if let Field::Named(name) = self.field { Some(name) } else { None }
+        self.field_id().map(|field| self.tables().field_name(field))
+    }
+
+    /// Its field as an integer, to compare with what `Grammar::field_id` gave.
+    #[inline]
+    pub fn field_id(&self) -> Option<FieldId> {
+        self.handle.field.id()
     }
 
     /// Its byte offsets, from its first token to its last.
     ///
     /// An empty node sits at the end of the token before it, moved into its parent's span if need be.
+    #[inline]
     pub fn span(&self) -> Range<usize> {
-        match self.place {
-            PlainChild::Token(index) => self.tree.tokens.span(index),
-            PlainChild::Node { index, end } => match self.tree.nodes[index as usize].start {
-                start if start == end => self.anchor as usize..self.anchor as usize,
-                start => self.tree.tokens.between(start, end),
-            },
+        let Handle { index, end, anchor, .. } = self.handle;
+        let Tree { grammar, tokens, nodes, .. } = self.tree;
+        if self.is_token() {
+            return tokens.span(index);
+        }
+        match tokens.first_byte(grammar, nodes[index as usize].start, end) {
+            Some(start) => start..tokens.end_before(end),
+            None => anchor as usize..anchor as usize,
         }
     }
 
@@ -75,15 +142,17 @@ impl<'a> Node<'a> {
     }
 
     /// The text of its span.
+    #[inline]
     pub fn text(&self) -> &'a str {
         &self.tree.text[self.span()]
     }
 
     /// Its children in order. The children of lists and hidden rules stand in their place.
+    ///
+    /// It allocates nothing, unless lists and hidden rules lie more than four deep within each other.
+    #[inline]
     pub fn children(&self) -> Children<'a> {
-        let mut pending = SmallVec::new();
-        self.push_children(&mut pending);
-        Children { pending }
+        Children::new(*self)
     }
 
     /// Its first child with this field.
@@ -96,7 +165,18 @@ impl<'a> Node<'a> {
         self.children().filter(move |child| child.field() == Some(field))
     }
 
+    /// [`Node::child`] for a field that has been looked up.
+    pub fn child_by_id(&self, field: FieldId) -> Option<Node<'a>> {
+        self.children_in_id(field).next()
+    }
+
+    /// [`Node::children_in`] for a field that has been looked up.
+    pub fn children_in_id(&self, field: FieldId) -> impl Iterator<Item = Node<'a>> + use<'a> {
+        self.children().filter(move |child| child.field_id() == Some(field))
+    }
+
     /// The tree that it is a part of.
+    #[inline]
     pub fn tree(&self) -> &'a Tree<'a> {
         self.tree
     }
@@ -108,69 +188,86 @@ impl<'a> Node<'a> {
 
     /// Its production, unless it is a token.
     #[doc(hidden)]
+    #[inline]
     pub fn production(&self) -> Option<ProductionId> {
-        match self.place {
-            PlainChild::Token(_) => None,
-            PlainChild::Node { index, .. } => Some(self.tree.nodes[index as usize].production),
-        }
+        self.plain().map(|(index, _)| self.tree.nodes[index as usize].production)
+    }
+
+    #[inline]
+    pub(super) fn handle(&self) -> Handle {
+        self.handle
+    }
+
+    /// The index of its plain node and the position where that ends, unless it is a token.
+    #[inline]
+    pub(super) fn plain(&self) -> Option<(u32, u32)> {
+        (!self.is_token()).then_some((self.handle.index, self.handle.end))
     }
 
     pub(super) fn token_index(&self) -> Option<u32> {
-        if let PlainChild::Token(index) = self.place { Some(index) } else { None }
+        self.is_token().then_some(self.handle.index)
     }
 
+    #[inline]
+    pub(super) fn tables(&self) -> &'a TreeTables {
+        self.tree.grammar.tree_tables()
+    }
+
+    #[inline]
     fn definition(&self) -> Result<&'a Production, &'a Token> {
-        let tree = self.tree;
-        match self.place {
-            PlainChild::Token(index) => Err(&tree.grammar[tree.tokens.kind(index)]),
-            PlainChild::Node { index, .. } => {
-                Ok(&tree.grammar[tree.nodes[index as usize].production])
-            }
-        }
-    }
-
-    /// Pushes the visible children, last first.
-    pub(super) fn push_children<T: From<Node<'a>>>(&self, out: &mut impl Extend<T>) {
-        self.for_children_reversed(|child, _| out.extend([child.into()]));
+        let Tree { grammar, tokens, .. } = self.tree;
+        let production = self.production().map(|production| &grammar[production]);
+        production.ok_or_else(|| &grammar[tokens.kind(self.handle.index)])
     }
 
     /// Calls `each` with the visible children, last first.
     #[doc(hidden)]
     #[inline]
     pub fn for_children_reversed(&self, mut each: impl FnMut(Node<'a>, Slot<'a>)) {
-        let PlainChild::Node { index, end } = self.place else { return };
-        let Tree { grammar, tokens, nodes, .. } = self.tree;
-        let frame = |index: u32, end, inherited: &'a Field, part: Option<usize>| {
-            let production = &grammar[nodes[index as usize].production];
-            (children_reversed(grammar, nodes, index, end), production, inherited, part)
+        let Some((mut index, mut position)) = self.plain() else { return };
+        let (tables, nodes) = (self.tables(), &self.tree.nodes[..]);
+        let frame = |index: u32, inherited: FieldCode, part: Option<usize>| {
+            let production = nodes[index as usize].production;
+            (tables.symbols(production), production, inherited, part)
         };
-        let mut current = frame(index, end, &Field::Unnamed, None);
-        let mut outer = Vec::new();
+        let mut current = frame(index, FieldCode::UNNAMED, None);
+        let mut outer = SmallVec::<[_; 4]>::new();
         loop {
-            let Some((number, place)) = current.0.next() else {
+            let (symbols, production, inherited, part) = current;
+            let Some((symbol, before)) = symbols.split_last() else {
                 let Some(parent) = outer.pop() else { return };
                 current = parent;
                 continue;
             };
-            let slot = Slot { part: current.3.unwrap_or(number), production: current.1, number };
-            let own = &current.1.fields[number];
-            let field = if matches!(own, Field::Unnamed) { current.2 } else { own };
-            let mut anchor = 0;
-            if let PlainChild::Node { index, end } = place {
-                let node = nodes[index as usize];
-                if grammar[grammar[node.production].lhs].hidden {
-                    // Nothing follows a first child, so a left-recursive list needs no stack.
-                    let inner = frame(index, end, field, Some(slot.part));
-                    let parent = std::mem::replace(&mut current, inner);
-                    outer.extend((number > 0).then_some(parent));
+            current.0 = before;
+            let (number, field) = (before.len(), symbol.field.or(inherited));
+            let part = part.unwrap_or(number);
+            let child = match symbol.kind {
+                ChildKind::Token => {
+                    position -= 1;
+                    Node::token(self.tree, position, field)
+                }
+                ChildKind::Node => {
+                    let node = nodes[index as usize - 1];
+                    let child = self.node_below(tables, index - 1, node.start..position, field);
+                    (index, position) = (index - 1 - node.descendants, node.start);
+                    child
+                }
+                ChildKind::Layout => {
+                    position -= 1;
                     continue;
                 }
-                if node.start == end {
-                    let span = self.span();
-                    anchor = tokens.end_before(end).max(span.start).min(span.end) as u32;
+                ChildKind::Hidden => {
+                    // Nothing follows a first child, so a left-recursive list needs no stack.
+                    if number > 0 {
+                        outer.push(current);
+                    }
+                    index -= 1;
+                    current = frame(index, field, Some(part));
+                    continue;
                 }
-            }
-            each(Node { tree: self.tree, place, anchor, field }, slot);
+            };
+            each(child, Slot { part, number, production, tree: self.tree });
         }
     }
 }
@@ -180,16 +277,23 @@ impl<'a> Node<'a> {
 pub struct Slot<'a> {
     /// Which symbol of its visible parent's production it is, or lies below.
     pub part: usize,
-    /// The production, perhaps hidden, that has it as a symbol.
-    pub production: &'a Production,
-    /// Which symbol of that production it is.
+    /// Which symbol of [`Slot::production`] it is.
     pub number: usize,
+    production: ProductionId,
+    tree: &'a Tree<'a>,
+}
+
+impl<'a> Slot<'a> {
+    /// The production, perhaps hidden, that has the child as a symbol.
+    pub fn production(&self) -> &'a Production {
+        &self.tree.grammar[self.production]
+    }
 }
 
 /// Two handles are equal if they are on the same node of the same tree, so they can be keys of a map.
 impl PartialEq for Node<'_> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.tree, other.tree) && self.place == other.place
+        std::ptr::eq(self.tree, other.tree) && self.id() == other.id()
     }
 }
 
@@ -197,27 +301,6 @@ impl Eq for Node<'_> {}
 
 impl std::hash::Hash for Node<'_> {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        let (PlainChild::Token(index) | PlainChild::Node { index, .. }) = self.place;
-        (index, self.is_token()).hash(state);
+        self.id().hash(state);
     }
 }
-
-/// The children of a [`Node`].
-#[derive(Clone, Debug)]
-pub struct Children<'a> {
-    pending: SmallVec<[Node<'a>; 4]>,
-}
-
-impl<'a> Iterator for Children<'a> {
-    type Item = Node<'a>;
-
-    fn next(&mut self) -> Option<Node<'a>> {
-        self.pending.pop()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.pending.len(), Some(self.pending.len()))
-    }
-}
-
-impl ExactSizeIterator for Children<'_> {}

@@ -55,9 +55,17 @@ struct Json<'a>(Node<'a>);
 
 impl fmt::Display for Json<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let tree = self.0.tree();
+        let lists_skips = tree.tokens.skip_lexer.is_some();
         in_pieces(self.0, f, |out, step, is_first| {
-            let (Step::Enter(node) | Step::Token(node)) = step else {
-                return out.write_str("]}");
+            let node = match step {
+                Step::Enter(node) | Step::Token(node) => node,
+                Step::Leave(node) if lists_skips && node == tree.root() => {
+                    out.push_str("],\"skipped\":[");
+                    write_skipped(out, tree)?;
+                    return out.write_str("]}");
+                }
+                Step::Leave(_) => return out.write_str("]}"),
             };
             out.push_str(if is_first { "{" } else { ",{" });
             let members = match node.is_token() {
@@ -84,6 +92,17 @@ impl fmt::Display for Json<'_> {
             out.write_str(if node.is_token() { "}" } else { ",\"children\":[" })
         })
     }
+}
+
+fn write_skipped(out: &mut String, tree: &Tree) -> fmt::Result {
+    for (number, skipped) in tree.skipped().into_iter().enumerate() {
+        out.push_str(if number == 0 { "{\"token\":" } else { ",{\"token\":" });
+        push_quoted(out, skipped.label());
+        out.push_str(",\"text\":");
+        push_quoted(out, skipped.text());
+        write!(out, ",\"span\":[{},{}]}}", skipped.span().start, skipped.span().end)?;
+    }
+    Ok(())
 }
 
 impl<'a> Node<'a> {

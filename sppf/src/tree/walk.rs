@@ -1,6 +1,7 @@
 //! Visits a tree in the order of the text, without recursion.
 
-use super::Node;
+use super::node::Handle;
+use super::{Node, Tree};
 
 /// What a [`Walk`] meets.
 #[derive(Clone, Copy, Debug)]
@@ -15,42 +16,41 @@ pub enum Step<'a> {
 }
 
 /// Every node and token below a [`Node`], in the order of the text. It does not recurse.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Walk<'a> {
-    pending: Vec<Pending<'a>>,
-}
-
-#[derive(Clone, Debug)]
-struct Pending<'a> {
-    node: Node<'a>,
-    entered: bool,
-}
-
-impl<'a> From<Node<'a>> for Pending<'a> {
-    fn from(node: Node<'a>) -> Self {
-        Pending { node, entered: false }
-    }
+    tree: &'a Tree<'a>,
+    /// What is still to come, last first, each with whether it has been entered.
+    pending: Vec<(Handle, bool)>,
 }
 
 impl<'a> Walk<'a> {
     pub(super) fn new(root: Node<'a>) -> Self {
-        Walk { pending: vec![root.into()] }
+        Walk { tree: root.tree(), pending: vec![(root.handle(), false)] }
     }
 }
 
 impl<'a> Iterator for Walk<'a> {
     type Item = Step<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Step<'a>> {
-        let Pending { node, entered } = self.pending.pop()?;
-        if entered {
-            return Some(Step::Leave(node));
-        }
+        let (handle, entered) = self.pending.last_mut()?;
+        let node = Node::new(self.tree, *handle);
         if node.is_token() {
+            self.pending.pop();
             return Some(Step::Token(node));
         }
-        self.pending.push(Pending { node, entered: true });
-        node.push_children(&mut self.pending);
+        if std::mem::replace(entered, true) {
+            self.pending.pop();
+            return Some(Step::Leave(node));
+        }
+        node.for_children_reversed(|child, _| self.pending.push((child.handle(), false)));
         Some(Step::Enter(node))
+    }
+}
+
+impl std::fmt::Debug for Walk<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Walk").finish_non_exhaustive()
     }
 }
