@@ -11,6 +11,8 @@ mod pipeline;
 #[doc(hidden)]
 pub mod recovery;
 mod rejection;
+#[doc(hidden)]
+pub mod spelling;
 
 pub use ambiguity::{Ambiguity, AmbiguityReport, AmbiguousReading, Fix};
 pub use pipeline::Engine;

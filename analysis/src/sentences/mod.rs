@@ -5,13 +5,9 @@ mod cover;
 mod exhaustive;
 mod fill;
 mod generator;
-mod lexemes;
-mod rng;
-mod speller;
 mod starting_with;
 
+pub use billhook_runtime::spelling::{Rng, Speller};
 pub use cover::Cover;
 pub use exhaustive::Exhaustive;
 pub use generator::Generator;
-pub use rng::Rng;
-pub use speller::Speller;
