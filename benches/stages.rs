@@ -122,7 +122,10 @@ mod objects {
     }
 
     fn array() -> (Parser, String) {
-        (Parser::new(&grammar(JSON)).unwrap(), format!("[{}]", objects().join(",")))
+        (
+            Parser::new(&grammar(include_str!("../examples/json.bh"))).unwrap(),
+            format!("[{}]", objects().join(",")),
+        )
     }
 
     #[divan::bench]

@@ -114,7 +114,7 @@ pub use billhook_grammar::{FieldId, LabelId, Limit, LimitExceeded, Limits};
 pub use billhook_runtime::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_sppf::{
     Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, NodeId, Reading,
-    Readings, Rivals, Skipped, Step, Tree, Trees, Walk,
+    Readings, Rivals, Skipped, Step, Tree, Trees, Walk, set_huge_pages,
 };
 pub use compose::{GrammarBuilder, Level, Part};
 pub use convert::Conversion;

@@ -110,10 +110,9 @@ pub fn escaped(text: &str) -> String {
     for character in text.chars() {
         match character {
             '\t' => out.push('\t'),
-            '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' => {
-                out.extend(character.escape_unicode())
+            _ if billhook_grammar::text::disturbs_text(character) => {
+                out.extend(character.escape_default())
             }
-            _ if character.is_control() => out.extend(character.escape_default()),
             _ => out.push(character),
         }
     }

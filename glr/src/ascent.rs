@@ -21,7 +21,7 @@ pub fn parse<'t>(
     let mut parser = Parser {
         cells,
         budget,
-        lookahead: Lookahead::new(lexer, input),
+        lookahead: Lookahead::new(lexer, input, budget),
         tree: TreeBuilder::default(),
         moves: 0,
         depth: 0,

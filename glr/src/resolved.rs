@@ -18,8 +18,8 @@ pub struct Lookahead<'a> {
 
 impl<'a> Lookahead<'a> {
     /// Before the first token of `input`.
-    pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>) -> Self {
-        Lookahead { source: Source::new(lexer, input), tokens: lexer.new_tokens() }
+    pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>, budget: &Budget) -> Self {
+        Lookahead { source: Source::new(lexer, input, budget), tokens: lexer.new_tokens() }
     }
 
     /// The kind of the token at `position`, which is at most one past the last that was asked for. Of
@@ -80,7 +80,7 @@ pub fn parse<'t>(
     let (states, nonterminals) =
         (cells.table().automaton().states().len(), grammar.nonterminals.len() as u32);
     let entry = |row| Entry { row, uncovered_at: u32::MAX, uncovered: 0 };
-    let mut lookahead = Lookahead::new(lexer, input);
+    let mut lookahead = Lookahead::new(lexer, input, budget);
     let mut tree = TreeBuilder::default();
     let mut stack = vec![entry(0)];
     let mut height_at_shift = 1;

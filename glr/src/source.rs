@@ -1,7 +1,7 @@
 //! Where a driver's tokens come from: the lexer, a batch at a time, or a list of the user's.
 
 use billhook_grammar::TokenId;
-use billhook_sppf::{Tokens, memory};
+use billhook_sppf::{Budget, Tokens, memory};
 use smallvec::SmallVec;
 
 use crate::Stuck;
@@ -28,6 +28,7 @@ pub struct Source<'a> {
     scanner: Scanner<'a>,
     input: Input<'a, 'a>,
     stop: Option<&'a Stuck>,
+    memory_limit: usize,
 }
 
 impl<'a> Source<'a> {
@@ -35,8 +36,13 @@ impl<'a> Source<'a> {
     const MAX_ENDS: usize = 1000;
 
     /// The tokens of `input`.
-    pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>) -> Self {
-        Source { scanner: Scanner::new(lexer, input.text), input, stop: None }
+    pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>, budget: &Budget) -> Self {
+        Source {
+            scanner: Scanner::new(lexer, input.text),
+            input,
+            stop: None,
+            memory_limit: budget.memory(),
+        }
     }
 
     /// Makes the token that a parser was stuck at invalid, so that nothing is reduced before it.
@@ -59,7 +65,7 @@ impl<'a> Source<'a> {
         }
         if tokens.list.capacity() - before < Scanner::BATCH * 2 {
             let more = self.room(before, from);
-            memory::reserve(&mut tokens.list, more);
+            memory::reserve_ahead(&mut tokens.list, more, self.memory_limit);
         }
         match self.input.tokens {
             None => self.scanner.fill(tokens, from),

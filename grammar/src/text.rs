@@ -36,6 +36,13 @@ pub fn quoted(text: &str) -> String {
     out
 }
 
+/// Whether a character could move the cursor, break the line or reorder it, and so is shown as an escape.
+pub fn disturbs_text(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+        || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// `text` cut to at most `most` characters, with an ellipsis in the middle.
 pub fn shortened(text: &str, most: usize) -> String {
     if text.chars().nth(most).is_none() {

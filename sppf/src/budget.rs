@@ -21,6 +21,11 @@ impl Budget {
     /// Steps of work between two calls of [`Budget::check`], which reads the clock.
     pub const INTERVAL: usize = 1 << 14;
 
+    /// The bytes that the parse may hold.
+    pub fn memory(&self) -> usize {
+        self.limits.get(Limit::Memory).unwrap_or(usize::MAX)
+    }
+
     /// Fails if `memory` bytes are too many, or if it is time to stop.
     pub fn check(&self, memory: usize) -> Result<(), LimitExceeded> {
         if self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
@@ -30,5 +35,28 @@ impl Budget {
             return Err(LimitExceeded::new(Limit::Deadline, 0));
         }
         self.limits.check(Limit::Memory, memory)
+    }
+}
+
+/// Counts steps of work, and looks at the clock once in [`Budget::INTERVAL`] of them, and at the first.
+pub(crate) struct Meter<'a> {
+    budget: &'a Budget,
+    steps_left: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Meter { budget, steps_left: 0 }
+    }
+
+    /// Fails if it is time to stop.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<(), LimitExceeded> {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        if self.steps_left == 0 {
+            self.steps_left = Budget::INTERVAL;
+            self.budget.check(0)?;
+        }
+        Ok(())
     }
 }

@@ -237,11 +237,9 @@ impl Store {
         &self.readings[self[node].readings()]
     }
 
-    /// The bytes in use.
+    /// The bytes that it holds.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.plain[..])
-            + size_of_val(&self.nodes[..])
-            + size_of_val(&self.readings[..])
+        memory::held(&self.plain) + memory::held(&self.nodes) + memory::held(&self.readings)
     }
 }
 

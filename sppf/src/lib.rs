@@ -16,6 +16,7 @@ mod tree;
 
 pub use forest::{Count, Forest, ForestNode, Reading, Readings, Rivals, Trees};
 pub use lines::{LineColumn, Lines};
+pub use memory::set_huge_pages;
 pub use tree::{Children, Cursor, Node, NodeId, Skipped, Step, Tree, Walk};
 #[doc(hidden)]
 pub use {

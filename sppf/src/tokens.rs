@@ -9,8 +9,8 @@ use std::sync::Arc;
 use billhook_grammar::{Grammar, TokenId};
 use hashbrown::HashMap;
 
-use crate::SkipLexer;
 use crate::layout::RawToken;
+use crate::{SkipLexer, memory};
 
 /// The tokens of one input.
 #[derive(Clone, Debug, Default)]
@@ -129,9 +129,9 @@ impl Tokens {
         self.list.truncate(index as usize);
     }
 
-    /// The bytes in use.
+    /// The bytes that it holds.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.list[..]) + 16 * (self.long.len() + self.branches.len())
+        memory::held(&self.list) + 16 * (self.long.len() + self.branches.len())
     }
 
     #[inline]

@@ -11,6 +11,13 @@ const JSON: &str = include_str!("../../examples/json.bh");
 
 thread_local! {
     static ALLOCATED: Cell<usize> = const { Cell::new(0) };
+    /// The bytes that this thread holds, and the most that it has held.
+    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+fn note(change: isize) {
+    let (held, peak) = HELD.get();
+    HELD.set((held + change, peak.max(held + change)));
 }
 
 struct Counting;
@@ -19,11 +26,13 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATED.set(ALLOCATED.get() + layout.size());
+        note(layout.size() as isize);
         // SAFETY: the caller's promises are those that `System` needs.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        note(-(layout.size() as isize));
         // SAFETY: `alloc` got the pointer from `System`.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -33,10 +42,17 @@ unsafe impl GlobalAlloc for Counting {
 static ALLOCATOR: Counting = Counting;
 
 /// The bytes that `work` asks for on this thread.
-pub fn allocated_by(work: impl FnOnce()) -> usize {
+fn allocated_by(work: impl FnOnce()) -> usize {
     let before = ALLOCATED.get();
     work();
     ALLOCATED.get() - before
+}
+
+/// The most bytes that `work` holds at once on this thread.
+pub fn peak_of(work: impl FnOnce()) -> usize {
+    HELD.set((0, 0));
+    work();
+    HELD.get().1 as usize
 }
 
 fn objects(count: usize) -> String {

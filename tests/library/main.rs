@@ -1,12 +1,14 @@
 //! The library as its users see it, and the test files that they write.
 
 mod allocations;
+mod budgets;
 mod built;
 mod comments;
 mod interface;
 mod layout;
 mod lexer;
 mod navigation;
+mod page;
 #[path = "../support/mod.rs"]
 mod support;
 mod test_files;

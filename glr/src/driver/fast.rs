@@ -49,10 +49,8 @@ impl Driver<'_> {
             );
             let plain = &mut self.store.plain;
             if plain.capacity() - nodes <= made {
-                memory::reserve(
-                    plain,
-                    made + self.source.room(nodes, self.tokens.end_before(self.position)),
-                );
+                let guess = made + self.source.room(nodes, self.tokens.end_before(self.position));
+                memory::reserve_ahead(plain, guess, self.budget.memory());
             }
             plain.extend_from_slice(&self.batch.0[..made]);
             let goes_on = stop == Stop::Pause

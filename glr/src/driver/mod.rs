@@ -106,7 +106,7 @@ pub fn parse<'t>(
     budget: &Budget,
     options: Options,
 ) -> Result<(Forest<'t>, Stats), Failure> {
-    let mut driver = Driver::new(cells, Source::new(lexer, input), budget, options);
+    let mut driver = Driver::new(cells, Source::new(lexer, input, budget), budget, options);
     let root = driver.run()?;
     driver.check()?;
     driver.stats.bytes = driver.bytes();
@@ -138,7 +138,7 @@ pub fn expected(
 ) -> Result<Vec<TokenId>, Failure> {
     let mut driver = Driver::new(
         cells,
-        Source::new(lexer, input).stopping_at(stuck),
+        Source::new(lexer, input, budget).stopping_at(stuck),
         budget,
         Options::default(),
     );

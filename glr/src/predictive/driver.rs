@@ -18,7 +18,7 @@ pub fn parse<'t>(
     input: Input<'t, '_>,
     budget: &Budget,
 ) -> Result<Tree<'t>, Failure> {
-    let mut parser = Parser::new(table, lexer, input);
+    let mut parser = Parser::new(table, lexer, input, budget);
     let accepts = parser.run(u32::MAX, budget)?;
     let Parser { lookahead, tree, .. } = parser;
     if !accepts {
@@ -38,7 +38,7 @@ pub fn expected(
     budget: &Budget,
     stuck: &Stuck,
 ) -> Result<Vec<TokenId>, LimitExceeded> {
-    let mut parser = Parser::new(table, lexer, input);
+    let mut parser = Parser::new(table, lexer, input, budget);
     parser.run(stuck.index as u32, budget)?;
     let symbols: Vec<_> = parser.stack.iter().rev().filter_map(|step| step.symbol()).collect();
     Ok(table.starters(&symbols))
@@ -53,8 +53,8 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(table: &'a Table, lexer: &'a Lexer, input: Input<'a, 'a>) -> Self {
-        let (lookahead, tree) = (Lookahead::new(lexer, input), TreeBuilder::default());
+    fn new(table: &'a Table, lexer: &'a Lexer, input: Input<'a, 'a>, budget: &Budget) -> Self {
+        let (lookahead, tree) = (Lookahead::new(lexer, input, budget), TreeBuilder::default());
         Parser { table, lookahead, tree, stack: vec![Instruction::Expand(table.start())] }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use billhook_grammar::text::shortened;
+use billhook_grammar::text::{disturbs_text, shortened};
 
 use super::merged::Merged;
 
@@ -26,7 +26,7 @@ fn escaped(text: &str) -> String {
         match character {
             '"' | '\\' => out.extend(['\\', character]),
             '&' => out.push_str("&amp;"),
-            _ if character.is_control() => {
+            _ if disturbs_text(character) => {
                 out.push('\\');
                 out.extend(character.escape_default());
             }

@@ -11,6 +11,7 @@ use std::ops::Range;
 use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId};
 use smallvec::SmallVec;
 
+use crate::budget::Meter;
 use crate::{Forest, ForestNode};
 
 /// A production, and the numbers of its children, without the tokens of `%indent`.
@@ -30,11 +31,12 @@ const UNSEEN: u32 = u32::MAX;
 
 impl<'a> Merged<'a> {
     pub fn of(forest: &'a Forest<'a>) -> Result<Self, LimitExceeded> {
-        let all = Self::spell_out(forest)?;
-        Ok(all.renumber(&all.classes()))
+        let meter = &mut Meter::new(forest.budget());
+        let all = Self::spell_out(forest, meter)?;
+        all.renumber(&all.classes(meter)?, meter)
     }
 
-    fn empty(forest: &'a Forest<'a>) -> Self {
+    pub fn empty(forest: &'a Forest<'a>) -> Self {
         let (nodes, ends, readings) = (Vec::new(), Vec::new(), Vec::new());
         Merged { forest, grammar: forest.grammar(), nodes, ends, readings }
     }
@@ -43,8 +45,19 @@ impl<'a> Merged<'a> {
         &self.readings[node.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[node]]
     }
 
+    /// Adds a node, whose number is the next.
+    pub fn push(&mut self, node: ForestNode<'a>, readings: impl IntoIterator<Item = WholeReading>) {
+        self.nodes.push(node);
+        self.readings.extend(readings);
+        self.ends.push(self.readings.len());
+    }
+
+    pub fn reading_count(&self) -> usize {
+        self.readings.len()
+    }
+
     /// Every node that the root reaches, as it is in the forest.
-    fn spell_out(forest: &'a Forest<'a>) -> Result<Self, LimitExceeded> {
+    fn spell_out(forest: &'a Forest<'a>, meter: &mut Meter) -> Result<Self, LimitExceeded> {
         let mut all = Self::empty(forest);
         let mut numbers: Vec<u32> = Vec::new();
         let mut number = |node: ForestNode<'a>, nodes: &mut Vec<_>| {
@@ -66,6 +79,7 @@ impl<'a> Merged<'a> {
                 // Merging makes a second copy.
                 bytes += 2 * (size_of::<WholeReading>() + 4 * reading.children().len());
                 forest.budget().limits.check(Limit::Memory, bytes)?;
+                meter.spend(1)?;
             }
             all.ends.push(all.readings.len());
         }
@@ -83,7 +97,7 @@ impl<'a> Merged<'a> {
     }
 
     /// For each node, one node that stands for all those equal to it.
-    fn classes(&self) -> Vec<u32> {
+    fn classes(&self, meter: &mut Meter) -> Result<Vec<u32>, LimitExceeded> {
         let extent = |(number, node): (u32, &ForestNode)| {
             let Range { start, end } = node.positions();
             (end - start, start, node.symbol_id(), number)
@@ -102,6 +116,7 @@ impl<'a> Merged<'a> {
                         (classes[member.3 as usize], self.signature(member.3, &classes), member.3)
                     };
                     let mut members: Vec<_> = alike.iter().map(signed).collect();
+                    meter.spend(members.iter().map(|member| member.1.len()).sum())?;
                     members.sort_unstable();
                     for class in members.chunk_by(|a, b| (a.0, &a.1) == (b.0, &b.1)) {
                         is_settled &= class[0].0 == class[0].2;
@@ -110,12 +125,12 @@ impl<'a> Merged<'a> {
                 }
             }
         }
-        classes
+        Ok(classes)
     }
 
     /// One node for each class, in preorder. Readings that cannot lead round a cycle come first, and
     /// then those whose first child ends latest.
-    fn renumber(&self, classes: &[u32]) -> Self {
+    fn renumber(&self, classes: &[u32], meter: &mut Meter) -> Result<Self, LimitExceeded> {
         let mut merged = Self::empty(self.forest);
         let mut numbers = vec![UNSEEN; self.nodes.len()];
         let mut work: Vec<u32> = classes.first().copied().into_iter().collect();
@@ -137,13 +152,12 @@ impl<'a> Merged<'a> {
                 (may_loop, Reverse(ends), *production)
             });
             work.extend(readings.iter().flat_map(|reading| &reading.1).rev());
-            merged.nodes.push(node);
-            merged.readings.extend(readings);
-            merged.ends.push(merged.readings.len());
+            meter.spend(readings.len())?;
+            merged.push(node, readings);
         }
         for child in merged.readings.iter_mut().flat_map(|reading| &mut reading.1) {
             *child = numbers[*child as usize];
         }
-        merged
+        Ok(merged)
     }
 }

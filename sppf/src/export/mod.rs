@@ -3,6 +3,7 @@
 //! All three print the same `merged` graph, so they do not show how the parser happened to share
 //! nodes, and are the same whichever table built the forest.
 
+mod abridged;
 mod dot;
 mod html;
 mod json;
@@ -29,9 +30,10 @@ impl Forest<'_> {
     /// The forest as one line of JSON, in the format of `billhook parse --format forest`.
     ///
     /// # Errors
-    /// If the readings, each spelled out with all its children, pass the limit on memory.
+    /// If the readings, each spelled out with all its children, pass the limit on memory, or the deadline
+    /// of the parse passes.
     pub fn json(&self) -> Result<impl Display + '_, LimitExceeded> {
-        let (merged, trees) = (Merged::of(self)?, self.count());
+        let (merged, trees) = (Merged::of(self)?, self.try_count()?);
         Ok(Written(move |f: &mut fmt::Formatter<'_>| json::write(f, &merged, &trees)))
     }
 
@@ -46,15 +48,14 @@ impl Forest<'_> {
 
     /// One self-contained page that shows the text beside the forest, under `title`.
     ///
+    /// Of a very large forest it holds one whole tree and a few megabytes of other readings, and says so.
+    ///
     /// After [`Forest::keep_removed`], it can also show what the filters removed, and which did.
     ///
     /// # Errors
     /// As for [`Forest::json`].
     pub fn html<'a>(&'a self, title: &'a str) -> Result<impl Display + 'a, LimitExceeded> {
-        let (merged, trees) = (Merged::of(self)?, self.count());
-        let removed = self.unfiltered().map(|unfiltered| removed::find(&merged, unfiltered));
-        Ok(Written(move |f: &mut fmt::Formatter<'_>| {
-            html::write(f, title, &merged, &trees, removed.as_ref())
-        }))
+        let page = html::Page::of(self, title)?;
+        Ok(Written(move |f: &mut fmt::Formatter<'_>| page.write(f)))
     }
 }

@@ -2,9 +2,12 @@
 
 use std::fmt;
 
+use billhook_grammar::LimitExceeded;
 use num_bigint::BigUint;
 
 use super::Forest;
+use crate::Budget;
+use crate::budget::Meter;
 use crate::layout::Child;
 
 /// A number of trees: of any size, or infinite. `Display` gives the digits, or `infinite`.
@@ -42,6 +45,11 @@ impl fmt::Display for Count {
 }
 
 impl Number {
+    /// How many machine words it takes.
+    fn words(&self) -> usize {
+        if let Number::Large(number) = self { number.iter_u64_digits().len() } else { 1 }
+    }
+
     fn add_product(&mut self, a: &Number, b: &Number) {
         use Number::{Infinite, Large, Small};
         if let (Small(sum), Small(a), Small(b)) = (&mut *self, a, b)
@@ -65,9 +73,22 @@ impl Number {
 }
 
 impl Forest<'_> {
-    /// The exact number of trees. It does not list them.
+    /// The exact number of trees. It does not list them, and it ignores the deadline of the parse.
     pub fn count(&self) -> Count {
-        let Ok(root) = self.root else { return Count(Number::Small(0)) };
+        self.count_within(&Budget::default()).expect("there is no deadline")
+    }
+
+    /// [`Forest::count`], within the deadline of the parse.
+    ///
+    /// # Errors
+    /// If the deadline passes, or the parse is cancelled.
+    pub fn try_count(&self) -> Result<Count, LimitExceeded> {
+        self.count_within(&self.budget)
+    }
+
+    fn count_within(&self, budget: &Budget) -> Result<Count, LimitExceeded> {
+        let Ok(root) = self.root else { return Ok(Count(Number::Small(0))) };
+        let mut meter = Meter::new(budget);
         let order = self.postorder([root]);
         let children = |node| {
             let readings = self.store.readings_of(node).iter();
@@ -84,9 +105,10 @@ impl Forest<'_> {
             let mut sum = Number::Small(self.store[node].plain().is_some().into());
             for reading in self.store.readings_of(node) {
                 sum.add_product(of(reading.first), of(reading.rest));
+                meter.spend(sum.words())?;
             }
             if sum == Number::Infinite {
-                return Count(sum);
+                return Ok(Count(sum));
             }
             for child in children(node) {
                 uses[child.index()] -= 1;
@@ -96,6 +118,6 @@ impl Forest<'_> {
             }
             counts[node.index()] = sum;
         }
-        Count(counts.swap_remove(root.index()))
+        Ok(Count(counts.swap_remove(root.index())))
     }
 }

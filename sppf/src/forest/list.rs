@@ -10,7 +10,8 @@ use crate::{Budget, Tokens, Tree, memory};
 
 /// The trees of a [`Forest`], each built when it is asked for.
 ///
-/// A tree can be far larger than its forest, so building one can pass the limit on memory.
+/// A tree can be far larger than its forest, so building one can pass the limit on memory. The deadline
+/// of the parse holds here too. After an error there are no more trees.
 #[derive(Clone, Debug)]
 pub struct Trees<'a> {
     forest: &'a Forest<'a>,
@@ -30,7 +31,10 @@ impl<'a> Iterator for Trees<'a> {
     type Item = Result<Tree<'a>, LimitExceeded>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut choices = self.choices.take()?;
+        let mut choices = self.choices.take().filter(|_| !self.forest.is_empty())?;
+        if let Err(limit) = self.forest.budget.check(0) {
+            return Some(Err(limit));
+        }
         let mut met = 0;
         let tree = self.forest.tree_by(|_, count| {
             if met == choices.len() {
@@ -120,13 +124,13 @@ impl<'t> Forest<'t> {
         let mut tasks = vec![Task::Visit(Child::of_node(root))];
         for step in 1usize.. {
             if step % Budget::INTERVAL == 0 {
-                self.budget
-                    .check(self.bytes() + size_of_val(&nodes[..]) + size_of_val(&tasks[..]))?;
+                self.budget.check(self.bytes() + memory::held(&nodes) + memory::held(&tasks))?;
             }
             let child = match tasks.pop() {
                 None => break,
                 Some(Task::Visit(child)) => child,
                 Some(Task::Finish { production, start, first }) => {
+                    memory::reserve(&mut nodes, 1);
                     nodes.push(PlainNode {
                         production,
                         start,
@@ -147,6 +151,7 @@ impl<'t> Forest<'t> {
                     start: plain.start - node.start + position,
                     ..*plain
                 };
+                memory::reserve(&mut nodes, subtree.len());
                 nodes.extend(subtree.iter().map(moved));
                 read(node.start..node.end, &mut position);
                 continue;

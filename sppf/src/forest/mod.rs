@@ -214,7 +214,7 @@ impl<'t> Forest<'t> {
         self.unfiltered.as_deref()
     }
 
-    /// The bytes in use.
+    /// The bytes that it holds.
     pub fn bytes(&self) -> usize {
         self.store.bytes() + self.tokens.bytes()
     }

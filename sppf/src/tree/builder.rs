@@ -3,6 +3,7 @@
 use billhook_grammar::ProductionId;
 
 use crate::layout::PlainNode;
+use crate::memory;
 
 /// Collects shifts and reductions, in the order in which an LR parser makes them.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +29,7 @@ impl TreeBuilder {
         self.stack.push((self.position, self.nodes.len() as u32));
         let (start, first) = self.stack[below];
         self.stack.truncate(below + 1);
+        memory::reserve(&mut self.nodes, 1);
         self.nodes.push(PlainNode {
             production,
             start,
@@ -41,9 +43,9 @@ impl TreeBuilder {
         self.position
     }
 
-    /// The bytes in use.
+    /// The bytes that it holds.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.nodes[..]) + size_of_val(&self.stack[..])
+        memory::held(&self.nodes) + memory::held(&self.stack)
     }
 
     /// The nodes, for [`Tree::new`](crate::Tree::new).

@@ -140,7 +140,7 @@ impl Arguments {
         if self.count {
             let forest = run.forest();
             match &forest {
-                Ok(forest) => writeln!(streams.out, "{}", forest.count())?,
+                Ok(forest) => writeln!(streams.out, "{}", forest.try_count()?)?,
                 Err(error) if Status::of(error) == Status::Rejected => writeln!(streams.out, "0")?,
                 Err(_) => {}
             }

@@ -6,7 +6,7 @@ let items = [], selected = null, zoom = 1, treeWidth = 0;
 function shape(parent, name, attributes, text) {
   const element = parent.appendChild(document.createElementNS(drawing.namespaceURI, name));
   for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
-  if (text !== undefined) element.textContent = text;
+  if (text !== undefined) element.textContent = escaped(text);
   return element;
 }
 

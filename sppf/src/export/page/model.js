@@ -17,16 +17,23 @@ for (const node of nodes) {
   [node.from, node.to] = node.span.map((byte) => offsetOf[byte]);
   node.readings ??= [];
   node.choice = 0;
+  node.omitted = 0;
 }
+for (const [id, count] of data.omitted.nodes) nodes[id].omitted = count;
 
 const isToken = (node) => node.token !== undefined;
-const isAmbiguous = (node) => node.readings.length > 1;
+const readingCount = (node) => node.readings.length + node.omitted;
+const isAmbiguous = (node) => readingCount(node) > 1;
 const showsRemoved = () => document.getElementById("show-removed").checked;
 const lossesOf = (node) => (showsRemoved() ? losses.get(node.id) : undefined);
 const childrenOf = (reading) => reading.children.map((id) => nodes[id]);
 
+// Characters that would reorder the text around them, or that cannot be seen, are shown as escapes.
+const DISTURBING = /((?![\t\n\r])[\p{Cc}\p{Bidi_Control}\u2028\u2029\ufeff])/gu;
+const escaped = (text) => String(text).replace(DISTURBING, (found) => `\\u{${found.codePointAt(0).toString(16)}}`);
+
 function shortened(text, most) {
-  const line = (part) => part.replace(/\s+/g, " ");
+  const line = (part) => escaped(part).replace(/\s+/g, " ");
   if (text.length <= most) return line(text);
   const half = Math.floor(most / 2);
   const head = text.slice(0, half).replace(/[\ud800-\udbff]$/, "");
@@ -39,7 +46,7 @@ function captionOf(node, isClosed) {
   if (isToken(node)) return shortened(node.text, 24);
   if (isClosed) return `${shortened(node.symbol, 24)} …`;
   const label = shortened(node.readings[node.choice].label, 24);
-  return isAmbiguous(node) ? `${label} ${node.choice + 1}/${node.readings.length}` : label;
+  return isAmbiguous(node) ? `${label} ${node.choice + 1}/${readingCount(node)}` : label;
 }
 
 // The items of the tree in preorder. An item is a node at one place in the tree.

@@ -6,7 +6,7 @@ const MOST_LISTED = 200;
 function add(parent, name, className, text) {
   const element = parent.appendChild(document.createElement(name));
   if (className) element.className = className;
-  if (text !== undefined) element.textContent = text;
+  if (text !== undefined) element.textContent = escaped(text);
   return element;
 }
 
@@ -34,7 +34,11 @@ function showSource(node, parts) {
   for (const [offset, name, step] of changes) {
     if (offset > at || (name === "caret" && step < 0)) {
       const names = Object.keys(open).filter((name) => open[name] > 0);
-      add(pieces, "span", names.join(" "), data.text.slice(at, offset)).dataset.from = at;
+      // An escape is longer than its character, so it is a piece of its own, and clicks after it stay true.
+      for (const piece of offset > at ? data.text.slice(at, offset).split(DISTURBING).filter(Boolean) : [""]) {
+        add(pieces, "span", names.join(" "), piece).dataset.from = at;
+        at += piece.length;
+      }
     }
     open[name] = (open[name] ?? 0) + step;
     at = offset;
@@ -62,7 +66,7 @@ function showDetails(node) {
     return add(details, "span", "faint", hint);
   }
   const before = data.text.slice(0, node.from).split("\n");
-  const count = isAmbiguous(node) ? ` · ${plural(node.readings.length, "reading")}` : "";
+  const count = isAmbiguous(node) ? ` · ${plural(readingCount(node), "reading")}` : "";
   const heading = add(details, "h2", "", node.token ?? node.symbol);
   add(heading, "span", "faint", ` at ${before.length}:${[...before.at(-1)].length + 1}${count}`);
   if (isToken(node)) add(add(details, "div", "reading"), "span", "", shortened(node.text, 2000));
@@ -73,6 +77,7 @@ function showDetails(node) {
     button.onclick = () => choose(first + index);
   });
   if (node.readings.length > MOST_LISTED) add(details, "p", "faint", `Readings ${first + 1} to ${first + MOST_LISTED} are listed.`);
+  if (node.omitted) add(details, "p", "faint", `This page leaves out ${plural(node.omitted, "more reading")} of this node.`);
   const lost = lossesOf(node);
   if (!lost) return;
   add(details, "h3", "", lost.more ? "Removed, among others" : "Removed");
@@ -160,13 +165,18 @@ function treesInWords(count) {
   return count.length > 15 ? `over 10^${count.length - 1} trees` : plural(Number(count), "tree");
 }
 
-document.title = `${data.title} · forest`;
-document.getElementById("title").textContent = data.title;
+document.title = `${escaped(data.title)} · forest`;
+document.getElementById("title").textContent = escaped(data.title);
 document.getElementById("summary").textContent = [
   treesInWords(data.forest.trees),
   plural(nodes.filter((node) => !isToken(node)).length, "node"),
   `${nodes.filter(isAmbiguous).length.toLocaleString("en")} ambiguous`,
 ].join(" · ");
+const omissions = [
+  data.omitted.readings && `This page leaves out ${plural(data.omitted.readings, "reading")}, and the nodes that only they have. --format forest prints them all.`,
+  data.omitted.removed && `Removed readings are listed for only the first ${plural(losses.size, "node")} that lost any.`,
+].filter(Boolean);
+if (omissions.length) add(document.querySelector("header"), "div", "omitted", omissions.join(" "));
 if (!losses.size) {
   document.getElementById("show-removed").disabled = true;
   const why = data.removed ? "No node of this forest lost a reading" : "Removed readings were not kept for this forest";
