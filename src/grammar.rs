@@ -2,14 +2,16 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use billhook_grammar::line_ends::{
     has_carriage_return, offset_as_saved, with_line_feeds, without_mark,
 };
+use billhook_grammar::sources::{SourceMap, Sources};
 use billhook_grammar::{Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, yacc};
 
+use crate::imports::Imports;
 use crate::message::{Document, Message};
 use crate::{Error, ErrorKind, FieldId, LabelId, TextReader};
 
@@ -32,7 +34,7 @@ pub(crate) struct LineEnds {
 }
 
 impl Grammar {
-    /// Reads a grammar in the `.bh` notation.
+    /// Reads a grammar in the `.bh` notation. It opens no file, so it cannot `%import`.
     ///
     /// # Errors
     /// If the grammar is wrong.
@@ -54,6 +56,7 @@ impl Grammar {
     }
 
     /// The text that it was read from, with no byte-order mark and with LF at the ends of lines.
+    /// Each `%import` is replaced by that file's lines.
     pub fn source(&self) -> &str {
         &self.model.source
     }
@@ -165,6 +168,9 @@ pub struct GrammarReader {
     limits: Limits,
     lexer: Option<bh::LexerFile>,
     files: TextReader,
+    imports: Option<Imports>,
+    /// The file that is being read.
+    path: Option<PathBuf>,
 }
 
 impl GrammarReader {
@@ -189,13 +195,37 @@ impl GrammarReader {
         Ok(self)
     }
 
+    /// Lets the grammar import what `resolver` gives it, and nothing else. Without one, only a grammar
+    /// that is read from a file can import.
+    ///
+    /// The path is that of the import, taken from the folder of the importing file. The first file's is
+    /// its path, or else its [name](Self::name). It has `..` only at its start, and may be absolute.
+    ///
+    /// ```
+    /// let grammar = billhook::Grammar::reader()
+    ///     .imports(|path| match path.to_str() {
+    ///         Some("tokens.bh") => Ok("%token NUM /[0-9]+/ ;".to_owned()),
+    ///         _ => Err(std::io::ErrorKind::NotFound.into()),
+    ///     })
+    ///     .read(r#"%import "tokens.bh" ; sum : {NUM "+"}+ ;"#)?;
+    /// assert!(billhook::Parser::new(&grammar)?.parse("1+2").is_ok());
+    /// # Ok::<(), billhook::Error>(())
+    /// ```
+    pub fn imports(
+        mut self,
+        resolver: impl Fn(&Path) -> std::io::Result<String> + Send + Sync + 'static,
+    ) -> Self {
+        self.imports = Some(Imports::resolver(Box::new(resolver)));
+        self
+    }
+
     /// Gives a Yacc grammar the `%token` and `%skip` lines of `source`, in the `.bh` notation, so that it
     /// reads real text. Without them its input is token names.
     ///
     /// # Errors
     /// If those lines are wrong.
     pub fn lexer(self, source: &str) -> Result<Self, Error> {
-        self.named_lexer("lexer", source)
+        self.named_lexer("lexer", None, source)
     }
 
     /// [`GrammarReader::lexer`] for a file.
@@ -204,11 +234,12 @@ impl GrammarReader {
     /// If the file cannot be read, or its lines are wrong.
     pub fn lexer_file(self, path: impl AsRef<Path>) -> Result<Self, Error> {
         let source = self.files.read_file(&path)?;
-        self.named_lexer(&path.as_ref().display().to_string(), &source)
+        self.named_lexer(&path.as_ref().display().to_string(), Some(path.as_ref()), &source)
     }
 
-    fn named_lexer(mut self, name: &str, source: &str) -> Result<Self, Error> {
-        self.lexer = Some(read_tidied(name, source, |text| bh::read_tokens(text, &self.limits))?);
+    fn named_lexer(mut self, name: &str, path: Option<&Path>, source: &str) -> Result<Self, Error> {
+        let read = |text: &str| bh::read_tokens(text, &self.limits);
+        self.lexer = Some(self.read_tidied((name, path), source, Some(bh::splice), read)?.0);
         Ok(self)
     }
 
@@ -224,7 +255,7 @@ impl GrammarReader {
                 message.help("put its lines into the grammar"),
             ));
         }
-        self.read_with(source, |text| bh::read(text, &self.limits))
+        self.read_with(source, Some(bh::splice), |text| bh::read(text, &self.limits))
     }
 
     /// Reads a Yacc or Bison grammar, skipping its host code.
@@ -232,7 +263,7 @@ impl GrammarReader {
     /// # Errors
     /// If the grammar is wrong.
     pub fn read_yacc(self, source: &str) -> Result<Grammar, Error> {
-        self.read_with(source, |text| yacc::read(text, self.lexer.as_ref(), &self.limits))
+        self.read_with(source, None, |text| yacc::read(text, self.lexer.as_ref(), &self.limits))
     }
 
     /// Reads a file: as Yacc if its name ends with `.y`, `.yy` or `.ypp`, else as `.bh`.
@@ -242,6 +273,7 @@ impl GrammarReader {
     pub fn read_file(mut self, path: impl AsRef<Path>) -> Result<Grammar, Error> {
         let path = path.as_ref();
         self.name.get_or_insert_with(|| path.display().to_string());
+        self.path = Some(path.to_owned());
         let is_yacc = |ending: &std::ffi::OsStr| {
             ["y", "yy", "ypp"].iter().any(|yacc| ending.eq_ignore_ascii_case(yacc))
         };
@@ -269,27 +301,49 @@ impl GrammarReader {
     fn read_with(
         &self,
         source: &str,
+        gather: Option<Gather>,
         read: impl FnOnce(&str) -> Result<Model, GrammarError>,
     ) -> Result<Grammar, Error> {
         let name = self.name.as_deref().unwrap_or("grammar");
+        let (model, files) =
+            self.read_tidied((name, self.path.as_deref()), source, gather, read)?;
         Ok(Grammar {
-            model: Arc::new(read_tidied(name, source, read)?),
+            model: Arc::new(Model { files, ..model }),
             name: name.into(),
             limits: self.limits.clone(),
             line_ends: Arc::default(),
         })
     }
+
+    /// Reads `source` with no mark and with LF, and with its imports. After an error the user has only
+    /// `source`, so spans index that.
+    fn read_tidied<T>(
+        &self,
+        (name, path): (&str, Option<&Path>),
+        source: &str,
+        gather: Option<Gather>,
+        read: impl FnOnce(&str) -> Result<T, GrammarError>,
+    ) -> Result<(T, SourceMap), Error> {
+        let mut text = with_line_feeds(without_mark(source));
+        let (mut gathered, mut files) = (Ok(()), SourceMap::default());
+        let imports = self.imports.clone().or(path.map(|_| Imports::Files(self.files.clone())));
+        if let Some((gather, imports)) = gather.zip(imports).filter(|_| text.contains("%import")) {
+            let root = (name, path.unwrap_or(Path::new(name)));
+            let mut sources = Sources::new(root, &text, &imports, &self.limits);
+            gathered = gather(&mut sources);
+            let whole;
+            (whole, files) = sources.finish();
+            text = whole.into();
+        }
+        match gathered.and_then(|()| read(&text)) {
+            Ok(found) => Ok((found, files)),
+            Err(problem) => {
+                let error = Error::of_problem(&problem, &Document::new(name, &text));
+                Err(error.with_offsets(|offset| offset_as_saved(source, offset)))
+            }
+        }
+    }
 }
 
-/// Reads `source` with no mark and with LF. After an error the user has only `source`, so spans index that.
-fn read_tidied<T>(
-    name: &str,
-    source: &str,
-    read: impl FnOnce(&str) -> Result<T, GrammarError>,
-) -> Result<T, Error> {
-    let text = &*with_line_feeds(without_mark(source));
-    read(text).map_err(|problem| {
-        let error = Error::of_problem(&problem, &Document::new(name, text));
-        error.with_offsets(|offset| offset_as_saved(source, offset))
-    })
-}
+/// Puts the text of a grammar together from its files, in the way of one notation.
+type Gather = fn(&mut Sources) -> Result<(), GrammarError>;

@@ -97,6 +97,7 @@ mod encoding;
 mod error;
 mod files;
 mod grammar;
+mod imports;
 #[doc(hidden)]
 pub mod message;
 mod parser;

@@ -23,6 +23,8 @@ mod model;
 mod sentential;
 mod shortest;
 #[doc(hidden)]
+pub mod sources;
+#[doc(hidden)]
 pub mod text;
 mod tokens;
 mod tree_tables;

@@ -3,6 +3,7 @@
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
+use crate::sources::SourceMap;
 use crate::text::quoted;
 use crate::{
     DeclarationId, Declarations, Facts, GrammarError, Guard, GuardId, Matcher, NonterminalId,
@@ -26,6 +27,8 @@ pub enum Notation {
 pub struct Grammar {
     /// The text that spans point into.
     pub source: Arc<str>,
+    /// The files that the text comes from, if there are several.
+    pub files: SourceMap,
     /// The notation of that text.
     pub notation: Notation,
     /// The end of input, then the tokens and skips in the order that settles ties.
@@ -51,7 +54,7 @@ pub struct Grammar {
 /// A nonterminal.
 #[derive(Clone, Debug)]
 pub struct Nonterminal {
-    /// Its name. A helper's name is its notation, such as `stmt*`.
+    /// Its name. That of a helper or an instance is its notation, such as `stmt*` or `pair<NAME, e>`.
     pub name: String,
     /// Whether its children stand in its parent.
     pub hidden: bool,
@@ -120,6 +123,18 @@ impl Nonterminal {
         let hidden = origin != Origin::Written;
         Nonterminal { name: name.into(), hidden, origin, productions: Vec::new(), span }
     }
+
+    /// The nonterminal of a `.bh` rule, which is hidden if its name starts with `_`.
+    pub fn written(name: impl Into<String>, span: Span) -> Self {
+        let visible = Nonterminal::new(name, Origin::Written, span);
+        Nonterminal { hidden: visible.name.starts_with('_'), ..visible }
+    }
+
+    /// Its name without arguments: `pair` for the instance `pair<NAME, e>`.
+    pub fn bare_name(&self) -> &str {
+        let bare = self.name.split_once('<').filter(|_| self.origin == Origin::Written);
+        bare.map_or(&self.name, |(bare, _)| bare)
+    }
 }
 
 impl Grammar {
@@ -130,6 +145,7 @@ impl Grammar {
     pub fn new(source: &str, notation: Notation) -> Self {
         Grammar {
             source: source.into(),
+            files: SourceMap::default(),
             notation,
             tokens: vec![Token::new("%end", Matcher::External, 0..0)],
             nonterminals: Vec::new(),
@@ -228,7 +244,8 @@ impl Grammar {
             }
         });
         let rule = format!("{name} : {symbols}");
-        if *production.label == **name { rule } else { format!("{rule} -> {}", production.label) }
+        let is_default = *production.label == *self[production.lhs].bare_name();
+        if is_default { rule } else { format!("{rule} -> {}", production.label) }
     }
 
     /// How a declaration can name the alternative of `id` and no other: by its label if that is

@@ -17,7 +17,7 @@ pub(super) fn resolve(
     symbols: &Symbols,
     grammar: &mut Grammar,
 ) -> Result<(), GrammarError> {
-    let labels = Labels::new(symbols, grammar);
+    let labels = Labels::new(file, symbols, grammar);
     let mut priorities = Priorities::default();
     for (declaration, span) in &file.declarations {
         let id = grammar.declarations.add(span.clone());

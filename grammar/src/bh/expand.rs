@@ -1,165 +1,165 @@
-//! Turns written alternatives into productions: options and groups in place, lists as helpers.
+//! Turns written alternatives into productions: options and groups in place, lists as helpers, and
+//! a rule with parameters once for each list of arguments that it is given.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
+use super::sequences::{self, Element, Sequence, alone, distinct, product, symbols_of, with_field};
 use super::symbols::Symbols;
-use super::syntax::{Alternative, File, Op, Question};
-use crate::text::shortened;
+use super::syntax::{Alternative, File, Mention, Name, Op, Question, Rule};
 use crate::{
     Condition, Field, Grammar, GrammarError, Guard, GuardId, Limit, Limits, Nonterminal,
-    NonterminalId, Origin, Problem, Production, Span, Symbol,
+    NonterminalId, Origin, Problem, Production, Span, Symbol, TokenId,
 };
-
-/// An alternative with more expansions than this gets helper rules in their place.
-pub(super) const MAX_EXPANSIONS: usize = 256;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Element {
-    Symbol(Symbol, Field),
-    Guard(GuardId),
-}
-
-type Sequence = Vec<Element>;
-
-fn symbols_of(sequence: &Sequence) -> Vec<Symbol> {
-    let symbol = |element: &Element| match element {
-        Element::Symbol(symbol, _) => Some(*symbol),
-        Element::Guard(_) => None,
-    };
-    sequence.iter().filter_map(symbol).collect()
-}
 
 /// What the later stages need to know about how the productions were made.
 #[derive(Default)]
 pub(super) struct Expansion {
-    repeated: Vec<(Vec<Symbol>, Span)>,
+    /// Each item of a list, where the list is written, and the rule that has it.
+    repeated: Vec<(Vec<Symbol>, Span, NonterminalId)>,
+    /// For each instance, the place in a rule without parameters that first needs it.
+    uses: HashMap<NonterminalId, Span>,
 }
 
 impl Expansion {
     /// Emptiness is known only when all productions are.
     pub fn check_repeats(&self, grammar: &Grammar) -> Result<(), GrammarError> {
-        match self.repeated.iter().find(|(item, _)| grammar.nullable(item)) {
-            Some((_, span)) => {
-                Err(Problem::at(span.clone(), "this repeats something that can be empty").help(
-                    "repeat only what is not empty; for items that can be, write `x (\",\" x)*`",
-                ))
+        let Some((_, span, rule)) = self.repeated.iter().find(|list| grammar.nullable(&list.0))
+        else {
+            return Ok(());
+        };
+        let problem = Problem::at(span.clone(), "this repeats something that can be empty")
+            .help("repeat only what is not empty; for items that can be, write `x (\",\" x)*`");
+        Err(self.within(*rule, problem, grammar))
+    }
+
+    /// A problem in an instance also points at the place that needs it.
+    fn within(
+        &self,
+        rule: NonterminalId,
+        problem: GrammarError,
+        grammar: &Grammar,
+    ) -> GrammarError {
+        match self.uses.get(&rule) {
+            Some(span) => {
+                problem.related(span.clone(), format!("this needs `{}`", grammar[rule].name))
             }
-            None => Ok(()),
+            None => problem,
         }
     }
 }
 
-pub(super) fn expand(
-    file: &File,
-    symbols: &Symbols,
+pub(super) fn expand<'s>(
+    file: &File<'s>,
+    symbols: &Symbols<'s>,
     grammar: &mut Grammar,
     limits: &Limits,
 ) -> Result<Expansion, GrammarError> {
     let mut written = vec![0; grammar.nonterminals.len()];
     let mut expander = Expander {
+        lhs: grammar.start,
         grammar,
+        symbols,
+        limits,
         helpers: HashMap::new(),
         helper_productions: Vec::new(),
+        instances: HashMap::new(),
+        pending: VecDeque::new(),
         expansion: Expansion::default(),
         size: 0,
     };
-    for rule in &file.rules {
+    for rule in file.rules.iter().filter(|rule| rule.parameters.is_empty()) {
         let Some(lhs) = symbols.nonterminal(rule.name.text) else { continue };
-        for alternative in &rule.alternatives {
-            written[lhs.index()] += 1;
-            let label: Arc<str> = alternative.label.as_ref().unwrap_or(&rule.name).text.into();
-            for sequence in expander.run(alternative, symbols)? {
-                let production = expander.production(lhs, sequence, &label, &alternative.span);
-                let production = Production { alternative: written[lhs.index()], ..production };
-                expander.grammar.productions.push(production);
-            }
-            limits
-                .check(Limit::Table, expander.size)
-                .map_err(|limit| Problem::limit(alternative.span.clone(), limit))?;
+        expander.rule(lhs, &Scope { rule, arguments: &[] }, &mut written[lhs.index()])?;
+    }
+    while let Some((lhs, (name, arguments))) = expander.pending.pop_front() {
+        let mut written = 0;
+        for &index in symbols.template(name) {
+            let scope = Scope { rule: &file.rules[index], arguments: &arguments };
+            expander
+                .rule(lhs, &scope, &mut written)
+                .map_err(|problem| expander.expansion.within(lhs, problem, expander.grammar))?;
         }
     }
     expander.grammar.productions.append(&mut expander.helper_productions);
     Ok(expander.expansion)
 }
 
-struct Expander<'g> {
+/// A rule's name, and what each of its parameters stands for.
+type Instance<'s> = (&'s str, Vec<Vec<Sequence>>);
+
+/// A rule with an argument for each of its parameters.
+struct Scope<'a, 's> {
+    rule: &'a Rule<'s>,
+    arguments: &'a [Vec<Sequence>],
+}
+
+impl Scope<'_, '_> {
+    fn argument(&self, mention: &Mention) -> Option<&Vec<Sequence>> {
+        Some(&self.arguments[self.rule.parameter(mention)?])
+    }
+}
+
+struct Expander<'g, 's> {
     grammar: &'g mut Grammar,
+    symbols: &'g Symbols<'s>,
+    limits: &'g Limits,
+    /// The nonterminal whose rule is being expanded.
+    lhs: NonterminalId,
     /// Lists that are written alike share a helper, which spares the table their conflicts.
     helpers: HashMap<(u8, Vec<Sequence>, Vec<Sequence>), NonterminalId>,
     helper_productions: Vec<Production>,
+    instances: HashMap<Instance<'s>, NonterminalId>,
+    /// The instances that have no productions yet.
+    pending: VecDeque<(NonterminalId, Instance<'s>)>,
     expansion: Expansion,
     size: usize,
 }
 
-fn alone(nonterminal: NonterminalId) -> Vec<Sequence> {
-    vec![vec![Element::Symbol(Symbol::Nonterminal(nonterminal), Field::Unnamed)]]
-}
-
-fn distinct(mut sequences: Vec<Sequence>) -> Vec<Sequence> {
-    if sequences.len() > 1 {
-        let mut seen = HashSet::new();
-        sequences.retain(|sequence| seen.insert(sequence.clone()));
+impl<'s> Expander<'_, 's> {
+    /// Adds the productions of a rule. `written` counts the alternatives of `lhs`.
+    fn rule(
+        &mut self,
+        lhs: NonterminalId,
+        scope: &Scope<'_, 's>,
+        written: &mut u32,
+    ) -> Result<(), GrammarError> {
+        self.lhs = lhs;
+        for alternative in &scope.rule.alternatives {
+            *written += 1;
+            let label: Arc<str> =
+                alternative.label.as_ref().unwrap_or(&scope.rule.name).text.into();
+            for sequence in self.run(alternative, scope)? {
+                let production = self.production(lhs, sequence, &label, &alternative.span);
+                self.grammar.productions.push(Production { alternative: *written, ..production });
+            }
+            self.check_size(&alternative.span)?;
+        }
+        Ok(())
     }
-    sequences
-}
 
-/// Every way to take one sequence from each part, or `None` if there are too many.
-fn product(parts: &[Vec<Sequence>]) -> Option<Vec<Sequence>> {
-    let mut all = vec![Sequence::new()];
-    for part in parts {
-        if let [only] = &part[..] {
-            all.iter_mut().for_each(|sequence| sequence.extend_from_slice(only));
-            continue;
-        }
-        if part.len() > MAX_EXPANSIONS {
-            return None;
-        }
-        let longer =
-            all.iter().flat_map(|head| part.iter().map(move |tail| [&head[..], tail].concat()));
-        all = distinct(longer.collect());
-        if all.len() > MAX_EXPANSIONS {
-            return None;
-        }
+    fn check_size(&self, span: &Span) -> Result<(), GrammarError> {
+        self.limits
+            .check(Limit::Table, self.size)
+            .map_err(|limit| Problem::limit(span.clone(), limit))
     }
-    Some(all)
-}
 
-fn with_field(mut sequences: Vec<Sequence>, name: &Field) -> Vec<Sequence> {
-    for element in sequences.iter_mut().flatten() {
-        if let Element::Symbol(_, field @ Field::Unnamed) = element {
-            *field = name.clone();
-        }
-    }
-    distinct(sequences)
-}
-
-impl Expander<'_> {
     fn run(
         &mut self,
-        alternative: &Alternative,
-        symbols: &Symbols,
+        alternative: &Alternative<'s>,
+        scope: &Scope,
     ) -> Result<Vec<Sequence>, GrammarError> {
         let mut stack: Vec<Vec<Sequence>> = Vec::new();
         for (step, span) in &alternative.steps {
-            let taken = match step {
-                Op::Symbol(_) | Op::Guard { .. } => 0,
-                Op::Sequence(count) | Op::Choice(count) => *count,
-                Op::List { separated: true, .. } => 2,
-                Op::List { .. } | Op::Optional | Op::Field(_) => 1,
-            };
-            let mut parts = stack.split_off(stack.len() - taken);
+            let mut parts = stack.split_off(stack.len() - step.operands());
             stack.push(match step {
-                Op::Symbol(mention) => {
-                    vec![vec![Element::Symbol(
-                        symbols.symbol(mention, self.grammar)?,
-                        Field::Unnamed,
-                    )]]
-                }
+                Op::Symbol(mention) => self.symbol(mention, scope)?,
                 Op::Guard { question, is_negated } => {
-                    vec![vec![Element::Guard(self.guard(question, *is_negated, symbols)?)]]
+                    vec![vec![Element::Guard(self.guard(question, *is_negated, scope)?)]]
                 }
+                Op::Instance(name, _) => alone(self.instance(name, parts, span)),
                 Op::Sequence(_) => self.sequence(parts, span),
                 Op::Choice(_) => distinct(parts.concat()),
                 Op::Optional => distinct([vec![Sequence::new()], parts.remove(0)].concat()),
@@ -174,18 +174,67 @@ impl Expander<'_> {
         Ok(stack.pop().unwrap_or_default())
     }
 
+    fn symbol(&mut self, mention: &Mention, scope: &Scope) -> Result<Vec<Sequence>, GrammarError> {
+        let Some(argument) = scope.argument(mention) else {
+            let symbol = self.symbols.symbol(mention, self.grammar)?;
+            return Ok(vec![vec![Element::Symbol(symbol, Field::Unnamed)]]);
+        };
+        // Arguments can double at each instance. Every one is kept, and copied a few times.
+        self.size += 8 * argument.iter().map(|sequence| size_of_val(&sequence[..])).sum::<usize>();
+        self.check_size(&mention.span())?;
+        Ok(argument.clone())
+    }
+
+    fn instance(
+        &mut self,
+        rule: &Name<'s>,
+        arguments: Vec<Vec<Sequence>>,
+        span: &Span,
+    ) -> NonterminalId {
+        let instance = (rule.text, arguments);
+        if let Some(&id) = self.instances.get(&instance) {
+            return id;
+        }
+        let id = NonterminalId::new(self.grammar.nonterminals.len());
+        let texts: Vec<_> = instance.1.iter().map(|argument| self.text(argument)).collect();
+        let name = format!("{}<{}>", rule.text, texts.join(", "));
+        self.size += 4 * size_of::<Nonterminal>() + name.len();
+        self.grammar.nonterminals.push(Nonterminal::written(name, span.clone()));
+        let needed_at = self.expansion.uses.get(&self.lhs).unwrap_or(span).clone();
+        self.expansion.uses.insert(id, needed_at);
+        self.pending.push_back((id, instance.clone()));
+        self.instances.insert(instance, id);
+        id
+    }
+
+    /// The tokens that a mention in a guard stands for.
+    fn tokens(&self, mention: &Mention, scope: &Scope) -> Result<Vec<TokenId>, GrammarError> {
+        let Some(argument) = scope.argument(mention) else {
+            return Ok(vec![self.symbols.token(mention, self.grammar)?]);
+        };
+        let token = |sequence: &Sequence| match sequence[..] {
+            [Element::Symbol(symbol, _)] => symbol.token(),
+            _ => None,
+        };
+        argument.iter().map(token).collect::<Option<_>>().ok_or_else(|| {
+            let message =
+                format!("a guard looks at one token, but this is `{}`", self.text(argument));
+            Problem::at(mention.span(), message)
+        })
+    }
+
     fn guard(
         &mut self,
         question: &Question,
         is_negated: bool,
-        symbols: &Symbols,
+        scope: &Scope,
     ) -> Result<GuardId, GrammarError> {
         let condition = match question {
             Question::Newline => Condition::Newline,
             Question::Space => Condition::Space,
             Question::Next(mentions) => {
-                let tokens = mentions.iter().map(|mention| symbols.token(mention, self.grammar));
-                let mut tokens = tokens.collect::<Result<Vec<_>, _>>()?;
+                let tokens = mentions.iter().map(|mention| self.tokens(mention, scope));
+                let mut tokens = tokens.collect::<Result<Vec<_>, _>>()?.concat();
                 tokens.sort_unstable();
                 tokens.dedup();
                 Condition::Next(tokens)
@@ -217,7 +266,7 @@ impl Expander<'_> {
         span: &Span,
     ) -> Vec<Sequence> {
         for sequence in &item {
-            self.expansion.repeated.push((symbols_of(sequence), span.clone()));
+            self.expansion.repeated.push((symbols_of(sequence), span.clone(), self.lhs));
         }
         let is_symbol = matches!(&item[..], [only] if only.len() == 1);
         let item_text =
@@ -282,14 +331,6 @@ impl Expander<'_> {
     }
 
     fn text(&self, sequences: &[Sequence]) -> String {
-        let word = |element: &Element| match element {
-            Element::Symbol(symbol, _) => self.grammar.symbol_text(*symbol),
-            Element::Guard(guard) => self.grammar.guard_text(*guard),
-        };
-        let one = |sequence: &Sequence| match sequence.is_empty() {
-            true => "%empty".to_owned(),
-            false => sequence.iter().map(word).collect::<Vec<_>>().join(" "),
-        };
-        shortened(&sequences.iter().map(one).collect::<Vec<_>>().join(" | "), 60)
+        sequences::text(sequences, self.grammar)
     }
 }

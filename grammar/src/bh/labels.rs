@@ -2,59 +2,91 @@
 
 use hashbrown::HashMap;
 
-use super::expand::MAX_EXPANSIONS;
+use super::scan;
+use super::sequences::MAX_EXPANSIONS;
 use super::symbols::Symbols;
-use super::syntax::Address;
-use crate::{Grammar, GrammarError, Origin, Problem, ProductionId, Span, Symbol};
+use super::syntax::{Address, File};
+use crate::{Grammar, GrammarError, NonterminalId, Origin, Problem, ProductionId, Span, Symbol};
 
-/// Finds the productions that an address stands for.
+/// Finds the productions that an address stands for. A rule with parameters has those of all its
+/// instances, and there may be none.
 pub(super) struct Labels<'a> {
     pub symbols: &'a Symbols<'a>,
-    labelled: HashMap<std::sync::Arc<str>, Vec<ProductionId>>,
+    labelled: HashMap<&'a str, Vec<ProductionId>>,
+    /// For each rule's name, how many alternatives are written, and its nonterminals.
+    rules: HashMap<&'a str, (usize, Vec<NonterminalId>)>,
 }
 
 impl<'a> Labels<'a> {
-    pub fn new(symbols: &'a Symbols<'a>, grammar: &Grammar) -> Self {
-        let mut labels = Labels { symbols, labelled: HashMap::new() };
-        let is_written = |&id: &ProductionId| grammar[grammar[id].lhs].origin == Origin::Written;
-        for id in grammar.production_ids().filter(is_written) {
-            labels.labelled.entry(grammar[id].label.clone()).or_default().push(id);
+    pub fn new(file: &File<'a>, symbols: &'a Symbols<'a>, grammar: &Grammar) -> Self {
+        let mut labels = Labels { symbols, labelled: HashMap::new(), rules: HashMap::new() };
+        for rule in &file.rules {
+            labels.rules.entry(rule.name.text).or_default().0 += rule.alternatives.len();
+            for alternative in &rule.alternatives {
+                let label = alternative.label.as_ref().unwrap_or(&rule.name);
+                labels.labelled.entry(label.text).or_default();
+            }
+        }
+        let is_written = |id: &NonterminalId| grammar[*id].origin == Origin::Written;
+        for id in grammar.nonterminal_ids().filter(is_written) {
+            if let Some((_, nonterminals)) = labels.rules.get_mut(grammar[id].bare_name()) {
+                nonterminals.push(id);
+            }
+        }
+        for id in grammar.production_ids().filter(|&id| is_written(&grammar[id].lhs)) {
+            if let Some(productions) = labels.labelled.get_mut(&*grammar[id].label) {
+                productions.push(id);
+            }
         }
         labels
     }
 
+    /// The productions of an address, in order.
     pub fn find(
         &self,
         address: &Address,
         grammar: &Grammar,
     ) -> Result<Vec<ProductionId>, GrammarError> {
-        let Address { name, alternative, span } = address;
-        let nonterminal = self.symbols.nonterminal(name);
+        let Address { name, instance, alternative, span } = address;
         let problem = |message| Problem::at(span.clone(), message);
-        let Some(number) = *alternative else {
-            return self.labelled.get(*name).cloned().ok_or_else(|| {
+        if instance.is_none() && alternative.is_none() {
+            return self.labelled.get(name).cloned().ok_or_else(|| {
                 let unknown = problem(format!("unknown label `{name}`"));
-                match nonterminal {
-                    Some(_) => unknown.help(format!(
+                match self.rules.contains_key(name) {
+                    true => unknown.help(format!(
                         "every alternative of `{name}` has a label of its own; use that, or `{name}.1`"
                     )),
-                    None => unknown.suggest(name, self.labelled.keys().map(|label| &**label)),
+                    false => unknown.suggest(name, self.labelled.keys().copied()),
                 }
             });
-        };
-        let Some(nonterminal) = nonterminal else {
-            let written = grammar.nonterminals.iter().filter(|n| n.origin == Origin::Written);
-            return Err(problem(format!("unknown rule `{name}`"))
-                .suggest(name, written.map(|nonterminal| nonterminal.name.as_str())));
-        };
-        let all = &grammar[nonterminal].productions;
-        let found: Vec<_> =
-            all.iter().copied().filter(|&id| grammar[id].alternative as usize == number).collect();
-        if found.is_empty() {
-            let last = all.last().map_or(0, |&id| grammar[id].alternative);
-            return Err(problem(format!("the alternatives of `{name}` are numbered 1 to {last}")));
         }
-        Ok(found)
+        let Some((written, nonterminals)) = self.rules.get(name) else {
+            return Err(
+                problem(format!("unknown rule `{name}`")).suggest(name, self.rules.keys().copied())
+            );
+        };
+        if alternative.is_some_and(|number| !(1..=*written).contains(&number)) {
+            return Err(problem(format!(
+                "the alternatives of `{name}` are numbered 1 to {written}"
+            )));
+        }
+        let mut meant = nonterminals.clone();
+        if let Some(instance) = instance {
+            meant.retain(|&id| has_same_words(instance, &grammar[id].name));
+            if meant.is_empty() {
+                let known = nonterminals.iter().map(|&id| grammar[id].name.as_str());
+                return Err(problem(format!("no rule uses `{instance}`")).suggest(instance, known));
+            }
+        }
+        let is_meant = |&id: &ProductionId| {
+            alternative.is_none_or(|number| grammar[id].alternative as usize == number)
+        };
+        Ok(meant
+            .iter()
+            .flat_map(|&id| &grammar[id].productions)
+            .copied()
+            .filter(is_meant)
+            .collect())
     }
 
     pub fn find_all(
@@ -68,6 +100,11 @@ impl<'a> Labels<'a> {
         }
         Ok(all)
     }
+}
+
+fn has_same_words(one: &str, other: &str) -> bool {
+    let (Ok(one), Ok(other)) = (scan::words(one), scan::words(other)) else { return false };
+    one.iter().map(|word| &word.0).eq(other.iter().map(|word| &word.0))
 }
 
 pub(super) fn is_helper(symbol: Symbol, grammar: &Grammar) -> bool {

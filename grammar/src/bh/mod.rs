@@ -3,17 +3,21 @@
 
 mod declare;
 mod expand;
+mod imports;
 mod labels;
+mod parameters;
 mod patterns;
 mod priorities;
 mod quote;
 mod read;
 mod scan;
+mod sequences;
 mod symbols;
 mod syntax;
 
 use crate::{Grammar, GrammarError, Limits, Notation, Problem};
 
+pub use imports::splice;
 pub use quote::quoted_pattern;
 pub use scan::is_name;
 
@@ -26,6 +30,11 @@ pub fn read(source: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
         let end = source.trim_end().len();
         return Err(Problem::at(end..end, "the grammar has no rules")
             .help("a rule looks like this: sum : sum \"+\" NUM | NUM ;"));
+    }
+    parameters::check(&file, &symbols, &grammar)?;
+    if grammar.nonterminals.is_empty() {
+        return Err(Problem::at(file.rules[0].name.span.clone(), "every rule has parameters")
+            .help("add one without, to be the start symbol"));
     }
     let expansion = expand::expand(&file, &symbols, &mut grammar, limits)?;
     grammar.finish()?;

@@ -35,7 +35,7 @@ pub(super) fn resolve(
             .copied()
             .filter(|&id| misfit(id, &arguments, grammar).is_none())
             .collect();
-        if productions.is_empty() {
+        if productions.is_empty() && !candidates.is_empty() {
             return Err(no_fit(address, &candidates, &arguments, grammar));
         }
         let pattern = Pattern { productions, arguments };
@@ -134,6 +134,7 @@ pub(super) fn pair_up(
         replacements.iter().rev().map(|shape| (derived(shape), shape)).collect();
     let pair = |shape: Shape| match by_symbols.get(&derived(&shape)) {
         Some(&replacement) => Ok((shape, replacement.clone())),
+        None if replacements.is_empty() => Err(problem("no rule uses the right side's label")),
         None => Err(problem(
             "the two sides of a rewrite must derive the same symbols from the same nonterminal",
         )

@@ -99,7 +99,7 @@ impl<'s> Scanner<'s> {
             '=' if self.eat(">") => Word::FatArrow,
             '0'..='9' => Word::Number(self.run(start, |character| character.is_ascii_digit())),
             ':' | ';' | '|' | '(' | ')' | '{' | '}' | '?' | '*' | '+' | '=' | ',' | '>' | '.'
-            | '&' | '!' => Word::Mark(first),
+            | '&' | '!' | '<' => Word::Mark(first),
             _ if starts_name(first) => Word::Name(self.run(start, continues_name)),
             _ => {
                 let message = format!("unexpected {}", describe_character(first));

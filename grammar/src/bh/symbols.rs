@@ -2,16 +2,18 @@
 
 use hashbrown::HashMap;
 
-use super::syntax::{File, Mention, Name, Trait};
+use super::syntax::{File, Mention, Name, Rule, Trait};
 use crate::{
-    Grammar, GrammarError, LayoutRole, Matcher, Nonterminal, NonterminalId, Origin, Problem, Span,
-    Symbol, Token, TokenId,
+    Grammar, GrammarError, LayoutRole, Matcher, Nonterminal, NonterminalId, Problem, Span, Symbol,
+    Token, TokenId,
 };
 
 #[derive(Default)]
 pub(super) struct Symbols<'s> {
     names: HashMap<&'s str, Symbol>,
     literals: HashMap<Matcher, TokenId>,
+    /// The rules with parameters, as indices into the file's rules.
+    templates: HashMap<&'s str, Vec<usize>>,
 }
 
 impl<'s> Symbols<'s> {
@@ -19,22 +21,25 @@ impl<'s> Symbols<'s> {
     pub fn collect(file: &File<'s>, grammar: &mut Grammar) -> Result<Self, GrammarError> {
         let mut symbols = Symbols::default();
         symbols.add_tokens(file, grammar)?;
-        for rule in &file.rules {
-            let Name { text, span } = &rule.name;
-            let next = Symbol::Nonterminal(NonterminalId::new(grammar.nonterminals.len()));
-            match *symbols.names.entry(text).or_insert(next) {
-                Symbol::Token(token) => {
+        for (index, Rule { name, parameters, .. }) in file.rules.iter().enumerate() {
+            let Name { text, span } = name;
+            match symbols.names.get(text) {
+                Some(&Symbol::Token(token)) => {
                     return Err(Problem::at(
                         span.clone(),
                         format!("`{text}` is a token, and has a rule"),
                     )
                     .related(grammar[token].span.clone(), "the token is declared here"));
                 }
-                symbol if symbol == next => grammar.nonterminals.push(Nonterminal {
-                    hidden: text.starts_with('_'),
-                    ..Nonterminal::new(*text, Origin::Written, span.clone())
-                }),
-                _ => {}
+                _ if !parameters.is_empty() => {
+                    symbols.templates.entry(text).or_default().push(index)
+                }
+                Some(_) => {}
+                None => {
+                    let id = NonterminalId::new(grammar.nonterminals.len());
+                    symbols.names.insert(text, Symbol::Nonterminal(id));
+                    grammar.nonterminals.push(Nonterminal::written(*text, span.clone()));
+                }
             }
         }
         if let Some(start) = &file.start {
@@ -133,10 +138,19 @@ impl<'s> Symbols<'s> {
 
     fn named(&self, name: &Name) -> Result<Symbol, GrammarError> {
         self.names.get(name.text).copied().ok_or_else(|| {
+            if self.templates.contains_key(name.text) {
+                let message = format!("`{}` has parameters, so it cannot stand here", name.text);
+                return Problem::at(name.span.clone(), message);
+            }
             Problem::at(name.span.clone(), format!("unknown symbol `{}`", name.text))
                 .help("write a rule for it, or declare it with `%token`")
                 .suggest(name.text, self.names.keys().copied())
         })
+    }
+
+    /// Which of the file's rules define this name with parameters.
+    pub fn template(&self, name: &str) -> &[usize] {
+        self.templates.get(name).map_or(&[], Vec::as_slice)
     }
 
     pub fn nonterminal(&self, name: &str) -> Option<NonterminalId> {

@@ -63,7 +63,16 @@ impl Mention<'_> {
 
 pub(super) struct Rule<'s> {
     pub name: Name<'s>,
+    pub parameters: Vec<Name<'s>>,
     pub alternatives: Vec<Alternative<'s>>,
+}
+
+impl Rule<'_> {
+    /// Which of its parameters a mention is, if it is one.
+    pub fn parameter(&self, mention: &Mention) -> Option<usize> {
+        let Mention::Name(name) = mention else { return None };
+        self.parameters.iter().position(|parameter| parameter.text == name.text)
+    }
 }
 
 pub(super) struct Alternative<'s> {
@@ -90,9 +99,21 @@ pub(super) enum Op<'s> {
         may_be_empty: bool,
     },
     Field(&'s str),
+    /// The instance of a rule for this many parts.
+    Instance(Name<'s>, usize),
 }
 
 impl<'s> Op<'s> {
+    /// How many parts it takes from the stack.
+    pub fn operands(&self) -> usize {
+        match self {
+            Op::Symbol(_) | Op::Guard { .. } => 0,
+            Op::Sequence(count) | Op::Choice(count) | Op::Instance(_, count) => *count,
+            Op::List { separated: true, .. } => 2,
+            Op::List { .. } | Op::Optional | Op::Field(_) => 1,
+        }
+    }
+
     /// The symbols that it names.
     pub fn mentions(&self) -> &[Mention<'s>] {
         match self {
@@ -106,6 +127,8 @@ impl<'s> Op<'s> {
 /// A label, or `e.2`.
 pub(super) struct Address<'s> {
     pub name: &'s str,
+    /// The name with its arguments, as written, if it means one instance of a rule.
+    pub instance: Option<&'s str>,
     pub alternative: Option<usize>,
     pub span: Span,
 }

@@ -7,6 +7,7 @@ use crate::{Binding, Problem, Span};
 
 const DIRECTIVES: &[&str] = &[
     "%start",
+    "%import",
     "%token",
     "%skip",
     "%soft",
@@ -27,6 +28,8 @@ const DIRECTIVES: &[&str] = &[
     "%avoid",
     "%longest",
 ];
+
+const IMPORT_FORM: &str = "write it like this: %import \"tokens.bh\" ;";
 
 fn associativity(name: &str) -> Option<Binding> {
     match name {
@@ -50,6 +53,14 @@ impl<'s> Reader<'s, '_> {
                     )
                     .related(earlier.span, "the first is here"));
                 }
+            }
+            "import" => {
+                self.literal().map_err(|problem| problem.help(IMPORT_FORM))?;
+                self.expect(';')?;
+                let problem = "this grammar was not read from a file, so it cannot import one";
+                return Err(Problem::at(self.since(keyword.start), problem).help(
+                    "use `Grammar::from_file`, or say how to find files with `GrammarReader::imports`",
+                ));
             }
             "token" | "skip" | "join" => self.token_line(name, keyword.start, file)?,
             "soft" | "contextual" | "immediate" => self.token_traits(name, file)?,
@@ -117,6 +128,11 @@ impl<'s> Reader<'s, '_> {
 
     fn address(&mut self) -> Read<Address<'s>> {
         let name = self.name("a label")?;
+        let mut instance = None;
+        if self.eat('<') {
+            self.skip_arguments()?;
+            instance = Some(&self.source[self.since(name.span.start)]);
+        }
         let mut alternative = None;
         if self.eat('.') {
             let Word::Number(digits) = *self.peek() else {
@@ -125,7 +141,22 @@ impl<'s> Reader<'s, '_> {
             self.advance();
             alternative = Some(digits.parse().unwrap_or(usize::MAX));
         }
-        Ok(Address { name: name.text, alternative, span: self.since(name.span.start) })
+        Ok(Address { name: name.text, instance, alternative, span: self.since(name.span.start) })
+    }
+
+    /// Goes past the `>` that closes a `<` just read.
+    fn skip_arguments(&mut self) -> Read<()> {
+        let mut depth = 1;
+        while depth > 0 {
+            match self.peek() {
+                Word::Mark('<') => depth += 1,
+                Word::Mark('>') => depth -= 1,
+                Word::Mark(';') | Word::End => return Err(self.expected("`>`")),
+                _ => {}
+            }
+            self.advance();
+        }
+        Ok(())
     }
 
     fn level(&mut self) -> Read<PriorityLevel<'s>> {

@@ -2,7 +2,7 @@
 
 use super::{Read, Reader};
 use crate::bh::scan::Word;
-use crate::bh::syntax::{Alternative, Mention, Op, Rule};
+use crate::bh::syntax::{Alternative, Mention, Name, Op, Rule};
 use crate::{Matcher, Problem, Span};
 
 /// The sequence being read: of the alternative itself, or inside a bracket.
@@ -11,6 +11,8 @@ struct Open<'s> {
     closer: Option<char>,
     start: usize,
     field: Option<&'s str>,
+    /// Between `<` and `>`: the rule, and how many of its arguments have been read.
+    instance: Option<(Name<'s>, usize)>,
     choices: usize,
     parts: usize,
     says_empty: bool,
@@ -20,7 +22,8 @@ struct Open<'s> {
 
 impl<'s> Open<'s> {
     fn new(closer: Option<char>, start: usize, field: Option<&'s str>) -> Self {
-        Open { closer, start, field, choices: 0, parts: 0, says_empty: false, last_part: 0 }
+        let (choices, parts, last_part) = (0, 0, 0);
+        Open { closer, start, field, instance: None, choices, parts, says_empty: false, last_part }
     }
 }
 
@@ -29,6 +32,11 @@ type Ops<'s> = Vec<(Op<'s>, Span)>;
 impl<'s> Reader<'s, '_> {
     pub(super) fn rule(&mut self) -> Read<Rule<'s>> {
         let name = self.name("a rule")?;
+        let mut parameters = Vec::new();
+        if self.eat('<') {
+            parameters = self.separated(',', |reader| reader.name("a parameter's name"))?;
+            self.expect('>')?;
+        }
         self.expect(':')?;
         let alternatives = self.separated('|', Self::alternative)?;
         if !self.eat(';') {
@@ -44,7 +52,20 @@ impl<'s> Reader<'s, '_> {
                 _ => self.expected("a symbol, `->`, `|` or `;`"),
             });
         }
-        Ok(Rule { name, alternatives })
+        Ok(Rule { name, parameters, alternatives })
+    }
+
+    /// Whether a rule's name, its parameters and a colon come next.
+    fn starts_rule(&self) -> bool {
+        let mut words = self.words[self.at..].iter().map(|word| &word.0);
+        match (words.next(), words.next()) {
+            (Some(Word::Name(_)), Some(Word::Mark(':'))) => true,
+            (Some(Word::Name(_)), Some(Word::Mark('<'))) => {
+                let end = words.find(|word| !matches!(word, Word::Name(_) | Word::Mark(',')));
+                (end, words.next()) == (Some(&Word::Mark('>')), Some(&Word::Mark(':')))
+            }
+            _ => false,
+        }
     }
 
     /// A name or a literal, if one comes next.
@@ -82,16 +103,22 @@ impl<'s> Reader<'s, '_> {
         loop {
             let part_start = self.span().start;
             let field = self.field();
-            let next_rule = matches!(self.peek(), Word::Name(_)) && self.second_is(':');
-            if let Word::Mark(bracket @ ('(' | '{')) = *self.peek() {
+            let next_rule = self.starts_rule();
+            let closer = match self.peek() {
+                Word::Mark('(') => Some(')'),
+                Word::Mark('{') => Some('}'),
+                Word::Name(_) if !next_rule && self.second_is('<') => Some('>'),
+                _ => None,
+            };
+            if closer.is_some() {
                 self.check_nesting(outer.len() + 1)?;
+                let mut inner = Open::new(closer, part_start, field);
+                if closer == Some('>') {
+                    inner.instance = Some((self.name("a rule")?, 0));
+                }
                 self.advance();
                 current.last_part = steps.len();
-                let closer = if bracket == '(' { ')' } else { '}' };
-                outer.push(std::mem::replace(
-                    &mut current,
-                    Open::new(Some(closer), part_start, field),
-                ));
+                outer.push(std::mem::replace(&mut current, inner));
             } else if !next_rule && let Some(mention) = self.mention()? {
                 current.last_part = steps.len();
                 steps.push((Op::Symbol(mention), self.since(part_start)));
@@ -106,9 +133,11 @@ impl<'s> Reader<'s, '_> {
                 current.parts += 1;
             } else if self.eat_word(&Word::Directive("empty")) {
                 current.says_empty = true;
-            } else if current.closer == Some(')') && self.peek() == &Word::Mark('|') {
+            } else if matches!(current.closer, Some(')' | '>')) && self.peek() == &Word::Mark('|') {
                 self.end_sequence(&mut current, &mut steps)?;
                 self.advance();
+            } else if current.closer == Some('>') && self.peek() == &Word::Mark(',') {
+                self.end_choice(&mut current, &mut steps)?;
             } else if let Some(parent) = outer.pop() {
                 let mut closed = std::mem::replace(&mut current, parent);
                 self.close_bracket(&mut closed, &mut steps)?;
@@ -156,16 +185,28 @@ impl<'s> Reader<'s, '_> {
         Ok(())
     }
 
-    fn close_bracket(&mut self, open: &mut Open, steps: &mut Ops<'s>) -> Read<()> {
+    /// Ends a group or an argument, and reads the mark after it.
+    fn end_choice(&mut self, open: &mut Open, steps: &mut Ops<'s>) -> Read<()> {
+        self.end_sequence(open, steps)?;
+        self.advance();
+        steps.push((Op::Choice(std::mem::take(&mut open.choices)), self.since(open.start)));
+        if let Some((_, arguments)) = &mut open.instance {
+            *arguments += 1;
+        }
+        Ok(())
+    }
+
+    fn close_bracket(&mut self, open: &mut Open<'s>, steps: &mut Ops<'s>) -> Read<()> {
         let closer = open.closer.unwrap_or(')');
         if self.peek() != &Word::Mark(closer) {
             let problem = self.expected(&format!("a symbol or `{closer}`"));
             return Err(problem.related(open.start..open.start, "the bracket opens here"));
         }
-        if closer == ')' {
-            self.end_sequence(open, steps)?;
-            self.advance();
-            steps.push((Op::Choice(open.choices), self.since(open.start)));
+        if closer != '}' {
+            self.end_choice(open, steps)?;
+            if let Some((rule, arguments)) = open.instance.take() {
+                steps.push((Op::Instance(rule, arguments), self.since(open.start)));
+            }
             return Ok(());
         }
         self.advance();
