@@ -20,6 +20,8 @@ mod limits;
 #[doc(hidden)]
 pub mod line_ends;
 mod model;
+#[doc(hidden)]
+pub mod pattern;
 mod sentential;
 mod shortest;
 #[doc(hidden)]

@@ -24,6 +24,8 @@ pub enum Limit {
     Deadline,
     /// The parse was cancelled.
     Cancelled,
+    /// Steps that patterns with back-references or atomic groups take in one input.
+    Backtracking,
 }
 
 /// The bounds on what a grammar or an input may cost. The defaults lie above real use.
@@ -35,6 +37,7 @@ pub struct Limits {
     lexer: usize,
     table: usize,
     typed_depth: usize,
+    backtracking: usize,
 }
 
 impl Default for Limits {
@@ -46,6 +49,7 @@ impl Default for Limits {
             lexer: 64 << 20,
             table: 512 << 20,
             typed_depth: 4000,
+            backtracking: 16 << 20,
         }
     }
 }
@@ -54,6 +58,9 @@ impl Limits {
     /// The most symbols on the stack of the recursive-ascent engine.
     #[doc(hidden)]
     pub const DEPTH: usize = 10_000;
+    /// The steps of backtracking that each byte of an input adds to the limit.
+    #[doc(hidden)]
+    pub const BACKTRACKING_PER_BYTE: usize = 100;
     /// Offsets and node numbers have 31 bits.
     const MAX_INPUT: usize = i32::MAX as usize - 1;
     const MAX_MEMORY: u64 = 20 << 30;
@@ -104,6 +111,14 @@ impl Limits {
         self
     }
 
+    /// Sets how many steps patterns may backtrack in one input, on top of 100 for each of its bytes.
+    /// The default is 2<sup>24</sup>.
+    #[must_use]
+    pub fn backtracking(mut self, steps: usize) -> Self {
+        self.backtracking = steps;
+        self
+    }
+
     /// The value of a limit, if it is one that has a size.
     pub fn get(&self, limit: Limit) -> Option<usize> {
         match limit {
@@ -114,6 +129,7 @@ impl Limits {
             Limit::Table => Some(self.table),
             Limit::Depth => Some(Self::DEPTH),
             Limit::TypedDepth => Some(self.typed_depth),
+            Limit::Backtracking => Some(self.backtracking),
             Limit::Deadline | Limit::Cancelled => None,
         }
     }
@@ -143,10 +159,11 @@ impl LimitExceeded {
         LimitExceeded { limit, allowed, culprit: None }
     }
 
-    /// Names the production with the most readings, and the offset that the parse had reached.
+    /// Names the production with the most readings, or the token that backtracks, and the offset that
+    /// the parse had reached.
     #[doc(hidden)]
-    pub fn blame(mut self, production: String, offset: usize) -> Self {
-        self.culprit = Some(Box::new((Some(production), offset)));
+    pub fn blame(mut self, name: String, offset: usize) -> Self {
+        self.culprit = Some(Box::new((Some(name), offset)));
         self
     }
 
@@ -164,10 +181,20 @@ impl LimitExceeded {
 
     /// For a forest that grew too large, the production with the most readings.
     pub fn production(&self) -> Option<&str> {
+        self.name().filter(|_| self.limit != Limit::Backtracking)
+    }
+
+    /// For too much backtracking, the token whose pattern was at work.
+    pub fn token(&self) -> Option<&str> {
+        self.name().filter(|_| self.limit == Limit::Backtracking)
+    }
+
+    fn name(&self) -> Option<&str> {
         self.culprit.as_ref().and_then(|culprit| culprit.0.as_deref())
     }
 
-    /// For a forest that grew too large or a stack too deep, the byte offset that the parse had reached.
+    /// For a forest that grew too large, a stack too deep or too much backtracking, the byte offset
+    /// that the parse had reached.
     pub fn offset(&self) -> Option<usize> {
         self.culprit.as_ref().map(|culprit| culprit.1)
     }
@@ -188,6 +215,10 @@ impl fmt::Display for LimitExceeded {
             Limit::TypedDepth => write!(f, "the tree is more than {} deep", self.allowed),
             Limit::Deadline => write!(f, "the parse passed its deadline"),
             Limit::Cancelled => write!(f, "the parse was cancelled"),
+            Limit::Backtracking => {
+                let token = self.token().unwrap_or("a token");
+                write!(f, "the pattern of {token} backtracks for more than {} steps", self.allowed)
+            }
         }?;
         match self.production() {
             Some(production) => write!(f, ": most readings are of `{production}`"),

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use regex_syntax::hir::{Class, Hir, HirKind};
-
+use crate::pattern::{self, Node};
 use crate::{CloserPart, Matcher, Token};
 
 /// `text` without a byte-order mark.
@@ -47,8 +46,7 @@ pub fn offset_as_saved(text: &str, offset: usize) -> usize {
 impl Matcher {
     /// Whether every text that it matches has one of these ASCII characters.
     fn needs(&self, characters: &[char]) -> bool {
-        let in_pattern =
-            |pattern| regex_syntax::parse(pattern).is_ok_and(|hir| needs(&hir, characters));
+        let in_pattern = |text| pattern::parse(text).is_ok_and(|node| needs(&node, characters));
         let in_closer =
             |part: &CloserPart| matches!(part, CloserPart::Text(text) if text.contains(characters));
         match self {
@@ -71,18 +69,14 @@ impl Token {
     }
 }
 
-/// The parser of patterns bounds their depth.
-fn needs(hir: &Hir, characters: &[char]) -> bool {
-    let is_one = |character| characters.contains(&character);
-    match hir.kind() {
-        HirKind::Literal(literal) => literal.0.iter().any(|&byte| is_one(byte.into())),
-        HirKind::Class(Class::Unicode(class)) => {
-            class.iter().flat_map(|range| range.start()..=range.end()).all(is_one)
+fn needs(node: &Node, characters: &[char]) -> bool {
+    match node {
+        Node::Text(text) => text.contains(characters),
+        Node::Class(set) => {
+            !set.ranges().is_empty() && set.iter().all(|member| characters.contains(&member))
         }
-        HirKind::Repetition(repetition) => repetition.min > 0 && needs(&repetition.sub, characters),
-        HirKind::Capture(group) => needs(&group.sub, characters),
-        HirKind::Concat(parts) => parts.iter().any(|part| needs(part, characters)),
-        HirKind::Alternation(parts) => parts.iter().all(|part| needs(part, characters)),
-        _ => false,
+        Node::Look(_) | Node::Repeat { least: 0, .. } => false,
+        Node::Choice(parts) => parts.iter().all(|part| needs(part, characters)),
+        _ => node.children().iter().any(|part| needs(part, characters)),
     }
 }

@@ -1,201 +1,108 @@
-//! The subset construction, over all token patterns at once.
+//! The DFA of many patterns, over classes of characters.
 //!
-//! Each pattern keeps the meaning that the `regex` crate gives it alone: a state lists its threads in
-//! order of preference, and a match cuts off the later threads of its own pattern only. So lazy repeats
-//! stay lazy, while different patterns still compete by length.
+//! A match is reported by the step over the character after it, and a state remembers what it must of the
+//! character before. So looking one character ahead or behind, as `\b` and `$` do, costs nothing. Where
+//! that character leaves a longer look-around open, the step is a [`Question`], which a run from another
+//! start state answers. Either way, what follows from a state depends on the offset alone.
 
-use billhook_grammar::{Grammar, GrammarError, Limit, LimitExceeded, Limits, Problem, TokenId};
-use hashbrown::HashMap;
-use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
-use regex_automata::util::primitives::StateID;
-use regex_syntax::hir::Hir;
+use billhook_grammar::pattern::Assertion;
 use smallvec::SmallVec;
-use typed_arena::Arena;
 
-/// The row of the state from which nothing matches.
+use crate::alphabet::{Alphabet, OUTSIDE};
+
+/// The state from which nothing matches.
 pub(crate) const DEAD: u32 = 0;
 
 #[derive(Debug)]
 pub(crate) struct Dfa {
-    pub classes: [u8; 256],
-    /// The length of a row: a power of two, so that a row's offset gives its number cheaply.
-    pub width: usize,
-    /// For each state and class, the offset of the next state's row.
-    pub next: Vec<u32>,
+    pub alphabet: Alphabet,
     pub states: Vec<State>,
+    /// For each state, a step for each class up to the last with an ASCII character.
+    pub steps: Vec<Step>,
+    /// For the other classes, of which there may be thousands: runs of like steps, by their first class.
+    pub rare_steps: Vec<(u32, Step)>,
+    pub questions: Vec<Question>,
+    /// Lists of the patterns that match, best first. The first list is empty.
+    pub accepted: Vec<SmallVec<[u32; 2]>>,
+    /// For each class, its context: classes that no look-behind tells apart share one.
+    pub contexts: Vec<u32>,
+    /// The start state in each context.
+    pub starts: Vec<u32>,
+    /// Each assertion with, if it has a body, that body's start state in each context.
+    pub assertions: Vec<(Assertion, Vec<u32>)>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct State {
-    /// The tokens that match here, best first.
-    pub accepts: SmallVec<[TokenId; 2]>,
-    /// The one token that may still match, if there is only one.
-    pub only: Option<TokenId>,
+    /// The context of the last character, if anything depends on it. Otherwise 0.
+    pub context: u32,
+    /// A pattern of the one token that may still match, if there is only one.
+    pub only: Option<u32>,
+    /// Its part of `rare_steps`.
+    pub rare_steps: std::ops::Range<u32>,
 }
 
-/// A pattern's number, and a state of its NFA.
-type Thread = (u32, StateID);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Step {
+    /// The next state, or the number of a question.
+    pub next: u32,
+    /// The list of patterns that match before the character, or [`Step::QUESTION`].
+    pub accepts: u32,
+}
+
+/// A step that depends on whether an assertion's body matches.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Question {
+    pub assertion: u32,
+    /// The steps for no and for yes.
+    pub answers: [Step; 2],
+}
+
+impl Step {
+    pub const QUESTION: u32 = u32::MAX;
+
+    #[inline]
+    pub fn is_question(self) -> bool {
+        self.accepts == Step::QUESTION
+    }
+}
 
 impl Dfa {
-    /// `patterns` come in the order that settles ties.
-    pub fn new(
-        patterns: &[(TokenId, Hir)],
-        grammar: &Grammar,
-        limits: &Limits,
-    ) -> Result<Dfa, GrammarError> {
-        let allowed = limits.get(Limit::Lexer).unwrap_or(usize::MAX);
-        let too_large = |pattern: Option<usize>| {
-            let span = pattern.map_or(0..0, |pattern| grammar[patterns[pattern].0].span.clone());
-            Problem::limit(span, LimitExceeded::new(Limit::Lexer, allowed))
-        };
-        let config = thompson::Config::new()
-            .which_captures(WhichCaptures::None)
-            .nfa_size_limit(Some(allowed));
-        let compile = |hirs: &[&Hir]| {
-            thompson::Compiler::new().configure(config.clone()).build_many_from_hir(hirs).ok()
-        };
-        let hirs: Vec<_> = patterns.iter().map(|(_, hir)| hir).collect();
-        let nfa = compile(&hirs)
-            .ok_or_else(|| too_large(hirs.iter().position(|hir| compile(&[hir]).is_none())))?;
-        let classes: [u8; 256] = std::array::from_fn(|byte| nfa.byte_classes().get(byte as u8));
-        let class_count = usize::from(classes[255]) + 1;
-        let mut dfa = Dfa {
-            classes,
-            width: class_count.next_power_of_two(),
-            next: Vec::new(),
-            states: Vec::new(),
-        };
-
-        let arena = Arena::new();
-        let mut closure = Closure {
-            nfa: &nfa,
-            seen: vec![0; nfa.states().len()],
-            stamp: 0,
-            work: Vec::new(),
-            threads: Vec::new(),
-        };
-        let seeds: Vec<_> =
-            nfa.patterns().filter_map(|id| Some((id.as_u32(), nfa.start_pattern(id)?))).collect();
-        let mut sets: Vec<&[Thread]> =
-            vec![&[], arena.alloc_extend(closure.of(&seeds).iter().copied())];
-        let mut numbers: HashMap<&[Thread], usize> = [(sets[0], 0)].into();
-        let mut moved = vec![Vec::new(); class_count];
-        let mut bytes = 0;
-        while let Some(&threads) = sets.get(dfa.states.len()) {
-            bytes += dfa.width * 12 + size_of_val(threads) + size_of::<State>();
-            if bytes > allowed {
-                let busiest = threads.chunk_by(|a, b| a.0 == b.0).max_by_key(|run| run.len());
-                return Err(too_large(busiest.map(|run| run[0].0 as usize)));
-            }
-            let state = dfa.advance(&nfa, threads, patterns, &mut moved);
-            dfa.states.push(state);
-            let mut row = DEAD;
-            for class in 0..class_count {
-                if class == 0 || moved[class] != moved[class - 1] {
-                    let next = closure.of(&moved[class]);
-                    let number = numbers.get(next).copied().unwrap_or_else(|| {
-                        sets.push(arena.alloc_extend(next.iter().copied()));
-                        bytes += size_of_val(next);
-                        *numbers.entry(sets[sets.len() - 1]).or_insert(sets.len() - 1)
-                    });
-                    row = (number * dfa.width) as u32;
-                }
-                dfa.next.push(row);
-            }
-            dfa.next.resize(dfa.states.len() * dfa.width, DEAD);
+    /// The one of `starts` for a run from the offset `at`.
+    #[inline]
+    pub fn start(&self, starts: &[u32], text: &str, at: usize) -> u32 {
+        if let [only] = starts {
+            return *only;
         }
-        Ok(dfa)
+        let before = text[..at].chars().next_back().map_or(OUTSIDE, |own| self.alphabet.class(own));
+        starts[self.contexts[before as usize] as usize]
     }
 
-    /// Sorts the successors of `threads` by class, and says what matches now.
-    fn advance(
-        &self,
-        nfa: &NFA,
-        threads: &[Thread],
-        patterns: &[(TokenId, Hir)],
-        moved: &mut [Vec<Thread>],
-    ) -> State {
-        moved.iter_mut().for_each(Vec::clear);
-        let mut state = State::default();
-        for &(pattern, id) in threads {
-            let transitions = match nfa.state(id) {
-                thompson::State::ByteRange { trans } => std::slice::from_ref(trans),
-                thompson::State::Sparse(sparse) => &sparse.transitions[..],
-                _ => {
-                    state.accepts.push(patterns[pattern as usize].0);
-                    continue;
-                }
-            };
-            for transition in transitions {
-                let [first, last] = [transition.start, transition.end]
-                    .map(|byte| usize::from(self.classes[usize::from(byte)]));
-                moved[first..=last]
-                    .iter_mut()
-                    .for_each(|targets| targets.push((pattern, transition.next)));
+    /// The start state for the token after one that ends in `state`.
+    pub fn restart(&self, state: u32) -> u32 {
+        self.starts[(self.states[state as usize].context as usize).min(self.starts.len() - 1)]
+    }
+
+    #[inline]
+    pub fn step(&self, state: u32, class: u32) -> Step {
+        let width = self.alphabet.ascii_len;
+        if (class as usize) < width {
+            return self.steps[state as usize * width + class as usize];
+        }
+        let own = &self.states[state as usize].rare_steps;
+        let runs = &self.rare_steps[own.start as usize..own.end as usize];
+        runs[runs.partition_point(|&(first, _)| first <= class) - 1].1
+    }
+
+    /// The steps that `step` may come to, whatever the answers to its questions.
+    pub fn outcomes(&self, step: Step) -> SmallVec<[Step; 2]> {
+        let (mut outcomes, mut open) = (SmallVec::new(), SmallVec::<[Step; 2]>::from_elem(step, 1));
+        while let Some(step) = open.pop() {
+            match step.is_question() {
+                true => open.extend(self.questions[step.next as usize].answers),
+                false => outcomes.push(step),
             }
         }
-        let ends = threads.first().zip(threads.last());
-        state.only = ends
-            .filter(|(first, last)| first.0 == last.0)
-            .map(|(first, _)| patterns[first.0 as usize].0);
-        state
-    }
-
-    #[inline]
-    pub fn start(&self) -> u32 {
-        self.width as u32
-    }
-
-    #[inline]
-    pub fn step(&self, row: u32, byte: u8) -> u32 {
-        self.next[row as usize + usize::from(self.classes[usize::from(byte)])]
-    }
-
-    #[inline]
-    pub fn number(&self, row: u32) -> usize {
-        row as usize >> self.width.trailing_zeros()
-    }
-
-    #[inline]
-    pub fn state(&self, row: u32) -> &State {
-        &self.states[self.number(row)]
-    }
-}
-
-struct Closure<'n> {
-    nfa: &'n NFA,
-    seen: Vec<u32>,
-    stamp: u32,
-    work: Vec<StateID>,
-    threads: Vec<Thread>,
-}
-
-impl Closure<'_> {
-    /// The threads that read a byte or match, in order of preference. Look-around is taken to hold.
-    fn of(&mut self, seeds: &[Thread]) -> &[Thread] {
-        use thompson::State::{BinaryUnion, Capture, Fail, Look, Match, Union};
-        self.threads.clear();
-        for run in seeds.chunk_by(|a, b| a.0 == b.0) {
-            self.stamp += 1;
-            self.work.extend(run.iter().rev().map(|thread| thread.1));
-            while let Some(id) = self.work.pop() {
-                if std::mem::replace(&mut self.seen[id.as_usize()], self.stamp) == self.stamp {
-                    continue;
-                }
-                match self.nfa.state(id) {
-                    Union { alternates } => self.work.extend(alternates.iter().rev()),
-                    BinaryUnion { alt1, alt2 } => self.work.extend([alt2, alt1]),
-                    Look { next, .. } | Capture { next, .. } => self.work.push(*next),
-                    Fail => {}
-                    state => {
-                        self.threads.push((run[0].0, id));
-                        if matches!(state, Match { .. }) {
-                            self.work.clear();
-                        }
-                    }
-                }
-            }
-        }
-        &self.threads
+        outcomes
     }
 }

@@ -6,29 +6,33 @@
 
 use billhook_grammar::{LimitExceeded, TokenId};
 use billhook_sppf::{Budget, Tokens, layout::RawToken};
-use hashbrown::HashSet;
 use smallvec::SmallVec;
 
+use crate::careful::CarefulReader;
 use crate::dfa::DEAD;
-use crate::special::{Outcome, Unclosed};
-use crate::token_set::{Edge, TokenSet};
+use crate::folded::Edge;
+use crate::meter::Meter;
+use crate::special::{Finisher, Outcome};
+use crate::token_set::TokenSet;
 
 /// Bytes that the quick way takes between two looks at its state.
 const CHUNK: usize = 32;
 /// About how many tokens the quick way adds at a time: few enough to stay in the cache.
 pub(crate) const BATCH: usize = 256 - CHUNK;
 
+/// Bytes of one long token between two looks at the deadline.
+const WINDOW: usize = 1 << 18;
+
 /// A set of tokens at work on one text.
 pub(crate) struct SetMatcher<'a> {
     set: &'a TokenSet,
     text: &'a str,
-    budget: Budget,
-    /// States and offsets from which no match was found (Reps 1998), at every `CHUNK`th byte. Without
-    /// them, input that almost matches a long token again and again takes quadratic time.
-    hopeless: HashSet<(u32, usize)>,
-    /// The last offset in `hopeless`.
-    horizon: usize,
-    unclosed: Unclosed,
+    meter: Meter,
+    careful: CarefulReader<'a>,
+    finisher: Finisher,
+    /// How far the quick way has followed a long token. It remembers nothing else, so it leaves long
+    /// tokens before this offset to the careful way.
+    followed: usize,
 }
 
 /// Why no token matches at a place.
@@ -50,16 +54,22 @@ impl<'a> SetMatcher<'a> {
         SetMatcher {
             set,
             text,
-            budget,
-            hopeless: HashSet::new(),
-            horizon: 0,
-            unclosed: Unclosed::default(),
+            meter: Meter::new(budget, text.len()),
+            careful: CarefulReader::new(&set.dfa, text),
+            finisher: Finisher::default(),
+            followed: 0,
         }
     }
 
     /// Fails if a limit has been passed. From then on, what it says of the text means nothing.
     pub fn check(&self) -> Result<(), LimitExceeded> {
-        self.budget.check(0)
+        self.meter.check()
+    }
+
+    /// The bytes read and the steps of backtracking so far.
+    #[cfg(test)]
+    pub fn steps(&self) -> usize {
+        self.meter.steps()
     }
 
     /// Adds tokens until there are `full` or one needs care, and returns where the next one starts.
@@ -71,18 +81,17 @@ impl<'a> SetMatcher<'a> {
         full: usize,
         until: usize,
     ) -> usize {
-        if from < self.horizon {
-            return from;
-        }
         let TokenSet { dfa, folded, .. } = self.set;
         let bytes = self.text.as_bytes();
         let mut batch = [RawToken::default(); 256];
-        let (mut count, mut row, mut start, mut at) = (0u8, dfa.start(), from as u32, from);
+        let (text, columns, edges) = (self.text, &folded.columns, &folded.edges[..]);
+        let first_row = |at| folded.row(dfa.start(&dfa.starts, text, at));
+        let (mut count, mut row, mut start, mut at) = (0u8, first_row(from), from as u32, from);
         let until = until.min(bytes.len());
         while at < until && row != DEAD && usize::from(count) < BATCH {
             let chunk_start = at as u32;
             let mut step = |byte: u8| {
-                let edge = folded[usize::from(dfa.classes[usize::from(byte)])..][row as usize];
+                let edge = edges[usize::from(columns[usize::from(byte)])..][row as usize];
                 batch[usize::from(count)] =
                     RawToken { start, len: (at as u32 - start) as u16, kind: edge.kind };
                 count = count.wrapping_add(edge.emits);
@@ -100,101 +109,86 @@ impl<'a> SetMatcher<'a> {
                 if edge.emits != 0 {
                     tokens.push(TokenId(edge.kind.into()), start as usize..end);
                 }
-                (row, start, at) = (dfa.start(), end as u32, end);
+                (row, start, at) = (first_row(end), end as u32, end);
                 if tokens.list.len() >= full {
                     break;
                 }
             }
         }
         tokens.list.extend_from_slice(&batch[..usize::from(count)]);
+        self.meter.spend(at - from);
         start as usize
     }
 
     /// Goes on with a token that has filled a whole chunk, and returns its end, unless it needs care.
-    fn finish_long(&self, mut row: u32, mut at: usize) -> Option<(Edge, usize)> {
-        let TokenSet { dfa, folded, runs, .. } = self.set;
-        let bytes = self.text.as_bytes();
+    fn finish_long(&mut self, mut row: u32, from: usize) -> Option<(Edge, usize)> {
+        let TokenSet { folded, runs, .. } = self.set;
+        let (text, mut at) = (self.text.as_bytes(), from);
+        if from < self.followed {
+            return None;
+        }
+        let mut window = &text[..text.len().min(at + WINDOW)];
         while row != DEAD {
-            at += runs.length(dfa.number(row), &bytes[at..]);
-            let edge =
-                folded[row as usize + usize::from(dfa.classes[usize::from(*bytes.get(at)?)])];
+            at += runs.length(folded.state(row), &window[at..]);
+            let Some(&byte) = window.get(at) else {
+                if at == text.len() || self.meter.check().is_err() {
+                    break;
+                }
+                window = &text[..text.len().min(at + WINDOW)];
+                continue;
+            };
+            let edge = folded.edge(row, byte);
             if edge.ends != 0 {
+                self.followed = at;
                 return Some((edge, at));
             }
             (row, at) = (edge.next, at + 1);
         }
+        self.followed = at;
+        self.meter.spend(at - from);
         None
     }
 
     /// Each token that matches at `start` with its end, best first: by length, then a literal, then the
     /// first declared.
     pub fn matches(&mut self, start: usize) -> Result<Matches, Fault> {
-        let kinds = &self.set.kinds;
-        let (mut matches, mut fault) = self.run_dfa(start);
-        let mut unclosed = None;
-        matches.retain(|(token, end)| {
-            let Some(special) = &kinds[token.index()].special else { return true };
-            match special.run(token.index(), self.text, start, &mut self.unclosed) {
+        let TokenSet { dfa, patterns, .. } = self.set;
+        let token = |pattern: u32| patterns[pattern as usize].token;
+        let mut reading = self.careful.read(start, &mut self.meter);
+        let mut only = dfa.states[reading.state as usize].only.filter(|_| reading.stop > start);
+        let mut unclosed: SmallVec<[(u32, usize); 1]> = SmallVec::new();
+        reading.matches.retain(|(pattern, end)| {
+            let Some(special) = &patterns[*pattern as usize].special else { return true };
+            match self.finisher.finish((*pattern, special), self.text, start..*end, &mut self.meter)
+            {
                 Outcome::Match(own) => *end = own,
-                Outcome::Unclosed(opener) => (*end, unclosed) = (opener, Some((*token, opener))),
+                Outcome::Unclosed(opener) => {
+                    *end = opener;
+                    unclosed.push((*pattern, opener));
+                }
                 Outcome::Mismatch => {
-                    fault = Fault::Unexpected;
+                    only = None;
                     return false;
                 }
             }
             true
         });
-        matches.sort_unstable_by_key(|&(token, end)| {
-            (std::cmp::Reverse(end), !kinds[token.index()].is_literal, token)
-        });
+        reading.matches.sort_unstable_by_key(|&(pattern, end)| (std::cmp::Reverse(end), pattern));
+        let Some(&best) = reading.matches.first() else {
+            return Err(
+                only.map_or(Fault::Unexpected, |own| Fault::BreaksOff(token(own), reading.stop))
+            );
+        };
         // An opener that would win by itself and is never closed is a mistake, not some shorter tokens.
-        if let Some((token, opener)) = unclosed {
-            fault = Fault::Unclosed(token, opener);
-            let has_won = matches[0].0 == token;
-            matches.retain(|other| !has_won && other.0 != token);
+        if unclosed.contains(&best) {
+            return Err(Fault::Unclosed(token(best.0), best.1));
         }
-        if matches.is_empty() { Err(fault) } else { Ok(matches) }
-    }
-
-    /// The last match of each token, and what to say if there is none.
-    fn run_dfa(&mut self, start: usize) -> (Matches, Fault) {
-        let dfa = &self.set.dfa;
         let mut matches = Matches::new();
-        let mut since_match: SmallVec<[(u32, usize); 4]> = SmallVec::new();
-        let (mut row, mut at) = (dfa.start(), start);
-        while let Some(next) = self
-            .text
-            .as_bytes()
-            .get(at)
-            .map(|&byte| dfa.step(row, byte))
-            .filter(|&next| next != DEAD)
-        {
-            (row, at) = (next, at + 1);
-            let accepts = &dfa.state(row).accepts;
-            for &token in accepts {
-                match matches.iter_mut().find(|known| known.0 == token) {
-                    Some(known) => known.1 = at,
-                    None => matches.push((token, at)),
-                }
-            }
-            if !accepts.is_empty() {
-                since_match.clear();
-            } else if at % CHUNK == 0 {
-                if at <= self.horizon && self.hopeless.contains(&(row, at)) {
-                    break;
-                }
-                since_match.push((row, at));
+        for &(pattern, end) in reading.matches.iter().filter(|own| !unclosed.contains(own)) {
+            if matches.iter().all(|better| better.0 != token(pattern)) {
+                matches.push((token(pattern), end));
             }
         }
-        if let [_, .., (_, last)] = since_match[..] {
-            self.horizon = self.horizon.max(last);
-            self.hopeless.extend(since_match);
-        }
-        while !self.text.is_char_boundary(at) {
-            at -= 1;
-        }
-        let breaks_off =
-            dfa.state(row).only.filter(|_| at > start).map(|token| Fault::BreaksOff(token, at));
-        (matches, breaks_off.unwrap_or(Fault::Unexpected))
+        Ok(matches)
     }
 }

@@ -1,6 +1,6 @@
 //! Skips a run of ASCII bytes that keep the DFA in one state: spaces, comments, the body of a string.
 
-use crate::dfa::Dfa;
+use crate::folded::{Edge, Folded};
 
 /// For each low nibble, a bit for each high nibble that makes a member.
 type AsciiSet = [u8; 16];
@@ -15,18 +15,19 @@ pub(crate) struct Runs {
 }
 
 impl Runs {
-    pub fn new(dfa: &Dfa, vector: bool) -> Runs {
+    pub fn new(folded: &Folded, state_count: usize, vector: bool) -> Runs {
         let set = |number: usize| {
-            let row = (number * dfa.width) as u32;
+            let row = folded.row(number as u32);
+            let stays = Edge { next: row, ..Edge::default() };
             let mut set = AsciiSet::default();
-            for byte in (0..128).filter(|&byte| dfa.step(row, byte) == row) {
+            for byte in (0..128).filter(|&byte| folded.edge(row, byte) == stays) {
                 set[usize::from(byte & 15)] |= 1 << (byte >> 4);
             }
             set
         };
         #[cfg(target_arch = "x86_64")]
         let vector = vector && std::arch::is_x86_feature_detected!("avx2");
-        Runs { sets: (0..dfa.states.len()).map(set).collect(), vector }
+        Runs { sets: (0..state_count).map(set).collect(), vector }
     }
 
     /// How many bytes at the start of `bytes` keep the DFA in the state with this number.

@@ -1,67 +1,101 @@
-//! Tokens that a DFA cannot match: `nested`, `until`, and patterns that look around.
+//! Compiles one matcher, and finishes the matches that a DFA can only notice: `nested`, `until`, and
+//! patterns that need backtracking.
 
-use billhook_grammar::{
-    CloserPart, GrammarError, Limit, LimitExceeded, Limits, Matcher, Problem, Token,
-};
-use hashbrown::{HashMap, HashSet};
-use memchr::memmem;
-use regex_automata::{Anchored, Input, meta};
-use regex_syntax::hir::Hir;
+use std::ops::Range;
+
+use billhook_grammar::pattern::{self, Node, Program};
+use billhook_grammar::{CloserPart, Grammar, GrammarError, Matcher, Problem, Symbol, TokenId};
+use hashbrown::HashMap;
+
+use crate::closers::Closers;
+use crate::meter::Meter;
+use crate::token_set::too_large;
+
+/// An outcome that took more steps than this is remembered.
+const CHEAP_STEPS: usize = 64;
+
+/// One matcher of a token.
+#[derive(Debug)]
+pub(crate) struct Pattern {
+    pub token: TokenId,
+    pub is_soft: bool,
+    pub is_dropped: bool,
+    pub special: Option<Box<Special>>,
+}
+
+/// What is left to do when the DFA has matched.
+#[derive(Debug)]
+pub(crate) struct Special {
+    /// The token, as messages write it.
+    name: String,
+    /// The pattern or opener itself, if the DFA has a looser one, or if its groups are needed.
+    exact: Option<Program>,
+    rest: Rest,
+}
 
 #[derive(Debug)]
-pub(crate) enum Special {
+enum Rest {
+    Nothing,
     Nested { open: String, close: String },
-    Until { open: meta::Regex, close: Vec<CloserPart> },
-    Looking(meta::Regex),
+    Until(Vec<CloserPart>),
 }
 
-/// The pattern that the DFA needs for a token, and what must finish the match if the DFA cannot.
-pub(crate) fn compile(
-    token: &Token,
-    limits: &Limits,
-) -> Result<(Option<Hir>, Option<Special>), GrammarError> {
-    let parse = |pattern: &str| {
-        regex_syntax::parse(pattern)
-            .map_err(|error| Problem::at(token.span.clone(), format!("bad pattern: {error}")))
-    };
-    let regex = |hir: &Hir| {
-        let allowed = limits.get(Limit::Lexer);
-        let too_large = |_| {
-            Problem::limit(
-                token.span.clone(),
-                LimitExceeded::new(Limit::Lexer, allowed.unwrap_or(0)),
-            )
+impl Pattern {
+    /// Adds to `program` what the DFA is to match for `matcher`, unless that matches no text.
+    pub fn compile(
+        grammar: &Grammar,
+        id: TokenId,
+        matcher: &Matcher,
+        program: &mut Program,
+        allowed: usize,
+    ) -> Result<Option<Pattern>, GrammarError> {
+        let token = &grammar[id];
+        let parse = |text: &str| {
+            pattern::parse(text).map_err(|problem| Problem::at(token.span.clone(), problem.message))
         };
-        meta::Builder::new()
-            .configure(meta::Config::new().nfa_size_limit(allowed))
-            .build_from_hir(hir)
-            .map_err(too_large)
-    };
-    let (pattern, special) = match &token.matcher.each()[0] {
-        Matcher::External | Matcher::Several(_) => return Ok((None, None)),
-        Matcher::Literal { text, ignore_case: false } => (Hir::literal(text.as_bytes()), None),
-        Matcher::Literal { text, .. } => {
-            (parse(&format!("(?i){}", regex_syntax::escape(text)))?, None)
-        }
-        Matcher::Pattern(pattern) => {
-            let hir = parse(pattern)?;
-            let looks = !hir.properties().look_set().is_empty();
-            let special = looks.then(|| regex(&hir)).transpose()?.map(Special::Looking);
-            (hir, special)
-        }
-        Matcher::Nested { open, close } => (
-            Hir::literal(open.as_bytes()),
-            Some(Special::Nested { open: open.clone(), close: close.clone() }),
-        ),
-        Matcher::Until { open, close } => {
-            let hir = parse(open)?;
-            let special = Special::Until { open: regex(&hir)?, close: close.clone() };
-            (hir, Some(special))
-        }
-    };
-    Ok((Some(pattern), special))
+        let (node, rest) = match matcher {
+            Matcher::External | Matcher::Several(_) => return Ok(None),
+            Matcher::Literal { text, ignore_case: false } => {
+                (Node::Text(text.clone()), Rest::Nothing)
+            }
+            Matcher::Literal { text, .. } => {
+                (parse(&format!("(?i){}", regex_syntax::escape(text)))?, Rest::Nothing)
+            }
+            Matcher::Pattern(text) => (parse(text)?, Rest::Nothing),
+            Matcher::Nested { open, close } => (
+                Node::Text(open.clone()),
+                Rest::Nested { open: open.clone(), close: close.clone() },
+            ),
+            Matcher::Until { open, close } => (parse(open)?, Rest::Until(close.clone())),
+        };
+        let is_group = |part: &CloserPart| matches!(part, CloserPart::Group(1..));
+        let needs_groups = matches!(&rest, Rest::Until(close) if close.iter().any(is_group));
+        let too_large = |_| too_large(Some(token), allowed);
+        let exact = if needs_groups || !node.is_regular() {
+            program.add(&node.loosened()).map_err(too_large)?;
+            Some(Program::for_backtracking(&node, allowed).map_err(too_large)?)
+        } else {
+            program.add(&node).map_err(too_large)?;
+            None
+        };
+        let special = (exact.is_some() || !matches!(rest, Rest::Nothing)).then(|| {
+            let is_unnamed = token.skip && !token.is_listed;
+            let name =
+                if is_unnamed { "a skip".into() } else { grammar.symbol_text(Symbol::Token(id)) };
+            Box::new(Special { name, exact, rest })
+        });
+        // A join is passed on, for the stage that makes indentation.
+        let is_dropped = token.skip && token.role.is_none();
+        Ok(Some(Pattern { token: id, is_soft: token.soft, is_dropped, special }))
+    }
+
+    /// Whether backtracking finds its end, so that the DFA need not.
+    pub fn backtracks(&self) -> bool {
+        self.special.as_ref().is_some_and(|special| special.exact.is_some())
+    }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Outcome {
     /// It matches up to here.
     Match(usize),
@@ -70,77 +104,77 @@ pub(crate) enum Outcome {
     Mismatch,
 }
 
-/// Searches that ran to the end of the text, so that none is made twice.
+/// Finishes special matches in one text, and remembers the long ones.
 #[derive(Default)]
-pub(crate) struct Unclosed {
-    /// From where on each closer does not occur.
-    absent: HashMap<String, usize>,
-    /// The places of openers that are never closed, with the token's number.
-    openers: HashSet<(usize, usize)>,
+pub(crate) struct Finisher {
+    /// By pattern and start, so that asking again does not use up the limit on backtracking.
+    backtracked: HashMap<(u32, usize), Outcome>,
+    closers: Closers,
 }
 
-impl Special {
-    pub fn run(&self, token: usize, text: &str, at: usize, unclosed: &mut Unclosed) -> Outcome {
-        let input = Input::new(text).range(at..).anchored(Anchored::Yes);
-        match self {
-            Special::Looking(regex) => regex
-                .search_half(&input)
-                .map_or(Outcome::Mismatch, |end| Outcome::Match(end.offset())),
-            Special::Nested { open, close } => {
-                if !unclosed.openers.contains(&(at, token)) {
-                    match balance(text.as_bytes(), at, open.as_bytes(), close.as_bytes()) {
-                        Ok(end) => return Outcome::Match(end),
-                        Err(openers) => {
-                            unclosed.openers.extend(openers.into_iter().map(|at| (at, token)))
-                        }
-                    }
-                }
-                Outcome::Unclosed(at + open.len())
+impl Finisher {
+    /// Finishes the match of the pattern with this number, for which the DFA has matched `noticed`.
+    pub fn finish(
+        &mut self,
+        (number, special): (u32, &Special),
+        text: &str,
+        noticed: Range<usize>,
+        meter: &mut Meter,
+    ) -> Outcome {
+        let start = noticed.start;
+        let Some(exact) = &special.exact else {
+            return self.close(
+                (number, special),
+                text,
+                noticed.clone(),
+                |_| Some(noticed.clone()),
+                meter,
+            );
+        };
+        if let Some(&known) = self.backtracked.get(&(number, start)) {
+            return known;
+        }
+        let before = meter.steps();
+        let found =
+            exact.backtrack(text, start, |spent| meter.backtrack(spent, &special.name, start));
+        let is_dear = meter.steps() - before > CHEAP_STEPS;
+        let outcome = match found {
+            Ok(Some(found)) => self.close(
+                (number, special),
+                text,
+                found.span.clone(),
+                |own| found.group(own),
+                meter,
+            ),
+            _ => Outcome::Mismatch,
+        };
+        if is_dear {
+            self.backtracked.insert((number, start), outcome);
+        }
+        outcome
+    }
+
+    fn close(
+        &mut self,
+        (number, special): (u32, &Special),
+        text: &str,
+        opener: Range<usize>,
+        group: impl Fn(usize) -> Option<Range<usize>>,
+        meter: &mut Meter,
+    ) -> Outcome {
+        let end = match &special.rest {
+            Rest::Nothing => Some(opener.end),
+            Rest::Nested { open, close } => {
+                self.closers.balance(number, [open, close], text, opener.end, meter)
             }
-            Special::Until { open, close } => {
-                let mut groups = open.create_captures();
-                open.search_captures(&input, &mut groups);
-                let Some(body) = groups.get_match().map(|opener| opener.end()) else {
-                    return Outcome::Mismatch;
-                };
+            Rest::Until(close) => {
                 let piece = |part| match part {
-                    &CloserPart::Group(group) => {
-                        groups.get_group(group).map_or("", |span| &text[span])
-                    }
+                    &CloserPart::Group(number) => group(number).map_or("", |span| &text[span]),
                     CloserPart::Text(text) => text.as_str(),
                 };
-                let closer: String = close.iter().map(piece).collect();
-                if unclosed.absent.get(&closer).is_none_or(|&from| body < from) {
-                    match memmem::find(&text.as_bytes()[body..], closer.as_bytes()) {
-                        Some(found) => return Outcome::Match(body + found + closer.len()),
-                        None => unclosed.absent.insert(closer, body),
-                    };
-                }
-                Outcome::Unclosed(body)
+                self.closers.find(close.iter().map(piece).collect(), text, opener.end, meter)
             }
-        }
+        };
+        end.map_or(Outcome::Unclosed(opener.end), Outcome::Match)
     }
-}
-
-/// The end of the closer for the opener at `start`, or else the openers that are left open.
-fn balance(text: &[u8], start: usize, open: &[u8], close: &[u8]) -> Result<usize, Vec<usize>> {
-    let mut openers = vec![start];
-    let mut at = start + open.len();
-    while let Some(found) = memchr::memchr2(open[0], close[0], &text[at..]) {
-        at += found;
-        let opens = text[at..].starts_with(open);
-        if text[at..].starts_with(close) && !(opens && open.len() > close.len()) {
-            at += close.len();
-            openers.pop();
-            if openers.is_empty() {
-                return Ok(at);
-            }
-        } else if opens {
-            openers.push(at);
-            at += open.len();
-        } else {
-            at += 1;
-        }
-    }
-    Err(openers)
 }

@@ -1,41 +1,31 @@
-//! Some of a grammar's tokens, compiled into one DFA over byte classes.
+//! Some of a grammar's tokens, compiled into one DFA.
 //!
-//! What a DFA cannot match (`nested`, `until`, look-around) it only notices, and `special` takes over.
+//! What a DFA cannot match (`nested`, `until`, back-references) it only notices, and `special` takes over.
 
-use billhook_grammar::{Grammar, GrammarError, Limits, Token};
+use std::collections::VecDeque;
 
-use crate::{dfa, runs, special};
+use billhook_grammar::pattern::Program;
+use billhook_grammar::{
+    Grammar, GrammarError, Limit, LimitExceeded, Limits, Matcher, Problem, Token, TokenId,
+};
+
+use crate::alphabet::OUTSIDE;
+use crate::dfa::{DEAD, Dfa, Step};
+use crate::folded::Folded;
+use crate::runs::Runs;
+use crate::special::Pattern;
+use crate::subsets::{Member, TooManyStates, determinize};
 
 /// The patterns of some of a grammar's tokens.
 #[derive(Debug)]
 pub(crate) struct TokenSet {
-    pub dfa: dfa::Dfa,
-    /// By token, members or not.
-    pub kinds: Vec<Kind>,
-    /// The DFA with the start of the next token folded in, so that it runs without a branch.
-    pub folded: Vec<Edge>,
-    pub runs: runs::Runs,
-}
-
-#[derive(Debug)]
-pub(crate) struct Kind {
-    pub(crate) skip: bool,
-    pub(crate) soft: bool,
-    pub(crate) is_literal: bool,
-    pub(crate) special: Option<special::Special>,
-}
-
-/// A step of the folded DFA.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Edge {
-    /// The row of the next state. The dead row also stands for all that needs a careful look.
-    pub(crate) next: u32,
-    /// The kind of the token that ends before this byte.
-    pub(crate) kind: u16,
-    /// 1 if a token or a skip ends before this byte.
-    pub(crate) ends: u8,
-    /// 1 if a token does.
-    pub(crate) emits: u8,
+    pub dfa: Dfa,
+    /// One for each matcher, in the order that settles ties.
+    pub patterns: Vec<Pattern>,
+    pub folded: Folded,
+    pub runs: Runs,
+    first_bytes: [bool; 256],
+    token_count: usize,
 }
 
 impl TokenSet {
@@ -46,41 +36,58 @@ impl TokenSet {
         limits: &Limits,
         vector: bool,
     ) -> Result<TokenSet, GrammarError> {
-        let mut kinds = Vec::new();
-        let mut patterns = Vec::new();
-        for (id, token) in grammar.token_ids().zip(&grammar.tokens) {
-            let (pattern, special) =
-                if is_member(token) { special::compile(token, limits)? } else { (None, None) };
-            patterns.extend(pattern.map(|pattern| (id, pattern)));
-            let is_literal = matches!(token.matcher, billhook_grammar::Matcher::Literal { .. });
-            // A join is passed on, for the stage that makes indentation.
-            let skip = token.skip && token.role.is_none();
-            kinds.push(Kind { skip, soft: token.soft, is_literal, special });
+        let allowed = limits.get(Limit::Lexer).unwrap_or(usize::MAX);
+        let tokens = grammar.token_ids().filter(|&id| is_member(&grammar[id]));
+        let own = |id: TokenId| grammar[id].matcher.each().iter().map(move |own| (id, own));
+        let mut matchers: Vec<_> = tokens.flat_map(own).collect();
+        matchers.sort_by_key(|(_, matcher)| !matches!(matcher, Matcher::Literal { .. }));
+
+        let (mut program, mut patterns) = (Program::new(allowed), Vec::new());
+        for (id, matcher) in matchers {
+            patterns.extend(Pattern::compile(grammar, id, matcher, &mut program, allowed)?);
         }
-        patterns.sort_by_key(|(id, _)| !kinds[id.index()].is_literal);
-        let dfa = dfa::Dfa::new(&patterns, grammar, limits)?;
-        let folded = fold(&dfa, &kinds);
-        Ok(TokenSet { runs: runs::Runs::new(&dfa, vector), dfa, kinds, folded })
+        let member = |pattern: &Pattern| Member {
+            token: pattern.token,
+            ends_at_first_match: pattern.backtracks(),
+        };
+        let members: Vec<_> = patterns.iter().map(member).collect();
+        let dfa = determinize(&program, &members, allowed).map_err(|TooManyStates(pattern)| {
+            too_large(pattern.map(|pattern| &grammar[members[pattern as usize].token]), allowed)
+        })?;
+        let folded = Folded::new(&dfa, &patterns);
+        let runs = Runs::new(&folded, dfa.states.len(), vector);
+        let (first_bytes, token_count) = (first_bytes(&dfa), grammar.tokens.len());
+        Ok(TokenSet { dfa, patterns, folded, runs, first_bytes, token_count })
+    }
+
+    /// False if no token of the set can start with `byte`.
+    #[inline]
+    #[allow(dead_code)]
+    pub fn can_start_with(&self, byte: u8) -> bool {
+        self.first_bytes[usize::from(byte)]
     }
 
     /// For each token, a shortest text that it wins or is tried for, if there is one. Tokens that the
-    /// DFA only notices are taken to win where they are noticed.
+    /// DFA only notices are taken to win where they are noticed, and the text may need surroundings.
     pub fn witnesses(&self) -> Vec<Option<Vec<u8>>> {
-        let mut witnesses = vec![None; self.kinds.len()];
-        let mut seen = vec![false; self.dfa.states.len()];
-        let mut queue = std::collections::VecDeque::from([(self.dfa.start(), Vec::new())]);
-        while let Some((row, text)) = queue.pop_front() {
-            for token in &self.dfa.state(row).accepts {
-                witnesses[token.index()].get_or_insert_with(|| text.clone());
-                let kind = &self.kinds[token.index()];
-                if !kind.soft && kind.special.is_none() {
-                    break;
-                }
-            }
-            for byte in (b'a'..=255).take(26).chain(b' '..=255).chain(0..b' ') {
-                let next = self.dfa.step(row, byte);
-                if next != dfa::DEAD && !std::mem::replace(&mut seen[self.dfa.number(next)], true) {
-                    queue.push_back((next, [&text[..], &[byte]].concat()));
+        let dfa = &self.dfa;
+        let mut witnesses = vec![None; self.token_count];
+        let mut seen = vec![false; dfa.states.len()];
+        let mut queue: VecDeque<_> = dfa.starts.iter().map(|&own| (own, String::new())).collect();
+        let examples = [vec![('\0', OUTSIDE)], dfa.alphabet.examples()].concat();
+        while let Some((state, text)) = queue.pop_front() {
+            for &(character, class) in &examples {
+                for Step { next, accepts } in dfa.outcomes(dfa.step(state, class)) {
+                    for &pattern in &dfa.accepted[accepts as usize] {
+                        let pattern = &self.patterns[pattern as usize];
+                        witnesses[pattern.token.index()].get_or_insert_with(|| text.clone().into());
+                        if !pattern.is_soft && pattern.special.is_none() {
+                            break;
+                        }
+                    }
+                    if next != DEAD && !std::mem::replace(&mut seen[next as usize], true) {
+                        queue.push_back((next, format!("{text}{character}")));
+                    }
                 }
             }
         }
@@ -88,25 +95,14 @@ impl TokenSet {
     }
 }
 
-fn fold(dfa: &dfa::Dfa, kinds: &[Kind]) -> Vec<Edge> {
-    let is_plain = |state: &dfa::State| {
-        state.accepts.iter().all(|token| kinds[token.index()].special.is_none())
-    };
-    let plain: Vec<bool> = dfa.states.iter().map(is_plain).collect();
-    let checked = |row: u32| if plain[dfa.number(row)] { row } else { dfa::DEAD };
-    let restart = &dfa.next[dfa.start() as usize..][..dfa.width];
-    let mut folded = Vec::with_capacity(dfa.next.len());
-    for (state, row) in dfa.states.iter().zip(dfa.next.chunks(dfa.width)) {
-        let winner = state.accepts.first().filter(|token| !kinds[token.index()].soft);
-        folded.extend(row.iter().zip(restart).map(|(&next, &afresh)| match winner {
-            Some(token) if next == dfa::DEAD => Edge {
-                next: checked(afresh),
-                kind: token.0 as u16,
-                ends: 1,
-                emits: u8::from(!kinds[token.index()].skip),
-            },
-            _ => Edge { next: checked(next), ..Edge::default() },
-        }));
-    }
-    folded
+/// The error for a lexer that outgrows `allowed` bytes, because of `token`.
+pub(crate) fn too_large(token: Option<&Token>, allowed: usize) -> GrammarError {
+    let span = token.map_or(0..0, |token| token.span.clone());
+    Problem::limit(span, LimitExceeded::new(Limit::Lexer, allowed))
+}
+
+fn first_bytes(dfa: &Dfa) -> [bool; 256] {
+    let opens =
+        |&class: &u32| dfa.starts.iter().any(|&own| dfa.step(own, class) != Step::default());
+    std::array::from_fn(|byte| dfa.alphabet.classes_led_by(byte as u8).iter().any(opens))
 }

@@ -93,6 +93,7 @@ impl Error {
             Limit::Nesting => Some("nesting"),
             Limit::Lexer => Some("lexer"),
             Limit::Table => Some("table"),
+            Limit::Backtracking => Some("backtracking"),
             _ => None,
         };
         message.helps.extend(name.map(|name| {

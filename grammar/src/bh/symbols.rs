@@ -20,6 +20,7 @@ impl<'s> Symbols<'s> {
     /// Adds the tokens and the written nonterminals to `grammar`, and sets its start symbol.
     pub fn collect(file: &File<'s>, grammar: &mut Grammar) -> Result<Self, GrammarError> {
         let mut symbols = Symbols::default();
+        grammar.warnings.extend_from_slice(&file.warnings);
         symbols.add_tokens(file, grammar)?;
         for (index, Rule { name, parameters, .. }) in file.rules.iter().enumerate() {
             let Name { text, span } = name;

@@ -12,6 +12,7 @@ pub(super) struct File<'s> {
     pub is_all_contextual: bool,
     pub rules: Vec<Rule<'s>>,
     pub declarations: Vec<(Declaration<'s>, Span)>,
+    pub warnings: Vec<crate::Problem>,
 }
 
 #[derive(Clone)]

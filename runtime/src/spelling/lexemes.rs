@@ -1,7 +1,8 @@
-//! Makes up texts for one token. Another token may win them, so the speller checks each.
+//! Makes up texts for one token. Another token may win them, and look-around is left out, so
+//! the speller checks each.
 
+use billhook_grammar::pattern::{self, CharSet, Node};
 use billhook_grammar::{CloserPart, Matcher, Token};
-use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::Rng;
 
@@ -29,6 +30,7 @@ pub(super) enum TokenTemplate {
     Pattern(Vec<PatternNode>),
     Nested { open: String, close: String },
     Until { open: Vec<PatternNode>, close: Vec<CloserPart> },
+    Several(Vec<TokenTemplate>),
 }
 
 /// A node of a pattern. Its children come before it, and the root last.
@@ -48,21 +50,30 @@ pub(super) enum PatternNode {
         piece: usize,
         number: usize,
     },
+    /// What this group has written.
+    BackReference(usize),
 }
 
 impl TokenTemplate {
     /// The template for a token that matches some text.
     pub fn of(token: &Token) -> Option<TokenTemplate> {
-        let pieces = |pattern: &str| {
+        match &token.spelling {
+            Some(spelling) => Some(TokenTemplate::Fixed(spelling.clone())),
+            None => TokenTemplate::of_matcher(&token.matcher),
+        }
+    }
+
+    fn of_matcher(matcher: &Matcher) -> Option<TokenTemplate> {
+        let pieces = |text: &str| {
             let mut pieces = Vec::new();
-            add_pieces(&regex_syntax::parse(pattern).ok()?, &mut pieces);
+            add_pieces(&pattern::parse(text).ok()?, &mut pieces);
             Some(pieces)
         };
-        if let Some(spelling) = &token.spelling {
-            return Some(TokenTemplate::Fixed(spelling.clone()));
-        }
-        Some(match &token.matcher.each()[0] {
-            Matcher::External | Matcher::Several(_) => return None,
+        Some(match matcher {
+            Matcher::External => return None,
+            Matcher::Several(all) => TokenTemplate::Several(
+                all.iter().map(TokenTemplate::of_matcher).collect::<Option<_>>()?,
+            ),
             Matcher::Literal { text, ignore_case: false } => TokenTemplate::Fixed(text.clone()),
             Matcher::Literal { text, .. } => TokenTemplate::AnyCase(text.clone()),
             Matcher::Pattern(pattern) => TokenTemplate::Pattern(pieces(pattern)?),
@@ -89,6 +100,10 @@ impl TokenTemplate {
                 2 => text.to_lowercase(),
                 _ => text.clone(),
             },
+            TokenTemplate::Several(all) => all[style.number(all.len())].make(match style {
+                Wording::Plain(rank) => Wording::Plain(rank / all.len()),
+                varied => varied,
+            }),
             TokenTemplate::Pattern(pieces) => write(pieces, &mut style).0,
             TokenTemplate::Nested { open, close } => {
                 let depth = 1 + style.number(2);
@@ -99,9 +114,7 @@ impl TokenTemplate {
                 let closer = close.iter().map(|part| match part {
                     CloserPart::Text(text) => text.as_str(),
                     CloserPart::Group(0) => &opener,
-                    CloserPart::Group(wanted) => (groups.iter().rev())
-                        .find(|(number, _)| number == wanted)
-                        .map_or("", |(_, span)| &opener[span.clone()]),
+                    CloserPart::Group(number) => &opener[last_span(&groups, *number)],
                 });
                 format!("{opener}{}{}", style.body(), closer.collect::<String>())
             }
@@ -124,29 +137,27 @@ impl Wording<'_> {
     }
 }
 
-/// Adds the pieces of `hir`, and returns the index of its own. The pattern's parser bounds the depth.
-fn add_pieces(hir: &Hir, pieces: &mut Vec<PatternNode>) -> usize {
-    let piece = match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => PatternNode::Text(String::new()),
-        HirKind::Literal(bytes) => {
-            PatternNode::Text(String::from_utf8_lossy(&bytes.0).into_owned())
-        }
-        HirKind::Class(class) => PatternNode::OneOf(characters(class)),
-        HirKind::Repetition(repeat) => PatternNode::Repeat {
-            piece: add_pieces(&repeat.sub, pieces),
-            least: repeat.min as usize,
-            most: repeat.max.map_or(usize::MAX, |most| most as usize),
+/// Adds the pieces of `node`, and returns the index of its own. The pattern's parser bounds the depth.
+fn add_pieces(node: &Node, pieces: &mut Vec<PatternNode>) -> usize {
+    let piece = match node {
+        Node::Look(_) => PatternNode::Text(String::new()),
+        Node::Text(text) => PatternNode::Text(text.clone()),
+        Node::Class(set) => PatternNode::OneOf(characters(set)),
+        Node::Repeat { node, least, most, .. } => PatternNode::Repeat {
+            piece: add_pieces(node, pieces),
+            least: *least as usize,
+            most: most.map_or(usize::MAX, |most| most as usize),
         },
-        HirKind::Capture(group) => PatternNode::Group {
-            piece: add_pieces(&group.sub, pieces),
-            number: group.index as usize,
-        },
-        HirKind::Concat(parts) => {
-            PatternNode::Sequence(parts.iter().map(|part| add_pieces(part, pieces)).collect())
+        Node::Group { node, number } => {
+            PatternNode::Group { piece: add_pieces(node, pieces), number: *number }
         }
-        HirKind::Alternation(parts) => {
+        Node::BackReference { number, .. } => PatternNode::BackReference(*number),
+        Node::Sequence(_) | Node::Atomic(_) => PatternNode::Sequence(
+            node.children().iter().map(|part| add_pieces(part, pieces)).collect(),
+        ),
+        Node::Choice(parts) => {
             let mut parts: Vec<_> = parts.iter().collect();
-            parts.sort_by_key(|part| part.properties().minimum_len().unwrap_or(usize::MAX));
+            parts.sort_by_cached_key(|part| part.width().0);
             PatternNode::Choice(parts.into_iter().map(|part| add_pieces(part, pieces)).collect())
         }
     };
@@ -155,21 +166,19 @@ fn add_pieces(hir: &Hir, pieces: &mut Vec<PatternNode>) -> usize {
 }
 
 /// Some members of a class, the most readable first.
-fn characters(class: &Class) -> Vec<char> {
-    let ranges: Vec<_> = match class {
-        Class::Unicode(class) => class.iter().map(|range| range.start()..=range.end()).collect(),
-        Class::Bytes(class) => {
-            class.iter().map(|range| char::from(range.start())..=char::from(range.end())).collect()
-        }
-    };
-    let among = |offered: &str| -> Vec<char> {
-        offered.chars().filter(|c| ranges.iter().any(|range| range.contains(c))).collect()
-    };
-    let others = || ranges.iter().flat_map(|range| range.clone().take(8)).take(64).collect();
+fn characters(set: &CharSet) -> Vec<char> {
+    let among =
+        |offered: &str| -> Vec<char> { offered.chars().filter(|&c| set.contains(c)).collect() };
+    let others = || set.ranges().iter().flat_map(|own| (own.0..=own.1).take(8)).take(64).collect();
     [READABLE, BLANK].into_iter().map(among).find(|found| !found.is_empty()).unwrap_or_else(others)
 }
 
 type Captures = Vec<(usize, std::ops::Range<usize>)>;
+
+/// What a group has written last. It is empty if the group has written nothing.
+fn last_span(groups: &Captures, wanted: usize) -> std::ops::Range<usize> {
+    groups.iter().rfind(|(number, _)| *number == wanted).map_or(0..0, |(_, span)| span.clone())
+}
 
 /// A text for a pattern, and what each group matched.
 fn write(pieces: &[PatternNode], style: &mut Wording) -> (String, Captures) {
@@ -195,6 +204,9 @@ fn write(pieces: &[PatternNode], style: &mut Wording) -> (String, Captures) {
         };
         match piece {
             PatternNode::Text(own) => text.push_str(own),
+            PatternNode::BackReference(number) => {
+                text.extend_from_within(last_span(&groups, *number))
+            }
             PatternNode::OneOf(members) => {
                 text.extend(members.get(style.number(members.len().max(1))))
             }

@@ -73,6 +73,9 @@ pub struct LimitOptions {
     /// Size of a parse table [default: 512M]
     #[arg(long, value_name = "SIZE", value_parser = size_up_to::<4>, help_heading = "Limits")]
     max_table: Option<usize>,
+    /// Steps that patterns may backtrack in one input, besides 100 for each byte [default: 16M]
+    #[arg(long, value_name = "STEPS", value_parser = size, help_heading = "Limits")]
+    max_backtracking: Option<usize>,
 }
 
 impl LimitOptions {
@@ -81,6 +84,7 @@ impl LimitOptions {
         let limits = self.max_input.into_iter().fold(limits, Limits::input);
         let limits = self.max_nesting.into_iter().fold(limits, Limits::nesting);
         let limits = self.max_lexer.into_iter().fold(limits, Limits::lexer);
+        let limits = self.max_backtracking.into_iter().fold(limits, Limits::backtracking);
         self.max_table.into_iter().fold(limits, Limits::table)
     }
 }

@@ -64,6 +64,7 @@ impl<'s> Reader<'s, '_> {
             }
             "token" | "skip" | "join" => self.token_line(name, keyword.start, file)?,
             "soft" | "contextual" | "immediate" => self.token_traits(name, file)?,
+            "fragment" => self.fragment()?,
             "indent" => self.indent(keyword.start, file)?,
             _ => declaration = Some(self.declaration(name, keyword.clone())?),
         }

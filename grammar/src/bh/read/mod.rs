@@ -9,17 +9,20 @@ mod tokens;
 
 use super::scan::{self, Word};
 use super::syntax::{File, Name};
+use crate::pattern::Fragments;
 use crate::text::shortened;
 use crate::{GrammarError, Limit, Limits, Problem, Span};
 
 type Read<T> = Result<T, GrammarError>;
 
 pub(super) fn file<'s>(source: &'s str, limits: &Limits) -> Read<File<'s>> {
-    let mut reader = Reader { source, words: scan::words(source)?, at: 0, limits };
+    let words = scan::words(source)?;
+    let fragments = matchers::fragments(&words);
+    let mut reader = Reader { source, words, at: 0, limits, fragments, warnings: Vec::new() };
     let mut file = File::default();
     loop {
         match *reader.peek() {
-            Word::End => return Ok(file),
+            Word::End => return Ok(File { warnings: reader.warnings, ..file }),
             Word::Directive(name) => reader.directive(name, &mut file)?,
             Word::Name(_) => file.rules.push(reader.rule()?),
             _ => return Err(reader.expected("a rule or a declaration")),
@@ -32,6 +35,8 @@ struct Reader<'s, 'l> {
     words: Vec<(Word<'s>, Span)>,
     at: usize,
     limits: &'l Limits,
+    fragments: Fragments<'s>,
+    warnings: Vec<Problem>,
 }
 
 impl<'s> Reader<'s, '_> {
