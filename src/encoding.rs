@@ -86,7 +86,7 @@ impl Encoding {
     }
 
     /// UTF-8, unless the first characters are mostly ASCII with zero bytes between them.
-    pub(crate) fn by_look(bytes: &[u8]) -> Encoding {
+    pub(crate) fn by_zero_bytes(bytes: &[u8]) -> Encoding {
         const SAMPLE: usize = 16;
         let fits = |form: &Form| {
             let &Form::Wide { width, big_endian } = form else { return false };

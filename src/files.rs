@@ -114,8 +114,9 @@ impl TextReader {
     fn decode(&self, name: &str, bytes: Vec<u8>) -> Result<(String, Encoding), Error> {
         let is_utf8 = || !bytes.contains(&0) && str::from_utf8(&bytes).is_ok();
         let asked_for = self.encoding.filter(|_| !(self.prefers_utf8 && is_utf8()));
-        let encoding =
-            Encoding::by_mark(&bytes).or(asked_for).unwrap_or_else(|| Encoding::by_look(&bytes));
+        let encoding = Encoding::by_mark(&bytes)
+            .or(asked_for)
+            .unwrap_or_else(|| Encoding::by_zero_bytes(&bytes));
         match encoding.decode(bytes) {
             Ok(text) => Ok((text, encoding)),
             Err(malformed) => Err(undecodable(name, encoding, malformed)),

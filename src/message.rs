@@ -1,20 +1,23 @@
 //! Messages that point into texts.
 //!
 //! A [`Place`] keeps a short excerpt and nothing else of its text. So a message is short and safe to
-//! print whatever the text holds, and ariadne never sees a long line, a control character or a bad span.
+//! print whatever the text holds: no long line, control character or bad span is ever drawn.
+
+mod draw;
 
 use std::cell::OnceCell;
 use std::fmt::Write;
 use std::ops::Range;
 
-use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
-use billhook_grammar::text::shortened;
+pub use billhook_grammar::text::{counted, nearest, quoted, shortened};
 use billhook_sppf::{LineColumn, LineIndex};
+
+use draw::{Colour, paint};
 
 /// Characters shown on each side of a place.
 const CONTEXT: usize = 36;
 /// Characters shown of each end of a long place.
-const ENDS: usize = 40;
+const SHOWN_AT_ENDS: usize = 40;
 /// Characters in one line of a title, a label or a help.
 const MAX_LINE_LEN: usize = 400;
 
@@ -53,12 +56,14 @@ impl<'a> Document<'a> {
         let LineColumn { line, column, .. } =
             self.lines.get_or_init(|| LineIndex::new(text)).find(text, start);
         let (before, marked) = (end_of_line(&text[..start], CONTEXT), &text[start..end]);
-        let is_short = marked.len() <= 8 * ENDS && marked.chars().count() <= 2 * ENDS + 3;
+        let is_short =
+            marked.len() <= 8 * SHOWN_AT_ENDS && marked.chars().count() <= 2 * SHOWN_AT_ENDS + 3;
         let marked = match marked.trim_end_matches(is_break) {
             "" => String::new(),
             marked if is_short && !marked.contains(is_break) => escaped(marked),
             marked => {
-                let (first, last) = (start_of_line(marked, ENDS), end_of_line(marked, ENDS));
+                let (first, last) =
+                    (start_of_line(marked, SHOWN_AT_ENDS), end_of_line(marked, SHOWN_AT_ENDS));
                 format!(
                     "{} … {}",
                     first.trim_end_matches('…').trim_end(),
@@ -141,58 +146,10 @@ impl Place {
         self.labels.push(one_line(label.as_ref()));
         self
     }
-
-    fn render(&self, out: &mut String, colour: Option<Color>) {
-        // An empty place marks the character after it, so there must be one.
-        let excerpt = format!("{} ", self.excerpt);
-        let next = excerpt[self.marked.start..].chars().next().map_or(0, char::len_utf8);
-        let marked = self.marked.start..self.marked.end.max(self.marked.start + next);
-        let label = Label::new(marked.clone()).with_message("\0");
-        let config = Config::new().with_index_type(IndexType::Byte).with_color(colour.is_some());
-        let report = Report::build(ReportKind::Error, marked)
-            .with_config(config)
-            .with_label(colour.map_or(label.clone(), |colour| label.with_color(colour)));
-        let mut drawn = Vec::new();
-        report
-            .finish()
-            .write(Source::from(excerpt), &mut drawn)
-            .expect("writing to memory cannot fail");
-        // It knows only the excerpt, so its title is dropped, and its header, margin and label are mended.
-        let number = self.line.to_string();
-        let (blank, grey) = (" ".repeat(number.len() - 1), colour.and(Some(Color::Fixed(246))));
-        let (last, others) =
-            self.labels.split_last().map_or(("here", &[][..]), |(last, others)| (&**last, others));
-        for (index, line) in String::from_utf8_lossy(&drawn).lines().map(str::trim_end).enumerate()
-        {
-            let before = |mark| line.split_once(mark).map_or(line, |(before, _)| before);
-            let _ = match index {
-                0 => Ok(()),
-                1 => writeln!(
-                    out,
-                    "{blank}{}{}:{number}:{} {}",
-                    before("<unknown>"),
-                    self.name,
-                    self.column,
-                    "]".fg(grey)
-                ),
-                3 => writeln!(out, "{}", line.replacen(" 1 ", &format!(" {number} "), 1)),
-                _ if line.contains('\0') => {
-                    let arrow = before("\0");
-                    others.iter().for_each(|label| {
-                        _ = writeln!(out, "{blank}{}{label}", arrow.replace('╰', "├"))
-                    });
-                    writeln!(out, "{blank}{arrow}{last}")
-                }
-                _ if line.contains('╯') => {
-                    writeln!(out, "{}{line}", blank.replace(' ', "─").fg(grey))
-                }
-                _ => writeln!(out, "{blank}{line}"),
-            };
-        }
-    }
 }
 
-fn one_line(text: &str) -> String {
+/// `text` as one short line that is safe to print.
+pub(crate) fn one_line(text: &str) -> String {
     escaped(&shortened(text, MAX_LINE_LEN))
 }
 
@@ -259,16 +216,16 @@ impl Message {
     /// The whole message, ending with a newline.
     pub fn render(&self, colour: bool) -> String {
         let colour =
-            colour.then_some(if self.severity == "error" { Color::Red } else { Color::Yellow });
-        let mut out = format!("{} {}\n", format!("{}:", self.severity).fg(colour), self.title);
-        self.places.iter().for_each(|place| place.render(&mut out, colour));
+            colour.then_some(if self.severity == "error" { Colour::RED } else { Colour::YELLOW });
+        let mut out = format!("{} {}\n", paint(&format!("{}:", self.severity), colour), self.title);
+        self.places.iter().for_each(|place| place.draw(&mut out, colour));
         let helps = self.helps.iter().map(|help| ("help:", help));
         for (heading, text) in helps.chain(self.notes.iter().map(|note| ("note:", note))) {
             let lines: Vec<_> = text.lines().map(escaped).collect();
             let _ = writeln!(
                 out,
                 "  {} {}",
-                heading.fg(colour.and(Some(Color::Green))),
+                paint(heading, colour.and(Some(Colour::GREEN))),
                 lines.join("\n        ")
             );
         }

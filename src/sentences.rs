@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use billhook_analysis::sentences::{Generator, Rng};
 use billhook_glr::Failure;
+use billhook_grammar::Symbol;
 use billhook_runtime::Layout;
 
+use crate::message::{Message, counted};
 use crate::{Error, Parser};
 
 /// How many readings a parse may make only to vet a sentence.
@@ -36,6 +38,11 @@ pub struct Sentences<'p> {
 }
 
 impl<'p> Sentences<'p> {
+    #[doc(hidden)]
+    pub const USUAL_SIZE: usize = Generator::USUAL_SIZE;
+    #[doc(hidden)]
+    pub const MAX_SIZE: usize = Generator::MAX_SIZE;
+
     /// Prepares for sentences of the parser's start symbol.
     ///
     /// # Errors
@@ -107,9 +114,34 @@ impl<'p> Sentences<'p> {
         texts.filter(move |text| !has_soft || text.is_none() || seen.insert(text.clone()))
     }
 
+    /// A warning for each token that no text is read as.
     #[doc(hidden)]
-    pub fn generator(&self) -> &Generator<'p> {
-        &self.generator
+    pub fn unwritable(&self) -> Vec<Message> {
+        let (model, document) = (self.parser.grammar.model(), self.parser.grammar.document());
+        let warning = |token| {
+            let name = model.symbol_text(Symbol::Token(token));
+            Message::new("warning", format!("no sentence has {name}: no text is read as it"))
+                .at(document.place(model[token].span.clone()))
+        };
+        self.generator.unwritable().into_iter().map(warning).collect()
+    }
+
+    /// [`Sentences::cover`], with warnings about the productions and conflicts that it misses.
+    #[doc(hidden)]
+    pub fn cover_with_gaps(&self) -> (Vec<String>, Vec<Message>) {
+        let (model, document) = (self.parser.grammar.model(), self.parser.grammar.document());
+        let cover = self.generator.cover();
+        let missed = |count, noun| {
+            let title = format!("no sentence could be written for {}", counted(count, noun));
+            Message::new("warning", title)
+        };
+        let productions = cover.missed_productions.first().map(|&first| {
+            let place = document.place(model[first].span.clone()).label("the first");
+            missed(cover.missed_productions.len(), "production").at(place)
+        });
+        let conflicts =
+            (cover.missed_conflicts > 0).then(|| missed(cover.missed_conflicts, "conflict"));
+        (cover.sentences, productions.into_iter().chain(conflicts).collect())
     }
 
     fn series(&self, make: impl Fn(&mut Rng) -> Option<String>) -> impl Iterator<Item = String> {

@@ -3,8 +3,6 @@
 use billhook_grammar::LimitExceeded;
 use billhook_sppf::{Forest, Reading, Rivals};
 
-use crate::{NoFollow, Patterns, Preferences, Priorities, Reject};
-
 /// Removes trees from a forest. It never adds or alters one.
 ///
 /// `C` is the user's own context, such as a symbol table. The built-in filters take any context, and
@@ -55,26 +53,6 @@ chain!(F0 0, F1 1, F2 2, F3 3, F4 4);
 chain!(F0 0, F1 1, F2 2, F3 3, F4 4, F5 5);
 chain!(F0 0, F1 1, F2 2, F3 3, F4 4, F5 5, F6 6);
 chain!(F0 0, F1 1, F2 2, F3 3, F4 4, F5 5, F6 6, F7 7);
-
-/// Every exclusion that the grammar declares: [`Reject`], [`NoFollow`], [`Priorities`] and [`Patterns`].
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Exclusions;
-
-impl<C: ?Sized> Filter<C> for Exclusions {
-    fn apply<'t>(&self, forest: Forest<'t>, context: &mut C) -> Result<Forest<'t>, LimitExceeded> {
-        (Reject, NoFollow, Priorities, Patterns).apply(forest, context)
-    }
-}
-
-/// Every declaration of the grammar: [`Exclusions`], then [`Preferences`].
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Declared;
-
-impl<C: ?Sized> Filter<C> for Declared {
-    fn apply<'t>(&self, forest: Forest<'t>, context: &mut C) -> Result<Forest<'t>, LimitExceeded> {
-        (Exclusions, Preferences).apply(forest, context)
-    }
-}
 
 /// A filter that removes every tree with a reading for which a closure is true. See [`Forest::exclude`].
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 //! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
+mod declared;
 mod filter;
 mod nofollow;
 mod patterns;
@@ -10,7 +11,8 @@ mod preferences;
 mod priorities;
 mod reject;
 
-pub use filter::{Choose, Declared, Exclude, Exclusions, Filter};
+pub use declared::{Declared, Exclusions};
+pub use filter::{Choose, Exclude, Filter};
 pub use nofollow::NoFollow;
 pub use patterns::Patterns;
 pub use preferences::Preferences;

@@ -20,7 +20,7 @@ impl<C: ?Sized> Filter<C> for NoFollow {
         if !grammar.declarations.nofollow.is_empty()
             && !forest.settled().is_some_and(|table| table.nofollow)
         {
-            let mut rules = Rules {
+            let mut rules = FollowBans {
                 banned: vec![SmallVec::new(); grammar.productions.len()],
                 named: vec![false; grammar.tokens.len()],
             };
@@ -34,7 +34,7 @@ impl<C: ?Sized> Filter<C> for NoFollow {
     }
 }
 
-struct Rules {
+struct FollowBans {
     banned: Vec<SmallVec<[(TokenId, DeclarationId); 2]>>,
     named: Vec<bool>,
 }
@@ -46,7 +46,7 @@ struct Ends {
     next: Option<u32>,
 }
 
-impl Refiner for Rules {
+impl Refiner for FollowBans {
     type Context = Ends;
 
     fn watches(&self, production: ProductionId) -> bool {

@@ -177,7 +177,8 @@ impl Matching<'_> {
                 }
             }
         }
-        let mut numbers: Vec<u32> = children.into_iter().map(|child| self.number(child)).collect();
+        let mut numbers: Vec<u32> =
+            children.into_iter().map(|child| self.intern_context(child)).collect();
         while let [_, .., first, rest] = numbers[..] {
             numbers.truncate(numbers.len() - 2);
             numbers.push(self.tails.number([first, rest]));
@@ -186,7 +187,7 @@ impl Matching<'_> {
         [numbers[0], numbers[1]]
     }
 
-    fn number(&mut self, Context { mut forbidden, mut required }: Context) -> u32 {
+    fn intern_context(&mut self, Context { mut forbidden, mut required }: Context) -> u32 {
         forbidden.sort_unstable();
         forbidden.dedup_by_key(|member| member.0);
         required.sort_unstable();

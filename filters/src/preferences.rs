@@ -18,10 +18,10 @@ pub struct Preferences;
 impl<C: ?Sized> Filter<C> for Preferences {
     fn apply<'t>(&self, mut forest: Forest<'t>, _: &mut C) -> Result<Forest<'t>, LimitExceeded> {
         let declared = &forest.grammar().declarations;
-        let is_silent = declared.marks.is_empty()
+        let has_none = declared.marks.is_empty()
             && declared.longest.is_empty()
             && declared.dynamic_precedence.is_empty();
-        if is_silent || forest.store().nodes.len() == 1 && !forest.is_ambiguous() {
+        if has_none || forest.store().nodes.len() == 1 && !forest.is_ambiguous() {
             return Ok(forest);
         }
         if forest.is_whole() {
@@ -50,7 +50,7 @@ impl<C: ?Sized> Filter<C> for Preferences {
 /// Where no node is a part and none is on a cycle, each keeps a reading and its best rank, so the order
 /// of the verdicts does not matter and nothing needs a walk.
 fn apply_in_place(mut forest: Forest) -> Result<Forest, LimitExceeded> {
-    let mut judge = Judge::new(&forest).put_aside();
+    let mut caches = Judge::new(&forest).into_caches();
     let mut kept = Vec::new();
     for id in (0..forest.store().nodes.len()).map(NodeId::new) {
         if id.index() % Budget::INTERVAL == 0 {
@@ -61,10 +61,14 @@ fn apply_in_place(mut forest: Forest) -> Result<Forest, LimitExceeded> {
         {
             continue;
         }
-        let mut at_work =
-            Judge { forest: &forest, grammar: forest.grammar(), said: judge.0, ranks: judge.1 };
-        let Verdict { losers, longest } = at_work.verdict(id, id);
-        judge = at_work.put_aside();
+        let mut judge = Judge {
+            forest: &forest,
+            grammar: forest.grammar(),
+            declared: caches.0,
+            ranks: caches.1,
+        };
+        let Verdict { losers, longest } = judge.verdict(id, id);
+        caches = judge.into_caches();
         if !losers.is_empty() {
             let mut losers = losers.iter().map(|loser| &loser.0).peekable();
             kept.clear();
@@ -98,7 +102,7 @@ struct Verdict {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Said {
+struct ProductionPreferences {
     mark: Option<Rank>,
     longest: Option<DeclarationId>,
     dynamic: Option<(u32, DeclarationId)>,
@@ -107,7 +111,7 @@ struct Said {
 struct Judge<'f> {
     forest: &'f Forest<'f>,
     grammar: &'f Grammar,
-    said: Vec<Said>,
+    declared: Vec<ProductionPreferences>,
     /// The highest rank among the trees of each node, once known.
     ranks: Vec<Option<Rank>>,
 }
@@ -115,22 +119,22 @@ struct Judge<'f> {
 impl<'f> Judge<'f> {
     fn new(forest: &'f Forest<'f>) -> Self {
         let grammar = forest.grammar();
-        let mut said = vec![Said::default(); grammar.productions.len()];
+        let mut declared = vec![ProductionPreferences::default(); grammar.productions.len()];
         for &(production, rank, declaration) in &grammar.declarations.marks {
-            said[production.index()].mark = Some((rank, Some(declaration)));
+            declared[production.index()].mark = Some((rank, Some(declaration)));
         }
         for &(production, declaration) in &grammar.declarations.longest {
-            said[production.index()].longest = Some(declaration);
+            declared[production.index()].longest = Some(declaration);
         }
         for &(production, level, declaration) in &grammar.declarations.dynamic_precedence {
-            said[production.index()].dynamic = Some((level, declaration));
+            declared[production.index()].dynamic = Some((level, declaration));
         }
-        Judge { forest, grammar, said, ranks: vec![None; forest.store().nodes.len()] }
+        Judge { forest, grammar, declared, ranks: vec![None; forest.store().nodes.len()] }
     }
 
     /// What it knows, so that the forest can change.
-    fn put_aside(self) -> (Vec<Said>, Vec<Option<Rank>>) {
-        (self.said, self.ranks)
+    fn into_caches(self) -> (Vec<ProductionPreferences>, Vec<Option<Rank>>) {
+        (self.declared, self.ranks)
     }
 
     fn verdicts(mut self) -> Result<HashMap<NodeId, Verdict>, LimitExceeded> {
@@ -162,18 +166,18 @@ impl<'f> Judge<'f> {
         let (rivals, end) = (store.readings_of(whole), store[id].end);
         let best_rank = rivals.iter().map(|&rival| self.rank(rival)).max().unwrap_or_default();
         let best_dynamic =
-            rivals.iter().filter_map(|rival| self.said[rival.production.index()].dynamic).max();
+            rivals.iter().filter_map(|rival| self.declared[rival.production.index()].dynamic).max();
         let mut best_splits: HashMap<ProductionId, Splits> = HashMap::new();
         let mut verdict = Verdict::default();
         for &reading in store.readings_of(id) {
-            let said = self.said[reading.production.index()];
+            let declared = self.declared[reading.production.index()];
             let rank = self.rank(reading);
             let mut lost_by = None;
             if rank.0 < best_rank.0 {
                 lost_by = best_rank.1.or(rank.1);
-            } else if let Some(((own, _), (best, by))) = said.dynamic.zip(best_dynamic) {
+            } else if let Some(((own, _), (best, by))) = declared.dynamic.zip(best_dynamic) {
                 lost_by = (own < best).then_some(by);
-            } else if let Some(declaration) = said.longest {
+            } else if let Some(declaration) = declared.longest {
                 let best = best_splits
                     .entry(reading.production)
                     .or_insert_with(|| self.latest_splits(rivals, reading.production, end));
@@ -192,7 +196,7 @@ impl<'f> Judge<'f> {
     /// The rank that a production has whatever its children, if it does not just pass on its child's.
     fn own_rank(&self, production: ProductionId) -> Option<Rank> {
         let passes_on = matches!(self.grammar[production].rhs[..], [Symbol::Nonterminal(_)]);
-        self.said[production.index()].mark.or((!passes_on).then_some((0, None)))
+        self.declared[production.index()].mark.or((!passes_on).then_some((0, None)))
     }
 
     /// The highest rank among the trees of a reading: the first mark down productions of one symbol.

@@ -65,7 +65,7 @@ impl Edges {
                 let children: &mut Vec<_> = &mut own[ban.parent.index()];
                 // One more than its children, so that the place after the last can be looked up.
                 children.resize(grammar[ban.parent].rhs.len() + 1, [0, 0]);
-                children[ban.child][ban.edge as usize] = sets.number(normal(set));
+                children[ban.child][ban.edge as usize] = sets.number(deduplicated(set));
             }
         }
         let (own_sets, width, column) = (sets.len(), banned.len() + 1, column.collect());
@@ -94,7 +94,7 @@ impl Edges {
         }
         if self.unions[inherited as usize][own as usize] == 0 {
             let both = [&self.sets.get(inherited)[..], self.sets.get(own)].concat();
-            self.unions[inherited as usize][own as usize] = self.sets.number(normal(both));
+            self.unions[inherited as usize][own as usize] = self.sets.number(deduplicated(both));
             self.index_new_sets();
         }
         self.unions[inherited as usize][own as usize]
@@ -102,7 +102,7 @@ impl Edges {
 }
 
 /// Keeps one reason for each production, a `nonassoc` if there is one.
-fn normal(mut set: Set) -> Set {
+fn deduplicated(mut set: Set) -> Set {
     set.sort_unstable_by_key(|&(production, declaration, firm)| (production, !firm, declaration));
     set.dedup_by_key(|member| member.0);
     set

@@ -7,6 +7,7 @@
 pub mod bh;
 #[doc(hidden)]
 pub mod bits;
+mod cursor;
 mod declarations;
 mod error;
 mod facts;

@@ -7,6 +7,7 @@
 pub mod ambiguity;
 #[doc(hidden)]
 pub mod listing;
+pub mod parallel;
 mod pipeline;
 #[doc(hidden)]
 pub mod recovery;

@@ -57,9 +57,11 @@ impl<'p> Checker<'p> {
     /// # Errors
     /// If the parser's own table passes a limit. A class or a proof that is too costly is left open.
     pub fn run(self) -> Result<Report, Error> {
-        let spelt = with_own_tokens_spelt(self.parser).unwrap_or_else(|| self.parser.clone());
+        let writable =
+            with_external_tokens_as_names(self.parser).unwrap_or_else(|| self.parser.clone());
         let effort = self.effort as usize;
-        let checked = check::check(self.parser.pipeline(), spelt.pipeline(), self.prove, effort)?;
+        let checked =
+            check::check(self.parser.pipeline(), writable.pipeline(), self.prove, effort)?;
         let grammar = self.parser.grammar();
         let document = grammar.document();
         let finding = |check::Finding { kind, is_fault, problem }| {
@@ -67,7 +69,7 @@ impl<'p> Checker<'p> {
             let rendered = Message::of_problem(severity, &problem, &document);
             Finding { kind, is_fault, message: problem.message, span: problem.span, rendered }
         };
-        let general = Parser { engine: crate::Engine::Glr, ..spelt };
+        let general = Parser { engine: crate::Engine::Glr, ..writable };
         let explain = |input: String| {
             let error = general.run(&input).name("example").tree().err()?;
             Some(AmbiguousSentence { input, error })
@@ -85,7 +87,7 @@ impl<'p> Checker<'p> {
 
 /// If the grammar has tokens with no pattern, the parser in which each matches its name, so that sentences
 /// can be written. Everything else keeps its place in the source.
-fn with_own_tokens_spelt(parser: &Parser) -> Option<Parser> {
+fn with_external_tokens_as_names(parser: &Parser) -> Option<Parser> {
     let model = parser.grammar.model();
     let own = model.tokens.iter().skip(1).filter(|token| token.matcher == Matcher::External);
     let (mut source, mut added) = (parser.grammar.source().to_owned(), String::new());

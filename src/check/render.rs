@@ -3,15 +3,12 @@
 use std::fmt::{self, Write};
 
 use billhook_analysis::check::Membership;
-use billhook_grammar::text::shortened;
 
 use super::{Class, Finding, FindingKind, Proof, Report};
-use crate::message::escaped;
+use crate::message::{escaped, one_line};
 
 /// How many ambiguous sentences get a full report. The others get a line each.
 const MAX_EXPLAINED: usize = 20;
-/// Characters in a reason or a note.
-const MAX_LINE_LEN: usize = 400;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -69,27 +66,23 @@ impl Report {
             (0, _) => "no conflict is left in the table".to_owned(),
             (all, open) => format!(
                 "{} left in the table, {} with an ambiguous sentence",
-                counted(all, "conflict is", "conflicts are"),
+                count_or_no(all, "conflict is", "conflicts are"),
                 all - open
             ),
         };
         format!(
             "{} found; {conflicts}\n",
-            counted(faults + self.ambiguities.len() + lost, "fault", "faults")
+            count_or_no(faults + self.ambiguities.len() + lost, "fault", "faults")
         )
     }
 }
 
-fn counted(count: usize, one: &str, several: &str) -> String {
+fn count_or_no(count: usize, one: &str, several: &str) -> String {
     match count {
         0 => format!("no {one}"),
         1 => format!("1 {one}"),
         _ => format!("{count} {several}"),
     }
-}
-
-fn one_line(text: &str) -> String {
-    escaped(&shortened(text, MAX_LINE_LEN))
 }
 
 fn note(finding: &Finding) -> String {

@@ -81,7 +81,7 @@ impl Difference {
         let mut seen = counted(*count, "input");
         if !self.names.is_empty() {
             let among = if *count == self.names.len() { ":" } else { ", among them" };
-            seen += &format!("{among} {}", some_of(self.names.iter().cloned(), ", "));
+            seen += &format!("{among} {}", first_few(self.names.iter().cloned(), ", "));
         }
         let trees = tree("expected", expected).into_iter().chain(tree("found", found));
         let mut out = self.message.render(colour);
@@ -117,7 +117,9 @@ impl Difference {
             difference.notes.push((name, format!("{token} ({}:{})", place.line, place.column)));
         }
         match explained.cause {
-            DifferenceCause::WrongMove(turn) => difference.explain_turn(diff, listing, turn),
+            DifferenceCause::WrongMove(wrong_move) => {
+                difference.explain_wrong_move(diff, listing, wrong_move)
+            }
             DifferenceCause::Excluded(by) => {
                 difference.notes.push(("excluded by", declaration(diff, by)))
             }
@@ -133,14 +135,15 @@ impl Difference {
         difference
     }
 
-    fn explain_turn(&mut self, diff: &Diff, listing: &Listing, turn: WrongMove) {
+    fn explain_wrong_move(&mut self, diff: &Diff, listing: &Listing, wrong_move: WrongMove) {
         let grammar = diff.parser.grammar.model();
         let action = |action| match action {
             Action::Accept => "accept".to_owned(),
             Action::Reduce(production) => format!("reduce {}", grammar.production_text(production)),
             Action::Shift(_) => {
-                let items = listing.items(turn.state, &[turn.token], action).into_iter();
-                match some_of(
+                let items =
+                    listing.items(wrong_move.state, &[wrong_move.token], action).into_iter();
+                match first_few(
                     items.filter_map(|item| Some(grammar.production_text(item.production?))),
                     "; ",
                 ) {
@@ -149,15 +152,15 @@ impl Difference {
                 }
             }
         };
-        let settled = match turn.reason {
+        let settled = match wrong_move.reason {
             Reason::Declaration(by) => declaration(diff, by),
             Reason::ShiftByDefault => "default: a shift wins".to_owned(),
             Reason::EarlierProduction => "default: the earlier production wins".to_owned(),
         };
         self.notes.extend([
-            ("conflict", listing.way_text(turn.state, turn.token)),
-            ("taken", turn.taken.map_or("an error".to_owned(), action)),
-            ("not taken", action(turn.wanted)),
+            ("conflict", listing.way_text(wrong_move.state, wrong_move.token)),
+            ("taken", wrong_move.taken.map_or("an error".to_owned(), action)),
+            ("not taken", action(wrong_move.wanted)),
             ("settled by", settled),
         ]);
     }
@@ -187,7 +190,7 @@ impl Difference {
             self.message.places.extend(error.span().map(label));
         }
         if !suspects.is_empty() {
-            let rules = some_of(suspects.iter().map(|&id| grammar.production_text(id)), "; ");
+            let rules = first_few(suspects.iter().map(|&id| grammar.production_text(id)), "; ");
             self.notes.push(("cause", format!("it accepted no input that uses {rules}")));
         }
         if *is_rest {
@@ -236,7 +239,7 @@ fn declaration(diff: &Diff, id: DeclarationId) -> String {
 }
 
 /// The first few of `items`, and how many more there are.
-pub(super) fn some_of(mut items: impl Iterator<Item = String>, separator: &str) -> String {
+pub(super) fn first_few(mut items: impl Iterator<Item = String>, separator: &str) -> String {
     let shown = items.by_ref().take(MAX_NAMED).collect::<Vec<_>>().join(separator);
     match items.count() {
         0 => shown,

@@ -8,6 +8,7 @@ use std::fmt;
 
 use billhook_analysis::diff::{self, DiffOptions, InputMix, Outside, Verdict};
 use billhook_analysis::sentences::Generator;
+use billhook_runtime::parallel::cores;
 
 use crate::{Engine, Error, Parser};
 
@@ -149,7 +150,6 @@ impl<'a> Diff<'a> {
     /// # Errors
     /// If a table passes a limit, or sentences are asked for and none can be written.
     pub fn run(&self) -> Result<DiffReport, Error> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let options = DiffOptions {
             given: self.inputs.iter().map(|(_, text)| &**text).collect(),
             mix: self.mix.clone(),

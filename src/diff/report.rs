@@ -6,7 +6,7 @@ use billhook_analysis::diff::{DiffSummary, InputSource, Skip};
 use billhook_grammar::Symbol;
 use billhook_grammar::text::counted;
 
-use super::difference::some_of;
+use super::difference::first_few;
 use super::{Diff, Difference};
 use crate::message::escaped;
 
@@ -122,7 +122,7 @@ fn skipped(diff: &Diff, summary: &DiffSummary) -> Vec<String> {
     }
     let describe = |(skip, jobs): (&Skip, Vec<usize>)| {
         let names =
-            some_of(jobs.iter().filter_map(|&job| Some(escaped(&diff.inputs.get(job)?.0))), ", ");
+            first_few(jobs.iter().filter_map(|&job| Some(escaped(&diff.inputs.get(job)?.0))), ", ");
         let inputs = counted(jobs.len(), "input")
             + &if names.is_empty() { names } else { format!(" ({names})") };
         match skip {
@@ -150,7 +150,7 @@ fn skipped(diff: &Diff, summary: &DiffSummary) -> Vec<String> {
     }
     if !summary.unwritable.is_empty() {
         let name = |&token| escaped(&diff.parser.grammar.model().symbol_text(Symbol::Token(token)));
-        let names = some_of(summary.unwritable.iter().map(name), ", ");
+        let names = first_few(summary.unwritable.iter().map(name), ", ");
         lines.push(format!("sentences with {names}: the lexer never gives these tokens"));
     }
     lines

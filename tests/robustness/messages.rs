@@ -105,3 +105,24 @@ fn a_deterministic_parser_expects_only_what_follows_the_reading_that_it_took() {
     let parser = billhook::Parser::builder(&grammar).engine(billhook::Engine::Lr).build().unwrap();
     assert_eq!(parser.parse(">>=").unwrap_err().expected(), [r#""d""#]);
 }
+
+#[test]
+fn the_underline_stands_under_its_place_whatever_the_widths() {
+    let drawn = |text: &str, span| {
+        let report = billhook::Error::custom("f", text, span, "odd").report();
+        report.lines().skip(3).take(3).collect::<Vec<_>>().join("\n")
+    };
+    assert_eq!(drawn("\t漢字 x", 1..7), " 1 │     漢字 x\n   │     ──┬─\n   │       ╰──── here");
+    assert_eq!(drawn("ab", 2..2), " 1 │ ab\n   │   ┬\n   │   ╰── here");
+    assert_eq!(drawn("e\u{301}", 0..3), " 1 │ e\u{301}\n   │ ┬\n   │ ╰── here");
+}
+
+#[test]
+fn colour_changes_nothing_else_of_a_message() {
+    let error = billhook::Error::custom("f", &("\n".repeat(11) + "a b"), 13..14, "odd");
+    let coloured = error.coloured_report();
+    let plain: String =
+        coloured.split('\x1b').filter_map(|part| Some(part.split_once('m')?.1)).collect();
+    assert_eq!(plain, error.report());
+    assert!(plain.contains(" 12 │ a b"));
+}

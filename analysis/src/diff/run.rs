@@ -1,7 +1,6 @@
 //! One run: the jobs go to all cores, then each group of differences is shrunk and explained.
 
 use std::collections::BTreeMap;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use billhook_grammar::{GrammarError, Move, Problem, TokenId, bits};
@@ -15,6 +14,7 @@ use super::{
 };
 use crate::sentences::Generator;
 use billhook_runtime::listing::Listing;
+use billhook_runtime::parallel::in_parallel;
 use billhook_runtime::{Engine, Layout, Pipeline};
 
 /// After this many time-outs an outside parser is not run on further inputs.
@@ -97,33 +97,6 @@ pub fn run(pipeline: &Pipeline, options: &DiffOptions) -> Result<DiffSummary, Gr
         unreachable: conflicts.iter().filter(|cell| listing.number(cell.0).is_none()).count(),
         unwritable: if generates { generator.unwritable() } else { Vec::new() },
         listing,
-    })
-}
-
-/// Hands `items` to threads one at a time, and returns what each thread made of its share.
-fn in_parallel<T, S: Send>(
-    threads: usize,
-    items: impl Iterator<Item = T> + Send,
-    start: impl Fn() -> S + Sync,
-    work: impl Fn(&mut S, T) + Sync,
-) -> Vec<S> {
-    let threads = threads.min(items.size_hint().1.unwrap_or(usize::MAX));
-    let items = Mutex::new(items);
-    let worker = || {
-        let mut state = start();
-        std::iter::from_fn(|| items.lock().ok()?.next()).for_each(|item| work(&mut state, item));
-        state
-    };
-    std::thread::scope(|scope| {
-        // Where a thread cannot be had, the others do its share.
-        let others: Vec<_> = (1..threads)
-            .map_while(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok())
-            .collect();
-        let own = worker();
-        let joined = others
-            .into_iter()
-            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        joined.chain([own]).collect()
     })
 }
 

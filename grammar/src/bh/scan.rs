@@ -1,5 +1,6 @@
 //! Splits a `.bh` file into words.
 
+use crate::cursor::Cursor;
 use crate::text::describe_character;
 use crate::{GrammarError, Problem, Span};
 
@@ -35,75 +36,42 @@ pub fn is_name(text: &str) -> bool {
 }
 
 pub(super) fn words(source: &str) -> Result<Vec<(Word<'_>, Span)>, GrammarError> {
-    let mut scanner = Scanner { source, at: if source.starts_with('\u{feff}') { 3 } else { 0 } };
+    let mut scanner = Scanner { cursor: Cursor::new(source) };
     let mut words: Vec<(Word, Span)> = Vec::new();
     loop {
-        scanner.skip_blanks()?;
-        let start = scanner.at;
-        let Some(first) = scanner.bump() else {
+        scanner.cursor.skip_blanks(|character| character.is_ascii_whitespace(), &["//"])?;
+        let start = scanner.cursor.at;
+        let Some(first) = scanner.cursor.bump() else {
             let end = words.last().map_or(0, |(_, span)| span.end);
             words.push((Word::End, end..end));
             return Ok(words);
         };
         let word = scanner.word(first, start)?;
-        words.push((word, start..scanner.at));
+        words.push((word, start..scanner.cursor.at));
     }
 }
 
 struct Scanner<'s> {
-    source: &'s str,
-    at: usize,
+    cursor: Cursor<'s>,
 }
 
 impl<'s> Scanner<'s> {
-    fn rest(&self) -> &'s str {
-        &self.source[self.at..]
-    }
-
-    fn bump(&mut self) -> Option<char> {
-        self.rest().chars().next().inspect(|character| self.at += character.len_utf8())
-    }
-
-    fn eat(&mut self, text: &str) -> bool {
-        let found = self.rest().starts_with(text);
-        self.at += if found { text.len() } else { 0 };
-        found
-    }
-
-    /// Goes on while `wanted` holds, and returns everything since `start`.
-    fn run(&mut self, start: usize, wanted: impl Fn(char) -> bool) -> &'s str {
-        self.at += self.rest().find(|character| !wanted(character)).unwrap_or(self.rest().len());
-        &self.source[start..self.at]
-    }
-
-    fn skip_blanks(&mut self) -> Result<(), GrammarError> {
-        loop {
-            self.run(self.at, |character| character.is_ascii_whitespace());
-            if self.eat("//") {
-                self.run(self.at, |character| !matches!(character, '\n' | '\r'));
-            } else if self.eat("/*") {
-                let unclosed = || Problem::at(self.at - 2..self.at, "this comment is never closed");
-                self.at += self.rest().find("*/").ok_or_else(unclosed)? + 2;
-            } else {
-                return Ok(());
-            }
-        }
-    }
-
     fn word(&mut self, first: char, start: usize) -> Result<Word<'s>, GrammarError> {
         Ok(match first {
             '"' => self.literal(start)?,
             '/' => self.pattern(start)?,
-            '%' => Word::Directive(self.run(start + 1, continues_name)),
-            '-' if self.eat(">") => Word::Arrow,
-            '=' if self.eat(">") => Word::FatArrow,
-            '0'..='9' => Word::Number(self.run(start, |character| character.is_ascii_digit())),
+            '%' => Word::Directive(self.cursor.eat_while(start + 1, continues_name)),
+            '-' if self.cursor.eat(">") => Word::Arrow,
+            '=' if self.cursor.eat(">") => Word::FatArrow,
+            '0'..='9' => {
+                Word::Number(self.cursor.eat_while(start, |character| character.is_ascii_digit()))
+            }
             ':' | ';' | '|' | '(' | ')' | '{' | '}' | '?' | '*' | '+' | '=' | ',' | '>' | '.'
             | '&' | '!' | '<' => Word::Mark(first),
-            _ if starts_name(first) => Word::Name(self.run(start, continues_name)),
+            _ if starts_name(first) => Word::Name(self.cursor.eat_while(start, continues_name)),
             _ => {
                 let message = format!("unexpected {}", describe_character(first));
-                let problem = Problem::at(start..self.at, message);
+                let problem = Problem::at(start..self.cursor.at, message);
                 return Err(match first {
                     '\'' | '\u{2018}'..='\u{201e}' => {
                         problem.help("a literal is written in straight double quotes: \"text\"")
@@ -119,17 +87,18 @@ impl<'s> Scanner<'s> {
     fn literal(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
         let mut text = String::new();
         loop {
-            let at = self.at;
-            match self.bump() {
+            let at = self.cursor.at;
+            match self.cursor.bump() {
                 Some('"') => break,
                 Some('\\') => text.push(self.escape().ok_or_else(|| {
-                    Problem::at(at..self.at, "this is not an escape that a literal can have")
+                    Problem::at(at..self.cursor.at, "this is not an escape that a literal can have")
                         .help(r#"literals use JSON's escapes: \" \\ \/ \b \f \n \r \t \uXXXX"#)
                 })?),
                 None | Some('\n' | '\r') => {
                     let problem = Problem::at(start..at, "this literal is never closed");
                     // An earlier literal may have taken this one's opening quote for its closing one.
-                    let line = self.source[..at].rsplit(['\n', '\r']).next().unwrap_or_default();
+                    let line =
+                        self.cursor.source[..at].rsplit(['\n', '\r']).next().unwrap_or_default();
                     return Err(
                         match line.chars().find(|c| matches!(c, '\u{201c}' | '\u{201d}')) {
                             Some(curly) => problem
@@ -142,13 +111,13 @@ impl<'s> Scanner<'s> {
             }
         }
         let ignore_case =
-            self.rest().strip_prefix('i').is_some_and(|r| !r.starts_with(continues_name));
-        self.at += usize::from(ignore_case);
+            self.cursor.rest().strip_prefix('i').is_some_and(|r| !r.starts_with(continues_name));
+        self.cursor.at += usize::from(ignore_case);
         Ok(Word::Literal { text, ignore_case })
     }
 
     fn escape(&mut self) -> Option<char> {
-        match self.bump()? {
+        match self.cursor.bump()? {
             same @ ('"' | '\\' | '/') => Some(same),
             'b' => Some('\u{8}'),
             'f' => Some('\u{c}'),
@@ -157,7 +126,7 @@ impl<'s> Scanner<'s> {
             't' => Some('\t'),
             'u' => {
                 let mut units = vec![self.code_unit()?];
-                if (0xd800..0xdc00).contains(&units[0]) && self.eat("\\u") {
+                if (0xd800..0xdc00).contains(&units[0]) && self.cursor.eat("\\u") {
                     units.push(self.code_unit()?);
                 }
                 char::decode_utf16(units).next()?.ok()
@@ -167,8 +136,9 @@ impl<'s> Scanner<'s> {
     }
 
     fn code_unit(&mut self) -> Option<u16> {
-        let digits = self.rest().get(..4).filter(|d| d.bytes().all(|b| b.is_ascii_hexdigit()))?;
-        self.at += 4;
+        let digits =
+            self.cursor.rest().get(..4).filter(|d| d.bytes().all(|b| b.is_ascii_hexdigit()))?;
+        self.cursor.at += 4;
         u16::from_str_radix(digits, 16).ok()
     }
 
@@ -176,15 +146,17 @@ impl<'s> Scanner<'s> {
     /// that starts with `(?x)`, and so ignores white space, may take several lines.
     fn pattern(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
         let (mut classes, mut first_slash) = (0usize, None);
-        let is_verbose = self.rest().starts_with("(?x)");
+        let is_verbose = self.cursor.rest().starts_with("(?x)");
         let end = loop {
-            let at = self.at;
-            match self.bump() {
-                Some('\\') if !self.rest().starts_with(['\n', '\r']) => _ = self.bump(),
+            let at = self.cursor.at;
+            match self.cursor.bump() {
+                Some('\\') if !self.cursor.rest().starts_with(['\n', '\r']) => {
+                    _ = self.cursor.bump()
+                }
                 Some('[') => {
                     classes += 1;
-                    self.eat("^");
-                    self.eat("]");
+                    self.cursor.eat("^");
+                    self.cursor.eat("]");
                 }
                 Some(']') => classes = classes.saturating_sub(1),
                 Some('/') if classes == 0 => break at,
@@ -198,7 +170,7 @@ impl<'s> Scanner<'s> {
                 Some(_) => {}
             }
         };
-        self.at = end + 1;
-        Ok(Word::Pattern(&self.source[start + 1..end]))
+        self.cursor.at = end + 1;
+        Ok(Word::Pattern(&self.cursor.source[start + 1..end]))
     }
 }

@@ -1,6 +1,6 @@
 //! The declarations. Most of them shape the code that Bison writes, and are only skipped.
 
-use super::rules::{Read, Reader};
+use super::reader::{Read, Reader};
 use super::scan::Word;
 use super::syntax::{Mention, PrecedenceLine, TokenEntry, Written};
 use crate::{Binding, Problem, Span};
@@ -31,19 +31,21 @@ impl<'s> Reader<'s> {
                 self.file.nonterminals.extend(entries.into_iter().map(|entry| entry.mention));
             }
             "type" => _ = self.entries(false)?,
-            "left" => self.level(Some(Binding::First), keyword)?,
-            "right" => self.level(Some(Binding::Second), keyword)?,
-            "nonassoc" | "binary" => self.level(Some(Binding::Neither), keyword)?,
-            "precedence" => self.level(None, keyword)?,
+            "left" => self.precedence_line(Some(Binding::First), keyword)?,
+            "right" => self.precedence_line(Some(Binding::Second), keyword)?,
+            "nonassoc" | "binary" => self.precedence_line(Some(Binding::Neither), keyword)?,
+            "precedence" => self.precedence_line(None, keyword)?,
             "start" => {
                 let entries = self.entries(false)?;
                 self.file.starts.extend(entries.into_iter().map(|entry| entry.mention));
             }
             "default-prec" => self.file.only_explicit_precedence = false,
             "no-default-prec" => self.file.only_explicit_precedence = true,
-            "expect" => self.file.settings.expected_shift_reduce = Some(self.conflicts(keyword)?),
+            "expect" => {
+                self.file.settings.expected_shift_reduce = Some(self.expected_conflicts(keyword)?)
+            }
             "expect-rr" => {
-                self.file.settings.expected_reduce_reduce = Some(self.conflicts(keyword)?)
+                self.file.settings.expected_reduce_reduce = Some(self.expected_conflicts(keyword)?)
             }
             "glr-parser" => self.file.settings.glr = true,
             "define" => self.define(keyword)?,
@@ -82,7 +84,7 @@ impl<'s> Reader<'s> {
         }
     }
 
-    fn conflicts(&mut self, keyword: Span) -> Read<(usize, Span)> {
+    fn expected_conflicts(&mut self, keyword: Span) -> Read<(usize, Span)> {
         let count = self.number().ok_or_else(|| self.expected("a number of conflicts"))?;
         Ok((count as usize, self.since(keyword.start)))
     }
@@ -108,7 +110,7 @@ impl<'s> Reader<'s> {
         Ok(entries)
     }
 
-    fn level(&mut self, associativity: Option<Binding>, keyword: Span) -> Read<()> {
+    fn precedence_line(&mut self, associativity: Option<Binding>, keyword: Span) -> Read<()> {
         let entries = self.entries(false)?;
         let members: Vec<Mention> = entries.iter().map(|entry| entry.mention.clone()).collect();
         self.file.tokens.extend(entries);

@@ -51,15 +51,15 @@ pub(super) fn end(
             }
             [b'/', b'*', ..] => after(rest, 2, b"*/")
                 .ok_or_else(|| Problem::at(at..at + 2, "this comment is never closed"))?,
-            [b'/', b'/', ..] => line_comment(rest),
-            [b'\'', ..] => character(&source[at..]),
+            [b'/', b'/', ..] => line_comment_len(rest),
+            [b'\'', ..] => character_len(&source[at..]),
             _ => match raw_opener(rest).filter(|_| raw_strings) {
                 Some((opener, closer)) => after(rest, opener, &closer).unwrap_or_else(|| {
                     raw_strings = false;
                     1
                 }),
                 None if rest[0] == b'"' => string(bytes, at, long_string)? - at,
-                None => word(rest).max(1),
+                None => word_len(rest).max(1),
             },
         };
     }
@@ -76,12 +76,12 @@ fn after(bytes: &[u8], from: usize, needle: &[u8]) -> Option<usize> {
     Some(from + found + needle.len())
 }
 
-fn word(bytes: &[u8]) -> usize {
+fn word_len(bytes: &[u8]) -> usize {
     bytes.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count()
 }
 
 /// A backslash at the end of the line carries the comment on, as it does in C and in Bison.
-fn line_comment(bytes: &[u8]) -> usize {
+fn line_comment_len(bytes: &[u8]) -> usize {
     let mut at = 0;
     while let Some(&byte) = bytes.get(at) {
         at += match (byte, &bytes[at + 1..]) {
@@ -95,10 +95,10 @@ fn line_comment(bytes: &[u8]) -> usize {
 }
 
 /// The length of a character constant, or 1 for the apostrophe of `&'a str` or `1'000`.
-fn character(text: &str) -> usize {
+fn character_len(text: &str) -> usize {
     const LONGEST: usize = 16;
     let bytes = text.as_bytes();
-    let name = word(&bytes[1..]);
+    let name = word_len(&bytes[1..]);
     if name > 0 {
         return if bytes.get(1 + name) == Some(&b'\'') { name + 2 } else { 1 };
     }
@@ -137,7 +137,7 @@ fn string(
 
 /// If a string without escapes starts here, the length of its opener, and its closer.
 fn raw_opener(bytes: &[u8]) -> Option<(usize, Vec<u8>)> {
-    let (prefix, rest) = bytes.split_at(word(bytes));
+    let (prefix, rest) = bytes.split_at(word_len(bytes));
     match (prefix, rest) {
         // Go and D.
         (b"", [b'`', ..]) => Some((1, b"`".to_vec())),

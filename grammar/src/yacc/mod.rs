@@ -4,6 +4,7 @@
 mod build;
 mod directives;
 mod host_code;
+mod reader;
 mod rules;
 mod scan;
 mod spell;

@@ -1,25 +1,15 @@
 //! Reads words into syntax: the two sections, and the rules of the second.
 
 use super::host_code::unclosed_string;
+use super::reader::{Read, Reader};
 use super::scan::{Scanner, Word};
 use super::syntax::{Alternative, File, Mention, Part, Written};
-use crate::text::shortened;
-use crate::{GrammarError, Problem, Span};
-
-pub(super) type Read<T> = Result<T, GrammarError>;
-
-pub(super) struct Reader<'s> {
-    pub source: &'s str,
-    /// The last is [`Word::End`].
-    words: Vec<(Word<'s>, Span)>,
-    at: usize,
-    pub file: File<'s>,
-}
+use crate::{Problem, Span};
 
 pub(super) fn file(source: &str) -> Read<File<'_>> {
     let mut scanner = Scanner::new(source);
     let read = scanner.words().and_then(|words| {
-        let mut reader = Reader { source, words, at: 0, file: File::default() };
+        let mut reader = Reader::new(source, words);
         reader.declarations()?;
         reader.rules()?;
         Ok(reader.file)
@@ -27,8 +17,9 @@ pub(super) fn file(source: &str) -> Read<File<'_>> {
     // A string that lacks its quote turns what follows inside out, so it is the likelier cause.
     match (read, scanner.long_string.map(unclosed_string)) {
         (Err(_), Some(cause)) => Err(cause),
-        (Ok(mut file), Some(doubt)) => {
-            file.warnings.push(*doubt.help("it is read as going on to the next quote, as in Rust"));
+        (Ok(mut file), Some(warning)) => {
+            file.warnings
+                .push(*warning.help("it is read as going on to the next quote, as in Rust"));
             Ok(file)
         }
         (read, None) => read,
@@ -36,64 +27,6 @@ pub(super) fn file(source: &str) -> Read<File<'_>> {
 }
 
 impl<'s> Reader<'s> {
-    pub fn peek(&self) -> &Word<'s> {
-        &self.words[self.at].0
-    }
-
-    pub fn span(&self) -> Span {
-        self.words[self.at].1.clone()
-    }
-
-    pub fn advance(&mut self) -> Span {
-        let span = self.span();
-        self.at += usize::from(self.peek() != &Word::End);
-        span
-    }
-
-    pub fn eat(&mut self, word: &Word) -> bool {
-        let found = self.peek() == word;
-        self.at += usize::from(found);
-        found
-    }
-
-    /// From `start` to the end of the last word read.
-    pub fn since(&self, start: usize) -> Span {
-        start..self.words[self.at - 1].1.end.max(start)
-    }
-
-    pub fn expected(&self, what: &str) -> GrammarError {
-        let found = match self.peek() {
-            Word::Stray(problem) => return problem.clone(),
-            Word::End => "the end of the grammar".to_owned(),
-            Word::Code | Word::Predicate | Word::Prologue => "code".to_owned(),
-            _ => format!("`{}`", shortened(&self.source[self.span()], 40)),
-        };
-        Problem::at(self.span(), format!("expected {what}, found {found}"))
-    }
-
-    /// A rule needs no `;`, so only `name :` or `name[reference] :` shows where the next starts.
-    pub fn at_rule(&self) -> bool {
-        let mut ahead = self.words[self.at..].iter().map(|(word, _)| word);
-        matches!(ahead.next(), Some(Word::Symbol(Written::Name(_))))
-            && ahead.take(2).find(|word| **word != Word::Reference) == Some(&Word::Mark(':'))
-    }
-
-    /// A symbol, if one comes next and does not start a rule.
-    pub fn mention(&mut self) -> Option<Mention<'s>> {
-        match self.peek() {
-            Word::Symbol(symbol) if !self.at_rule() => {
-                Some(Mention { symbol: symbol.clone(), span: self.advance() })
-            }
-            _ => None,
-        }
-    }
-
-    pub fn number(&mut self) -> Option<u32> {
-        let Word::Number(number) = *self.peek() else { return None };
-        self.advance();
-        Some(number)
-    }
-
     fn declarations(&mut self) -> Read<()> {
         loop {
             match self.peek().clone() {

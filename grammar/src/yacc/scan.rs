@@ -2,6 +2,7 @@
 
 use super::host_code::{self, Closer};
 use super::syntax::Written;
+use crate::cursor::Cursor;
 use crate::text::describe_character;
 use crate::{GrammarError, Problem, Span};
 
@@ -31,8 +32,7 @@ pub(super) enum Word<'s> {
 }
 
 pub(super) struct Scanner<'s> {
-    source: &'s str,
-    at: usize,
+    cursor: Cursor<'s>,
     /// The opening quote of the first string in host code that runs past the end of its line.
     pub long_string: Option<usize>,
 }
@@ -51,11 +51,13 @@ fn within_line(character: char) -> bool {
 
 impl<'s> Scanner<'s> {
     pub fn new(source: &'s str) -> Self {
-        Scanner {
-            source,
-            at: if source.starts_with('\u{feff}') { 3 } else { 0 },
-            long_string: None,
-        }
+        Scanner { cursor: Cursor::new(source), long_string: None }
+    }
+
+    /// Old grammars put commas between symbols, and Bison reads them as spaces.
+    fn skip_blanks(&mut self) -> Result<(), GrammarError> {
+        let is_blank = |c: char| c.is_ascii_whitespace() || matches!(c, ',' | '\u{b}');
+        self.cursor.skip_blanks(is_blank, &["//", "#line "])
     }
 
     pub fn words(&mut self) -> Result<Vec<(Word<'s>, Span)>, GrammarError> {
@@ -63,86 +65,58 @@ impl<'s> Scanner<'s> {
         let mut in_rules = false;
         loop {
             self.skip_blanks()?;
-            let start = self.at;
-            let Some(first) = self.bump() else { break };
+            let start = self.cursor.at;
+            let Some(first) = self.cursor.bump() else { break };
             let word = self.word(first, start)?;
             if word == Word::Separator && std::mem::replace(&mut in_rules, true) {
                 break;
             }
-            words.push((word, start..self.at));
+            words.push((word, start..self.cursor.at));
         }
         let end = words.last().map_or(0, |(_, span)| span.end);
         words.push((Word::End, end..end));
         Ok(words)
     }
 
-    fn rest(&self) -> &'s str {
-        &self.source[self.at..]
-    }
-
-    fn bump(&mut self) -> Option<char> {
-        self.rest().chars().next().inspect(|character| self.at += character.len_utf8())
-    }
-
-    fn eat(&mut self, text: &str) -> bool {
-        let found = self.rest().starts_with(text);
-        self.at += if found { text.len() } else { 0 };
-        found
-    }
-
-    /// Goes on while `wanted` holds, and returns everything since `start`.
-    fn run(&mut self, start: usize, wanted: impl Fn(char) -> bool) -> &'s str {
-        self.at += self.rest().find(|character| !wanted(character)).unwrap_or(self.rest().len());
-        &self.source[start..self.at]
-    }
-
-    /// Old grammars put commas between symbols, and Bison reads them as spaces.
-    fn skip_blanks(&mut self) -> Result<(), GrammarError> {
-        loop {
-            self.run(self.at, |c| c.is_ascii_whitespace() || matches!(c, ',' | '\u{b}'));
-            if self.eat("//") || self.eat("#line ") {
-                self.run(self.at, within_line);
-            } else if self.eat("/*") {
-                let unclosed = || Problem::at(self.at - 2..self.at, "this comment is never closed");
-                self.at += self.rest().find("*/").ok_or_else(unclosed)? + 2;
-            } else {
-                return Ok(());
-            }
-        }
-    }
-
     fn word(&mut self, first: char, start: usize) -> Result<Word<'s>, GrammarError> {
         let word = match first {
             '{' => return self.code(start, Closer::Brace, Word::Code),
-            '%' if self.eat("{") => return self.code(start, Closer::Prologue, Word::Prologue),
+            '%' if self.cursor.eat("{") => {
+                return self.code(start, Closer::Prologue, Word::Prologue);
+            }
             '%' if self
+                .cursor
                 .rest()
                 .strip_prefix('?')
                 .is_some_and(|r| r.trim_start().starts_with('{')) =>
             {
-                self.run(start, |character| character != '{');
-                return self.code(self.at, Closer::Brace, Word::Predicate);
+                self.cursor.eat_while(start, |character| character != '{');
+                return self.code(self.cursor.at, Closer::Brace, Word::Predicate);
             }
-            '%' if self.eat("%") => Ok(Word::Separator),
-            '%' if self.rest().starts_with(starts_name) => {
-                Ok(Word::Directive(self.run(start + 1, continues_name).replace('_', "-")))
-            }
+            '%' if self.cursor.eat("%") => Ok(Word::Separator),
+            '%' if self.cursor.rest().starts_with(starts_name) => Ok(Word::Directive(
+                self.cursor.eat_while(start + 1, continues_name).replace('_', "-"),
+            )),
             ':' | ';' | '|' | '=' => Ok(Word::Mark(first)),
             '"' => self.string(start),
-            '_' if self.eat("(\"") => self.string(start + 2).and_then(|word| match self.eat(")") {
-                true => Ok(word),
-                false => Err(Problem::at(start..self.at, "expected `)` after this alias")),
-            }),
+            '_' if self.cursor.eat("(\"") => {
+                self.string(start + 2).and_then(|word| match self.cursor.eat(")") {
+                    true => Ok(word),
+                    false => {
+                        Err(Problem::at(start..self.cursor.at, "expected `)` after this alias"))
+                    }
+                })
+            }
             '\'' => self.character(start),
             '<' => self.tag(start),
             '[' => self.reference(start),
             '0'..='9' => self.number(start),
             _ if starts_name(first) => {
-                Ok(Word::Symbol(Written::Name(self.run(start, continues_name))))
+                Ok(Word::Symbol(Written::Name(self.cursor.eat_while(start, continues_name))))
             }
             _ => {
                 let message = format!("unexpected {}", describe_character(first));
-                let problem = Problem::at(start..self.at, message);
+                let problem = Problem::at(start..self.cursor.at, message);
                 Err(match first {
                     '}' => problem.help("no `{` is open here"),
                     '\u{2018}'..='\u{201e}' => problem.help("use straight quotes"),
@@ -160,12 +134,12 @@ impl<'s> Scanner<'s> {
         closer: Closer,
         word: Word<'s>,
     ) -> Result<Word<'s>, GrammarError> {
-        self.at = host_code::end(self.source, start, closer, &mut self.long_string)?;
+        self.cursor.at = host_code::end(self.cursor.source, start, closer, &mut self.long_string)?;
         Ok(word)
     }
 
     fn number(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
-        let written = self.run(start, continues_name);
+        let written = self.cursor.eat_while(start, continues_name);
         let hexadecimal = written.strip_prefix("0x").or(written.strip_prefix("0X"));
         let (digits, radix) = hexadecimal.map_or((written, 10), |digits| (digits, 16));
         u32::from_str_radix(digits, radix).map(Word::Number).map_err(|error| {
@@ -173,7 +147,7 @@ impl<'s> Scanner<'s> {
                 std::num::IntErrorKind::PosOverflow => "this number is too large",
                 _ => "a name cannot start with a digit",
             };
-            Problem::at(start..self.at, message)
+            Problem::at(start..self.cursor.at, message)
         })
     }
 
@@ -181,10 +155,10 @@ impl<'s> Scanner<'s> {
     fn tag(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
         let mut depth = 1usize;
         while depth > 0 {
-            if self.eat("->") {
+            if self.cursor.eat("->") {
                 continue;
             }
-            match self.bump() {
+            match self.cursor.bump() {
                 Some('<') => depth += 1,
                 Some('>') => depth -= 1,
                 Some(_) => {}
@@ -196,9 +170,9 @@ impl<'s> Scanner<'s> {
 
     fn reference(&mut self, start: usize) -> Result<Word<'s>, GrammarError> {
         self.skip_blanks()?;
-        let named = self.run(self.at, continues_name).starts_with(starts_name);
+        let named = self.cursor.eat_while(self.cursor.at, continues_name).starts_with(starts_name);
         self.skip_blanks()?;
-        if named && self.eat("]") {
+        if named && self.cursor.eat("]") {
             return Ok(Word::Reference);
         }
         Err(Problem::at(start..start + 1, "expected one name and a `]` after this `[`"))
@@ -206,13 +180,16 @@ impl<'s> Scanner<'s> {
 
     fn string(&mut self, quote: usize) -> Result<Word<'s>, GrammarError> {
         let text = self.quoted(quote, '"', "string")?;
-        Ok(Word::Symbol(Written::String { raw: &self.source[quote + 1..self.at - 1], text }))
+        Ok(Word::Symbol(Written::String {
+            raw: &self.cursor.source[quote + 1..self.cursor.at - 1],
+            text,
+        }))
     }
 
     fn character(&mut self, quote: usize) -> Result<Word<'s>, GrammarError> {
         let text = self.quoted(quote, '\'', "character")?;
         let mut characters = text.chars();
-        let problem = |message| Problem::at(quote..self.at, message);
+        let problem = |message| Problem::at(quote..self.cursor.at, message);
         match (characters.next(), characters.next()) {
             (Some(only), None) => Ok(Word::Symbol(Written::Character(only))),
             (None, _) => Err(problem("there is no character between these quotes")),
@@ -225,15 +202,15 @@ impl<'s> Scanner<'s> {
         let mut text = String::new();
         let mut bad_escape = None;
         loop {
-            let at = self.at;
-            match self.bump().filter(|&character| within_line(character)) {
+            let at = self.cursor.at;
+            match self.cursor.bump().filter(|&character| within_line(character)) {
                 None => {
                     let message = format!("this {kind} is not closed on its line");
                     return Err(Problem::at(start..at, message));
                 }
                 Some('\\') => match self.escape() {
                     Some(character) => text.push(character),
-                    None => _ = bad_escape.get_or_insert(at..self.at),
+                    None => _ = bad_escape.get_or_insert(at..self.cursor.at),
                 },
                 Some(character) if character == quote => break,
                 Some(character) => text.push(character),
@@ -248,11 +225,12 @@ impl<'s> Scanner<'s> {
     }
 
     fn escape(&mut self) -> Option<char> {
-        let first = self.rest().chars().next().filter(|&character| within_line(character))?;
+        let first =
+            self.cursor.rest().chars().next().filter(|&character| within_line(character))?;
         if first.is_digit(8) {
             return self.code_point(8, 1..=3, 0xff);
         }
-        self.bump();
+        self.cursor.bump();
         match first {
             '\\' | '\'' | '"' | '?' => Some(first),
             'x' => self.code_point(16, 1..=usize::MAX, 0xff),
@@ -268,9 +246,9 @@ impl<'s> Scanner<'s> {
         lengths: std::ops::RangeInclusive<usize>,
         most: u32,
     ) -> Option<char> {
-        let rest = self.rest();
+        let rest = self.cursor.rest();
         let length = rest.chars().take(*lengths.end()).take_while(|c| c.is_digit(radix)).count();
-        self.at += length;
+        self.cursor.at += length;
         let code = u32::from_str_radix(&rest[..length], radix).ok()?;
         char::from_u32(code).filter(|_| lengths.contains(&length) && (1..=most).contains(&code))
     }

@@ -18,11 +18,12 @@ pub(super) fn add_tokens(
 ) -> Vec<TokenId> {
     let is_string = |terminal: &&Terminal| terminal.name.is_none() && terminal.character.is_none();
     let strings = terminals.iter().filter(is_string).filter_map(Terminal::text).collect();
-    let tokens = terminals.iter().map(|terminal| unspelled(terminal, &strings)).collect();
+    let tokens =
+        terminals.iter().map(|terminal| token_without_matcher(terminal, &strings)).collect();
     // Each token in the order that settles ties, with the terminal that it stands for.
     let ordered = match lexer {
-        None => by_names(terminals, tokens),
-        Some(lexer) => by_lexer(terminals, tokens, &lexer.tokens, &mut grammar.warnings),
+        None => match_by_names(terminals, tokens),
+        Some(lexer) => match_by_lexer(terminals, tokens, &lexer.tokens, &mut grammar.warnings),
     };
     let mut ids = vec![TokenId::END; terminals.len()];
     for (token, terminal) in ordered {
@@ -40,7 +41,7 @@ pub(super) fn add_tokens(
 }
 
 /// `'+'` is shown as the literal `"+"`, unless the file has that too, as another token.
-fn unspelled(terminal: &Terminal, strings: &HashSet<String>) -> Token {
+fn token_without_matcher(terminal: &Terminal, strings: &HashSet<String>) -> Token {
     let text = terminal.text().unwrap_or_default();
     let (name, anonymous) = match (terminal.name, terminal.character) {
         (Some(name), _) => (name.to_owned(), false),
@@ -81,7 +82,7 @@ fn spellings(terminal: &Terminal) -> [Option<String>; 6] {
 }
 
 /// A word has one meaning: a name before a character, and that before an alias.
-fn by_names(terminals: &[Terminal], tokens: Vec<Token>) -> Vec<(Token, Option<usize>)> {
+fn match_by_names(terminals: &[Terminal], tokens: Vec<Token>) -> Vec<(Token, Option<usize>)> {
     let mut offered: Vec<_> = terminals.iter().enumerate().collect();
     offered.retain(|(_, terminal)| !terminal.is_end());
     let mut claims: Vec<_> = offered
@@ -126,7 +127,7 @@ fn with_traits_of(line: &Token, token: Token) -> Token {
 }
 
 /// A line of the lexer stands for the token of its name, else of that alias, else of its text.
-fn by_lexer(
+fn match_by_lexer(
     terminals: &[Terminal],
     tokens: Vec<Token>,
     lexer: &[Token],

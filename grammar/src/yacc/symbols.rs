@@ -44,7 +44,7 @@ pub(super) struct Terminals<'s> {
 }
 
 /// Bison has two names for the error token.
-fn usual<'s>(written: &Written<'s>) -> Written<'s> {
+fn canonical<'s>(written: &Written<'s>) -> Written<'s> {
     if *written == Written::Name("YYerror") { Written::Name("error") } else { written.clone() }
 }
 
@@ -79,11 +79,11 @@ impl<'s> Terminals<'s> {
     }
 
     pub fn find(&self, written: &Written<'s>) -> Option<usize> {
-        self.index.get(&usual(written)).copied()
+        self.index.get(&canonical(written)).copied()
     }
 
     fn intern(&mut self, mention: &Mention<'s>) -> usize {
-        *self.index.entry(usual(&mention.symbol)).or_insert_with_key(|written| {
+        *self.index.entry(canonical(&mention.symbol)).or_insert_with_key(|written| {
             let number = match written {
                 Written::Name("YYEOF") => Some(0),
                 _ => None,

@@ -115,14 +115,15 @@ fn marks(
 
 /// The pieces on one line, the longest of them shortened until all fit.
 fn fitted<'t>(pieces: impl Iterator<Item = &'t str>) -> Vec<String> {
-    let pieces: Vec<String> = pieces.map(|piece| one_line(&shortened(piece, 20 * WIDTH))).collect();
+    let pieces: Vec<String> =
+        pieces.map(|piece| collapse_whitespace(&shortened(piece, 20 * WIDTH))).collect();
     let lengths: Vec<_> = pieces.iter().map(|piece| piece.chars().count()).collect();
     let fits = |most: &usize| lengths.iter().map(|own| own.min(most)).sum::<usize>() <= WIDTH;
     let most = (9..=WIDTH).rev().find(fits).unwrap_or(9);
     pieces.iter().map(|piece| shortened(piece, most)).collect()
 }
 
-fn one_line(text: &str) -> String {
+fn collapse_whitespace(text: &str) -> String {
     let mut line = String::new();
     for character in text.chars() {
         if !character.is_ascii_whitespace() {

@@ -1,10 +1,7 @@
 //! `billhook gen`.
 
 use billhook::Sentences;
-use billhook::message::Message;
-use billhook_analysis::sentences::Generator;
-use billhook_grammar::Symbol;
-use billhook_grammar::text::{counted, quoted};
+use billhook::message::{Message, counted, quoted};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
@@ -48,8 +45,8 @@ pub struct RandomOptions {
     #[arg(long, value_name = "S", default_value = "0")]
     pub seed: u64,
     /// How many tokens they have, on average
-    #[arg(long, value_name = "TOKENS", default_value_t = Generator::USUAL_SIZE)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::from(1..=Generator::MAX_SIZE as u64))]
+    #[arg(long, value_name = "TOKENS", default_value_t = Sentences::USUAL_SIZE)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::from(1..=Sentences::MAX_SIZE as u64))]
     pub size: usize,
 }
 
@@ -58,13 +55,7 @@ impl Arguments {
         let grammar = self.grammar.load(streams)?;
         let parser = self.table.builder(&grammar, &self.grammar.limits).build()?;
         let sentences = Sentences::new(&parser)?.seed(self.random.seed).size(self.random.size);
-        let (model, document) = (grammar.model(), grammar.document());
-        for token in sentences.generator().unwritable() {
-            let name = model.symbol_text(Symbol::Token(token));
-            let message =
-                Message::new("warning", format!("no sentence has {name}: no text is read as it"));
-            streams.show(&message.at(document.place(model[token].span.clone())));
-        }
+        sentences.unwritable().iter().for_each(|warning| streams.show(warning));
         if let Some(length) = self.exhaustive {
             let mut unwritten = 0;
             self.print(
@@ -82,23 +73,9 @@ impl Arguments {
                 streams.show(&Message::new("warning", title));
             }
         } else if self.cover {
-            let cover = sentences.generator().cover();
-            self.print(cover.sentences.into_iter(), streams)?;
-            let missed = [
-                (cover.missed_productions.len(), "production"),
-                (cover.missed_conflicts, "conflict"),
-            ];
-            for (count, noun) in missed.into_iter().filter(|missed| missed.0 > 0) {
-                let mut message = Message::new(
-                    "warning",
-                    format!("no sentence could be written for {}", counted(count, noun)),
-                );
-                let first = cover.missed_productions.first().filter(|_| noun == "production");
-                message.places.extend(
-                    first.map(|&id| document.place(model[id].span.clone()).label("the first")),
-                );
-                streams.show(&message);
-            }
+            let (cover, warnings) = sentences.cover_with_gaps();
+            self.print(cover.into_iter(), streams)?;
+            warnings.iter().for_each(|warning| streams.show(warning));
         } else {
             let (printed, why) = match self.invalid {
                 true => (

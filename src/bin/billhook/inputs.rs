@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use billhook::{Error, Grammar};
+use billhook_runtime::parallel::{cores, in_parallel};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use rayon::prelude::*;
 
 use crate::options::GrammarOptions;
 use crate::output::{Outcome, Status, Streams};
@@ -121,8 +121,11 @@ pub fn for_each<'a>(
     };
     let mut worst = Status::Success;
     // A few at a time, so that output starts early and little of it waits in memory.
-    for some in inputs.chunks(8 * rayon::current_num_threads()) {
-        for done in some.par_iter().map(buffered).collect::<Vec<_>>() {
+    let threads = cores();
+    for some in inputs.chunks(16 * threads) {
+        let work = |done: &mut Vec<_>, (index, input)| done.push((index, buffered(input)));
+        let shares = in_parallel(threads, some.iter().enumerate(), Vec::new, work);
+        for done in BTreeMap::from_iter(shares.into_iter().flatten()).into_values() {
             let (status, out, err) = done?;
             streams.out.write_all(&out)?;
             if !err.is_empty() {

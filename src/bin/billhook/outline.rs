@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use billhook::message::escaped;
+use billhook::message::{escaped, quoted};
 use billhook::{Step, Tree};
-use billhook_grammar::text::quoted;
 
 /// Deeper lines give their depth as a number, or a long left-nested list would take quadratic space.
 const MAX_INDENT_DEPTH: usize = 40;

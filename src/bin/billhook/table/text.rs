@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use billhook::message::escaped;
+use billhook::message::{counted, escaped};
 use billhook_glr::table::{Action, Reason, StateId};
-use billhook_grammar::text::counted;
 use billhook_grammar::{Symbol, TokenId};
 use billhook_runtime::listing::{Conflict, Figures};
 

@@ -1,9 +1,8 @@
 //! How the parts of a table are written, in every format.
 
 use billhook::TableKind;
-use billhook::message::{Document, escaped};
+use billhook::message::{Document, escaped, shortened};
 use billhook_glr::table::{Item, StateId};
-use billhook_grammar::text::shortened;
 use billhook_grammar::{DeclarationId, Span, Symbol, TokenId};
 use billhook_runtime::listing::Listing;
 

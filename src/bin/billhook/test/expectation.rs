@@ -1,9 +1,8 @@
 //! What a test expects of a parse, and what a parse gave, in the same terms.
 
+use billhook::message::quoted;
 use billhook::{Error, ErrorKind, Parser};
-use billhook_grammar::text::quoted;
 
-use super::file::Test;
 use super::sexp::{self, Fault, Sexp};
 use crate::output::Status;
 
@@ -88,11 +87,8 @@ pub struct Found {
 
 impl Found {
     /// A limit is no verdict on the input, so it is an error here and never an expectation.
-    pub fn by(parser: &Parser, test: &Test) -> Result<Found, Error> {
-        let run = || {
-            let run = parser.run(test.input.as_deref().unwrap_or_default());
-            if test.is_verbatim { run.verbatim() } else { run }
-        };
+    pub fn by(parser: &Parser, input: &str, is_verbatim: bool) -> Result<Found, Error> {
+        let run = || if is_verbatim { parser.run(input).verbatim() } else { parser.run(input) };
         let error = match run().tree() {
             Ok(tree) => {
                 return Ok(Found { summary: Expectation::Tree(Sexp::of(&tree)), error: None });

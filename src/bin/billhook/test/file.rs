@@ -5,9 +5,8 @@
 
 use std::ops::Range;
 
-use billhook::message::{Document, Message};
+use billhook::message::{Document, Message, nearest, shortened};
 use billhook::{Error, ErrorKind};
-use billhook_grammar::text::{nearest, shortened};
 use clap::ValueEnum;
 
 use super::expectation::Expectation;

@@ -9,9 +9,8 @@ mod update;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use billhook::message::{Document, Message, escaped};
+use billhook::message::{Document, Message, escaped, shortened};
 use billhook::{Error, ErrorKind, Grammar, Parser, ParserBuilder};
-use billhook_grammar::text::shortened;
 use clap::Args;
 
 use crate::options::{EncodingOptions, EngineName, LimitOptions};
@@ -86,7 +85,9 @@ impl Arguments {
             let title = format!("{}:{}: {}", heading.name, heading.line, escaped(test.name));
             let found = self
                 .parser(&grammar, settings, &mut parsers)
-                .and_then(|parser| Found::by(&parser, test))
+                .and_then(|parser| {
+                    Found::by(&parser, test.input.as_deref().unwrap_or_default(), test.is_verbatim)
+                })
                 .map_err(|error| {
                     let message = error.as_message().clone().at(heading.label("in this test"));
                     Error::new(error.kind(), message)

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use billhook::message::quoted;
 use billhook::{Step, Tree};
-use billhook_grammar::text::quoted;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Word {
