@@ -22,6 +22,8 @@ pub struct Grammar {
     name: Arc<str>,
     limits: Limits,
     line_ends: Arc<OnceLock<LineEnds>>,
+    /// The warnings about a separate lexer, which point into its text.
+    lexer_warnings: Arc<[Error]>,
 }
 
 /// What the tokens say about line ends.
@@ -63,11 +65,8 @@ impl Grammar {
 
     /// What the reader let pass, such as a Yacc directive that it does not know.
     pub fn warnings(&self) -> Vec<Error> {
-        let document = self.document();
-        let warning = |problem| {
-            Error::new(ErrorKind::Grammar, Message::of_problem("warning", problem, &document))
-        };
-        self.model.warnings.iter().map(warning).collect()
+        let own = as_warnings(&self.model.warnings, &self.document());
+        self.lexer_warnings.iter().cloned().chain(own).collect()
     }
 
     /// The id of a label, a token's name or a literal, to compare with [`Node::label_id`](crate::Node::label_id)
@@ -167,6 +166,7 @@ pub struct GrammarReader {
     name: Option<String>,
     limits: Limits,
     lexer: Option<bh::LexerFile>,
+    lexer_warnings: Arc<[Error]>,
     files: TextReader,
     imports: Option<Imports>,
     /// The file that is being read.
@@ -238,8 +238,12 @@ impl GrammarReader {
     }
 
     fn named_lexer(mut self, name: &str, path: Option<&Path>, source: &str) -> Result<Self, Error> {
-        let read = |text: &str| bh::read_tokens(text, &self.limits);
-        self.lexer = Some(self.read_tidied((name, path), source, Some(bh::splice), read)?.0);
+        let read = |text: &str| {
+            let lexer = bh::read_tokens(text, &self.limits)?;
+            Ok((as_warnings(&lexer.warnings, &Document::new(name, text)), lexer))
+        };
+        let (warnings, lexer) = self.read_tidied((name, path), source, Some(bh::splice), read)?.0;
+        (self.lexer, self.lexer_warnings) = (Some(lexer), warnings.into());
         Ok(self)
     }
 
@@ -312,6 +316,7 @@ impl GrammarReader {
             name: name.into(),
             limits: self.limits.clone(),
             line_ends: Arc::default(),
+            lexer_warnings: self.lexer_warnings.clone(),
         })
     }
 
@@ -343,6 +348,11 @@ impl GrammarReader {
             }
         }
     }
+}
+
+fn as_warnings(problems: &[billhook_grammar::Problem], document: &Document) -> Vec<Error> {
+    let message = |problem| Message::of_problem("warning", problem, document);
+    problems.iter().map(|problem| Error::new(ErrorKind::Grammar, message(problem))).collect()
 }
 
 /// Puts the text of a grammar together from its files, in the way of one notation.

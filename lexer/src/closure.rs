@@ -24,7 +24,11 @@ pub(crate) struct Place<'a> {
 /// What else must be known of a place.
 pub(crate) enum Unknown {
     After,
-    Answer(u32),
+    /// Whether the body of this assertion matches, for this pattern.
+    Answer {
+        assertion: u32,
+        pattern: u32,
+    },
 }
 
 pub(crate) struct Closure<'p> {
@@ -69,7 +73,7 @@ impl<'p> Closure<'p> {
                     Instruction::Char { set, next } => self.reading.push((pattern, set, next)),
                     Instruction::Split { first, second } => self.work.extend([second, first]),
                     Instruction::Assert { assertion, next } => {
-                        let holds = self.holds(assertion, place, alphabet)?;
+                        let holds = self.holds((pattern, assertion), place, alphabet)?;
                         self.work.extend(holds.then_some(next));
                     }
                     Instruction::Match => {
@@ -96,7 +100,12 @@ impl<'p> Closure<'p> {
         std::mem::replace(&mut self.seen[index as usize], self.stamp) != self.stamp
     }
 
-    fn holds(&self, number: u32, place: Place, alphabet: &Alphabet) -> Result<bool, Unknown> {
+    fn holds(
+        &self,
+        (pattern, number): (u32, u32),
+        place: Place,
+        alphabet: &Alphabet,
+    ) -> Result<bool, Unknown> {
         let assertion = &self.program.assertions[number as usize];
         if let Some(set) = assertion.adjacent {
             let class = if assertion.is_behind { Some(place.before) } else { place.after };
@@ -108,7 +117,7 @@ impl<'p> Closure<'p> {
             return Ok(!assertion.is_negated);
         }
         let answer = place.answers.iter().find(|answer| answer.0 == number);
-        Ok(answer.ok_or(Unknown::Answer(number))?.1 != assertion.is_negated)
+        Ok(answer.ok_or(Unknown::Answer { assertion: number, pattern })?.1 != assertion.is_negated)
     }
 }
 

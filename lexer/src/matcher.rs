@@ -15,6 +15,9 @@ use crate::meter::Meter;
 use crate::special::{Finisher, Outcome};
 use crate::token_set::TokenSet;
 
+#[cfg(test)]
+mod tests;
+
 /// Bytes that the quick way takes between two looks at its state.
 const CHUNK: usize = 32;
 /// About how many tokens the quick way adds at a time: few enough to stay in the cache.

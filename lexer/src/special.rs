@@ -41,20 +41,22 @@ enum Rest {
 }
 
 impl Pattern {
-    /// Adds to `program` what the DFA is to match for `matcher`, unless that matches no text.
+    /// Adds to `program` what the DFA is to match for one matcher of the token `id`.
     pub fn compile(
         grammar: &Grammar,
-        id: TokenId,
-        matcher: &Matcher,
+        (id, matcher): (TokenId, &Matcher),
+        must_backtrack: bool,
         program: &mut Program,
         allowed: usize,
-    ) -> Result<Option<Pattern>, GrammarError> {
+    ) -> Result<Pattern, GrammarError> {
         let token = &grammar[id];
         let parse = |text: &str| {
             pattern::parse(text).map_err(|problem| Problem::at(token.span.clone(), problem.message))
         };
         let (node, rest) = match matcher {
-            Matcher::External | Matcher::Several(_) => return Ok(None),
+            Matcher::External | Matcher::Several(_) => {
+                unreachable!("it is no single matcher of text")
+            }
             Matcher::Literal { text, ignore_case: false } => {
                 (Node::Text(text.clone()), Rest::Nothing)
             }
@@ -71,7 +73,7 @@ impl Pattern {
         let is_group = |part: &CloserPart| matches!(part, CloserPart::Group(1..));
         let needs_groups = matches!(&rest, Rest::Until(close) if close.iter().any(is_group));
         let too_large = |_| too_large(Some(token), allowed);
-        let exact = if needs_groups || !node.is_regular() {
+        let exact = if must_backtrack || needs_groups || !node.is_regular() {
             program.add(&node.loosened()).map_err(too_large)?;
             Some(Program::for_backtracking(&node, allowed).map_err(too_large)?)
         } else {
@@ -86,7 +88,7 @@ impl Pattern {
         });
         // A join is passed on, for the stage that makes indentation.
         let is_dropped = token.skip && token.role.is_none();
-        Ok(Some(Pattern { token: id, is_soft: token.soft, is_dropped, special }))
+        Ok(Pattern { token: id, is_soft: token.soft, is_dropped, special })
     }
 
     /// Whether backtracking finds its end, so that the DFA need not.

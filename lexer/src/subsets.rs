@@ -15,8 +15,8 @@ use crate::dfa::{DEAD, Dfa, Question, State, Step};
 
 /// The pattern that the bodies of assertions run as.
 const BODY: u32 = u32::MAX;
-/// A step asks at most this many questions in a row, which bounds the recursion.
-const MAX_ANSWERS: usize = 1000;
+/// The questions of one step. Patterns that ask side by side double them, each.
+const MAX_QUESTIONS: usize = 256;
 
 /// What the construction must know of a pattern.
 #[derive(Clone, Copy)]
@@ -26,15 +26,20 @@ pub(crate) struct Member {
     pub ends_at_first_match: bool,
 }
 
-/// The DFA would be too large, mostly for this pattern.
-pub(crate) struct TooManyStates(pub Option<u32>);
+/// Why there is no DFA.
+pub(crate) enum Overflow {
+    /// It would be too large, mostly for this pattern.
+    States(Option<u32>),
+    /// This pattern looks around at a place where too many others do.
+    Questions(u32),
+}
 
 /// The DFA of `program`, in `allowed` bytes. Its patterns come in the order that settles ties.
 pub(crate) fn determinize(
     program: &Program,
     members: &[Member],
     allowed: usize,
-) -> Result<Dfa, TooManyStates> {
+) -> Result<Dfa, Overflow> {
     let alphabet = Alphabet::new(&program.sets);
     let (contexts, context_classes) = contexts(program, &alphabet);
     let arena = Arena::new();
@@ -69,10 +74,7 @@ pub(crate) fn determinize(
         builder.dfa.assertions.push((assertion, starts));
     }
     while let Some(&(threads, context)) = builder.keys.get(builder.dfa.states.len()) {
-        builder.add_steps(threads, context).ok_or_else(|| {
-            let busiest = threads.chunk_by(|a, b| a.0 == b.0).max_by_key(|run| run.len());
-            TooManyStates(busiest.map(|run| run[0].0).filter(|&pattern| pattern != BODY))
-        })?;
+        builder.add_steps(threads, context)?;
     }
     Ok(builder.dfa)
 }
@@ -135,8 +137,8 @@ impl<'b> Builder<'b> {
         *self.numbers.entry(key).or_insert(self.keys.len() as u32 - 1)
     }
 
-    /// Makes the next state's steps, unless there is no room.
-    fn add_steps(&mut self, threads: &[Thread], context: u32) -> Option<()> {
+    /// Makes the next state's steps.
+    fn add_steps(&mut self, threads: &[Thread], context: u32) -> Result<(), Overflow> {
         let place =
             Place { before: self.context_classes[context as usize], after: None, answers: &[] };
         self.row.clear();
@@ -144,7 +146,7 @@ impl<'b> Builder<'b> {
             self.step_over_all();
         } else {
             for class in 0..self.dfa.alphabet.len as u32 {
-                let step = self.step_over(threads, Place { after: Some(class), ..place })?;
+                let step = self.step_over(threads, class, place, &mut 0)?;
                 self.row.push(step);
             }
         }
@@ -162,7 +164,11 @@ impl<'b> Builder<'b> {
         });
         let rare_steps = first..self.dfa.rare_steps.len() as u32;
         self.dfa.states.push(State { context, only: only.map(|thread| thread.0), rare_steps });
-        (self.bytes <= self.allowed).then_some(())
+        if self.bytes <= self.allowed {
+            return Ok(());
+        }
+        let busiest = threads.chunk_by(|a, b| a.0 == b.0).max_by_key(|run| run.len());
+        Err(Overflow::States(busiest.map(|run| run[0].0).filter(|&pattern| pattern != BODY)))
     }
 
     fn follow(&mut self, threads: &[Thread], place: Place) -> Result<(), Unknown> {
@@ -205,27 +211,35 @@ impl<'b> Builder<'b> {
         self.moved = moved;
     }
 
-    /// The step over the class after `place`, unless there is no room for its questions.
-    fn step_over(&mut self, threads: &[Thread], place: Place) -> Option<Step> {
-        let class = place.after?;
-        if let Err(Unknown::Answer(assertion)) = self.follow(threads, place) {
+    /// The step from `place` over `class`. It counts its questions in `asked`.
+    fn step_over(
+        &mut self,
+        threads: &[Thread],
+        class: u32,
+        place: Place,
+        asked: &mut usize,
+    ) -> Result<Step, Overflow> {
+        let place = Place { after: Some(class), ..place };
+        if let Err(Unknown::Answer { assertion, pattern }) = self.follow(threads, place) {
             self.bytes += size_of::<Question>() + size_of_val(threads);
-            if self.bytes > self.allowed || place.answers.len() == MAX_ANSWERS {
-                return None;
+            *asked += 1;
+            if *asked > MAX_QUESTIONS {
+                return Err(if pattern == BODY {
+                    Overflow::States(None)
+                } else {
+                    Overflow::Questions(pattern)
+                });
             }
             let mut given = |answer| {
                 let answers = &[place.answers, &[(assertion, answer)]].concat();
-                self.step_over(threads, Place { answers, ..place })
+                self.step_over(threads, class, Place { answers, ..place }, asked)
             };
             let answers = [given(false)?, given(true)?];
             if answers[0] == answers[1] {
-                return Some(answers[0]);
+                return Ok(answers[0]);
             }
             self.dfa.questions.push(Question { assertion, answers });
-            return Some(Step {
-                next: self.dfa.questions.len() as u32 - 1,
-                accepts: Step::QUESTION,
-            });
+            return Ok(Step { next: self.dfa.questions.len() as u32 - 1, accepts: Step::QUESTION });
         }
         let mut moved = std::mem::take(&mut self.moved[class as usize]);
         let reading = self.closure.reading.iter();
@@ -236,6 +250,6 @@ impl<'b> Builder<'b> {
         let context = self.dfa.contexts[class as usize];
         let next = if moved.is_empty() { DEAD } else { self.state(&moved, context) };
         self.moved[class as usize] = moved;
-        Some(Step { next, accepts: self.accepts() })
+        Ok(Step { next, accepts: self.accepts() })
     }
 }

@@ -14,7 +14,7 @@ use crate::dfa::{DEAD, Dfa, Step};
 use crate::folded::Folded;
 use crate::runs::Runs;
 use crate::special::Pattern;
-use crate::subsets::{Member, TooManyStates, determinize};
+use crate::subsets::{Member, Overflow, determinize};
 
 /// The patterns of some of a grammar's tokens.
 #[derive(Debug)]
@@ -40,20 +40,9 @@ impl TokenSet {
         let tokens = grammar.token_ids().filter(|&id| is_member(&grammar[id]));
         let own = |id: TokenId| grammar[id].matcher.each().iter().map(move |own| (id, own));
         let mut matchers: Vec<_> = tokens.flat_map(own).collect();
+        matchers.retain(|(_, matcher)| **matcher != Matcher::External);
         matchers.sort_by_key(|(_, matcher)| !matches!(matcher, Matcher::Literal { .. }));
-
-        let (mut program, mut patterns) = (Program::new(allowed), Vec::new());
-        for (id, matcher) in matchers {
-            patterns.extend(Pattern::compile(grammar, id, matcher, &mut program, allowed)?);
-        }
-        let member = |pattern: &Pattern| Member {
-            token: pattern.token,
-            ends_at_first_match: pattern.backtracks(),
-        };
-        let members: Vec<_> = patterns.iter().map(member).collect();
-        let dfa = determinize(&program, &members, allowed).map_err(|TooManyStates(pattern)| {
-            too_large(pattern.map(|pattern| &grammar[members[pattern as usize].token]), allowed)
-        })?;
+        let (dfa, patterns) = compile(grammar, &matchers, allowed)?;
         let folded = Folded::new(&dfa, &patterns);
         let runs = Runs::new(&folded, dfa.states.len(), vector);
         let (first_bytes, token_count) = (first_bytes(&dfa), grammar.tokens.len());
@@ -92,6 +81,38 @@ impl TokenSet {
             }
         }
         witnesses
+    }
+}
+
+/// The DFA and the patterns of `matchers`. One whose look-around does not fit is left to backtracking.
+fn compile(
+    grammar: &Grammar,
+    matchers: &[(TokenId, &Matcher)],
+    allowed: usize,
+) -> Result<(Dfa, Vec<Pattern>), GrammarError> {
+    let mut must_backtrack = vec![false; matchers.len()];
+    loop {
+        let (mut program, mut patterns) = (Program::new(allowed), Vec::new());
+        for (&matcher, &must_backtrack) in matchers.iter().zip(&must_backtrack) {
+            patterns.push(Pattern::compile(
+                grammar,
+                matcher,
+                must_backtrack,
+                &mut program,
+                allowed,
+            )?);
+        }
+        let member =
+            |own: &Pattern| Member { token: own.token, ends_at_first_match: own.backtracks() };
+        let members: Vec<_> = patterns.iter().map(member).collect();
+        match determinize(&program, &members, allowed) {
+            Ok(dfa) => return Ok((dfa, patterns)),
+            Err(Overflow::Questions(pattern)) => must_backtrack[pattern as usize] = true,
+            Err(Overflow::States(pattern)) => {
+                let token = pattern.map(|pattern| &grammar[members[pattern as usize].token]);
+                return Err(too_large(token, allowed));
+            }
+        }
     }
 }
 

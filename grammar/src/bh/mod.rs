@@ -50,11 +50,14 @@ pub struct LexerFile {
     pub tokens: Vec<crate::Token>,
     /// `%contextual ;`, which also holds for the literals that only the Yacc grammar has.
     pub is_all_contextual: bool,
+    /// Their spans index its own text.
+    pub warnings: Vec<Problem>,
 }
 
 /// Reads only the tokens and skips of a file.
 pub fn read_tokens(source: &str, limits: &Limits) -> Result<LexerFile, GrammarError> {
     let (mut grammar, file) = (Grammar::new(source, Notation::Bh), read::file(source, limits)?);
     symbols::Symbols::collect(&file, &mut grammar)?;
-    Ok(LexerFile { tokens: grammar.tokens.split_off(1), is_all_contextual: file.is_all_contextual })
+    let (tokens, warnings) = (grammar.tokens.split_off(1), file.warnings.clone());
+    Ok(LexerFile { tokens, is_all_contextual: file.is_all_contextual, warnings })
 }

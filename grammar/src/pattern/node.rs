@@ -133,7 +133,8 @@ impl Node {
         }
     }
 
-    /// A regular pattern that matches wherever this one does, though not always as far.
+    /// A regular pattern that matches wherever this one does, though not always as far. It looks around
+    /// at single characters only.
     pub fn loosened(&self) -> Node {
         self.loosened_in(Some(self))
     }
@@ -144,7 +145,7 @@ impl Node {
         let all = |parts: &[Node]| parts.iter().map(|part| part.loosened_in(root)).collect();
         match self {
             Node::Text(_) | Node::Class(_) => self.clone(),
-            Node::Look(_) if root.is_some() && self.is_regular() => self.clone(),
+            Node::Look(look) if root.is_some() && look.node.as_set().is_some() => self.clone(),
             Node::Look(_) => Node::EMPTY,
             Node::Sequence(parts) => Node::Sequence(all(parts)),
             Node::Choice(parts) => Node::Choice(all(parts)),

@@ -52,6 +52,11 @@ pub(super) enum PatternNode {
     },
     /// What this group has written.
     BackReference(usize),
+    /// What must stand next to this place. It is not written.
+    Neighbour {
+        piece: usize,
+        is_before: bool,
+    },
 }
 
 impl TokenTemplate {
@@ -89,6 +94,28 @@ impl TokenTemplate {
     /// Whether it has only one text.
     pub fn is_fixed(&self) -> bool {
         matches!(self, TokenTemplate::Fixed(_))
+    }
+
+    /// Texts that it may need before it, or after it, because a pattern looks there.
+    pub fn neighbours(&self, before: bool) -> Vec<String> {
+        let text = |pieces: &[PatternNode], own: &PatternNode| match *own {
+            PatternNode::Neighbour { piece, is_before } if is_before == before => {
+                Some(write(&pieces[..=piece], &mut Wording::Plain(0)).0)
+            }
+            _ => None,
+        };
+        let mut texts: Vec<String> = match self {
+            TokenTemplate::Several(all) => {
+                all.iter().flat_map(|own| own.neighbours(before)).collect()
+            }
+            TokenTemplate::Pattern(pieces) | TokenTemplate::Until { open: pieces, .. } => {
+                pieces.iter().filter_map(|own| text(pieces, own)).collect()
+            }
+            _ => Vec::new(),
+        };
+        texts.sort_unstable();
+        texts.dedup();
+        texts
     }
 
     /// One text.
@@ -140,7 +167,15 @@ impl Wording<'_> {
 /// Adds the pieces of `node`, and returns the index of its own. The pattern's parser bounds the depth.
 fn add_pieces(node: &Node, pieces: &mut Vec<PatternNode>) -> usize {
     let piece = match node {
-        Node::Look(_) => PatternNode::Text(String::new()),
+        // `(?<!^)` needs a neighbour too, and any will do.
+        Node::Look(look) if look.is_negated => {
+            let piece = add_pieces(&Node::Text("a".into()), pieces);
+            PatternNode::Neighbour { piece, is_before: look.is_behind }
+        }
+        Node::Look(look) => PatternNode::Neighbour {
+            piece: add_pieces(&look.node, pieces),
+            is_before: look.is_behind,
+        },
         Node::Text(text) => PatternNode::Text(text.clone()),
         Node::Class(set) => PatternNode::OneOf(characters(set)),
         Node::Repeat { node, least, most, .. } => PatternNode::Repeat {
@@ -207,6 +242,7 @@ fn write(pieces: &[PatternNode], style: &mut Wording) -> (String, Captures) {
             PatternNode::BackReference(number) => {
                 text.extend_from_within(last_span(&groups, *number))
             }
+            PatternNode::Neighbour { .. } => {}
             PatternNode::OneOf(members) => {
                 text.extend(members.get(style.number(members.len().max(1))))
             }

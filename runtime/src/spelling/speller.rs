@@ -77,8 +77,17 @@ impl<'l> Speller<'l> {
             let readings = Scanner::new(self.lexer, &text).readings_here(before.len());
             readings.iter().position(|reading| *reading == wanted)
         };
-        let beside_words = || within("", "a").or_else(|| within("a", "")).map(|_| usize::MAX);
-        within("", "").or_else(beside_words)
+        within("", "").or_else(|| {
+            let [befores, afters] = [true, false].map(|before| self.neighbours(token, before));
+            let fits = |before: &String| afters.iter().any(|after| within(before, after).is_some());
+            befores.iter().any(fits).then_some(usize::MAX)
+        })
+    }
+
+    /// The texts to try on one side of `token`, the empty one first.
+    fn neighbours(&self, token: TokenId, before: bool) -> Vec<String> {
+        let own = self.templates[token.index()].iter().flat_map(|own| own.neighbours(before));
+        [String::new()].into_iter().chain(own).collect()
     }
 
     /// The shortest sentences over the tokens that it can write. The end of input, which a Yacc rule may
@@ -166,8 +175,10 @@ impl<'l> Speller<'l> {
             };
             draft.push(&gaps[choice % gaps.len()], token, word);
             let is_last = taken.len() + 1 == tokens.len();
-            if draft.lexes_back(self.lexer, if is_last { 0 } else { taken.len().saturating_sub(4) })
-            {
+            let first = if is_last { 0 } else { taken.len().saturating_sub(4) };
+            // What a token looks ahead for may come with the next one.
+            let afters = if is_last { vec![String::new()] } else { self.neighbours(token, false) };
+            if afters.iter().any(|after| draft.lexes_back_before(after, self.lexer, first)) {
                 if is_last {
                     return Some(draft.text);
                 }
@@ -198,6 +209,13 @@ impl Draft {
     fn pop(&mut self) {
         self.meant.pop();
         self.text.truncate(self.meant.last().map_or(0, |last| last.1.end));
+    }
+
+    fn lexes_back_before(&mut self, after: &str, lexer: &Lexer, first: usize) -> bool {
+        self.text.push_str(after);
+        let fits = self.lexes_back(lexer, first);
+        self.text.truncate(self.text.len() - after.len());
+        fits
     }
 
     /// Whether the tokens from the one at `first` on are read as they are meant.
