@@ -29,7 +29,6 @@ fn assert_linear(what: &str, steps: impl Fn(usize) -> usize) {
     let [small, middle] = [2_000, 20_000].map(&steps);
     assert!(small >= 2_000 && middle < 11 * small, "{what}: {small} steps, then {middle}");
     let large = steps(200_000);
-    println!("{what}: {middle} {large}");
     assert!(large < 11 * middle, "{what}: {middle} steps, then {large}");
 }
 
