@@ -144,7 +144,8 @@ mod objects {
     fn walk(bencher: Bencher) {
         let (parser, text) = array();
         let tree = parser.parse(&text).unwrap();
-        bencher.bench(|| tree.root().walk().for_each(divan::black_box_drop));
+        let length = |step| if let Step::Token(token) = step { token.span().len() } else { 1 };
+        bencher.bench(|| tree.root().walk().map(length).sum::<usize>());
     }
 
     #[divan::bench]

@@ -59,6 +59,8 @@ pub enum ChildKind {
     Hidden,
     /// Nothing: it is one of the tokens of `%indent`.
     Layout,
+    /// Nothing: this entry follows the last symbol of a production.
+    End,
 }
 
 /// One symbol of a production.
@@ -74,10 +76,20 @@ pub struct SymbolEntry {
     pub tokens_after: u32,
 }
 
+impl SymbolEntry {
+    const END: SymbolEntry = SymbolEntry {
+        kind: ChildKind::End,
+        field: FieldCode::UNNAMED,
+        later_nodes: 0,
+        tokens_after: 0,
+    };
+}
+
 /// One production.
 #[derive(Clone, Debug)]
 pub struct ProductionEntry {
-    symbols: Range<u32>,
+    /// The indices of its symbols, for [`TreeTables::symbol`].
+    pub symbols: Range<u32>,
     /// Its label.
     pub label: LabelId,
     /// How many tokens come after its last nonterminal; all, if it has none.
@@ -102,6 +114,7 @@ impl TreeTables {
     fn of(grammar: &Grammar) -> Self {
         let mut tables =
             TreeTables { has_layout: grammar.indentation().is_some(), ..TreeTables::default() };
+        tables.symbols.push(SymbolEntry::END);
         // A label is numbered after its first token or production, on even and odd numbers.
         for (index, token) in (0..).zip(&grammar.tokens) {
             let label = tables.labels.entry(token.name.as_str().into());
@@ -142,6 +155,7 @@ impl TreeTables {
                 && production.rhs.first() == Some(&Symbol::Nonterminal(production.lhs))
                 && production.fields[0] == Field::Unnamed,
         });
+        self.symbols.push(SymbolEntry::END);
     }
 
     fn intern(&mut self, field: &Field) -> FieldCode {
@@ -161,6 +175,12 @@ impl TreeTables {
     #[inline]
     pub fn production(&self, id: ProductionId) -> &ProductionEntry {
         &self.productions[id.index()]
+    }
+
+    /// The symbol with this index. Index 0 is an [end](ChildKind::End), of no production.
+    #[inline]
+    pub fn symbol(&self, index: u32) -> &SymbolEntry {
+        &self.symbols[index as usize]
     }
 
     /// The entries of a production's symbols.

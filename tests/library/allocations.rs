@@ -68,6 +68,10 @@ fn children_allocate_nothing() {
     let tree = parser(JSON).parse(&text).unwrap();
     let walked = tree.root().walk().filter(|step| !matches!(step, Step::Leave(_))).count();
     assert_eq!(allocated_by(|| assert_eq!(size(tree.root()), walked)), 0);
+
+    let nested =
+        parser(r#"s : _line* "." ; _line : {"a" ","}+ ";" ;"#).parse("a,a;a;a,a,a;.").unwrap();
+    assert_eq!(allocated_by(|| assert_eq!(nested.root().children().count(), 13)), 0);
 }
 
 /// A walk allocates its stack, so a request that allocates nothing has not walked the tree again.

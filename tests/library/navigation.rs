@@ -132,6 +132,14 @@ fn lists_of_large_and_small_items_give_their_children_in_order() {
 }
 
 #[test]
+fn hidden_rules_may_lie_within_each_other_to_any_depth() {
+    let source = r#"s : x=_e* "." ; _e : "(" _e* y=t ")" | "a" ; t : "t"? ;"#;
+    let grammar = Grammar::new(source).unwrap();
+    let text = format!("{}{}a.", "(a".repeat(9), "(t)a)".repeat(9));
+    check_against_walk(&grammar, &Parser::new(&grammar).unwrap().parse(&text).unwrap());
+}
+
+#[test]
 fn an_id_outlives_the_borrow_and_the_text() {
     let text = String::from("1 + (2 * 34)");
     let tree = parser(CALC).parse(&text).unwrap();

@@ -7,7 +7,7 @@ use billhook_grammar::text::{disturbs_text, shortened};
 use super::merged::Merged;
 
 /// The characters of a token or a name that are shown.
-const WIDTH: usize = 120;
+const MAX_WIDTH: usize = 120;
 
 const HEAD: &str = r##"digraph forest {
   graph [ordering=out, nodesep=0.2, ranksep=0.35];
@@ -22,7 +22,7 @@ const READING: &str = r##", shape=ellipse, color="#c2620a", fillcolor="#fff4de""
 /// Text for the inside of a label, where Graphviz would read backslashes and entities.
 fn escaped(text: &str) -> String {
     let mut out = String::new();
-    for character in shortened(text, WIDTH).chars() {
+    for character in shortened(text, MAX_WIDTH).chars() {
         match character {
             '"' | '\\' => out.extend(['\\', character]),
             '&' => out.push_str("&amp;"),

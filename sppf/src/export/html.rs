@@ -33,9 +33,9 @@ const FOOT: &str = concat!(
 
 /// Passes JSON on with an escape for each `<`, and for each character that would disturb a view of the
 /// page's source. In JSON these occur only within strings.
-struct InScript<W>(W);
+struct ScriptEscaper<W>(W);
 
-impl<W: Write> Write for InScript<W> {
+impl<W: Write> Write for ScriptEscaper<W> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         let mut copied = 0;
         for (at, character) in text.char_indices().filter(|&(_, c)| c == '<' || disturbs_text(c)) {
@@ -78,7 +78,7 @@ impl<'a> Page<'a> {
     pub fn write(&self, out: &mut impl Write) -> fmt::Result {
         let Page { shown, omitted_readings, .. } = self;
         out.write_str(HEAD)?;
-        let data = &mut InScript(&mut *out);
+        let data = &mut ScriptEscaper(&mut *out);
         let (title, text) = (quoted(self.title), quoted(shown.forest.text()));
         write!(data, "{{\"title\":{title},\"text\":{text},\"forest\":")?;
         json::write(data, shown, &self.trees)?;

@@ -32,7 +32,7 @@ const UNSEEN: u32 = u32::MAX;
 impl<'a> Merged<'a> {
     pub fn of(forest: &'a Forest<'a>) -> Result<Self, LimitExceeded> {
         let meter = &mut Meter::new(forest.budget());
-        let all = Self::spell_out(forest, meter)?;
+        let all = Self::unmerged(forest, meter)?;
         all.renumber(&all.classes(meter)?, meter)
     }
 
@@ -57,7 +57,7 @@ impl<'a> Merged<'a> {
     }
 
     /// Every node that the root reaches, as it is in the forest.
-    fn spell_out(forest: &'a Forest<'a>, meter: &mut Meter) -> Result<Self, LimitExceeded> {
+    fn unmerged(forest: &'a Forest<'a>, meter: &mut Meter) -> Result<Self, LimitExceeded> {
         let mut all = Self::empty(forest);
         let mut numbers: Vec<u32> = Vec::new();
         let mut number = |node: ForestNode<'a>, nodes: &mut Vec<_>| {

@@ -18,9 +18,9 @@ use crate::Forest;
 use merged::Merged;
 
 /// Displays as whatever its function writes.
-struct Written<F>(F);
+struct DisplayWith<F>(F);
 
-impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> Display for Written<F> {
+impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> Display for DisplayWith<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0(f)
     }
@@ -34,7 +34,7 @@ impl Forest<'_> {
     /// of the parse passes.
     pub fn json(&self) -> Result<impl Display + '_, LimitExceeded> {
         let (merged, trees) = (Merged::of(self)?, self.try_count()?);
-        Ok(Written(move |f: &mut fmt::Formatter<'_>| json::write(f, &merged, &trees)))
+        Ok(DisplayWith(move |f: &mut fmt::Formatter<'_>| json::write(f, &merged, &trees)))
     }
 
     /// The forest as a graph in Graphviz's DOT language.
@@ -43,7 +43,7 @@ impl Forest<'_> {
     /// As for [`Forest::json`].
     pub fn dot(&self) -> Result<impl Display + '_, LimitExceeded> {
         let merged = Merged::of(self)?;
-        Ok(Written(move |f: &mut fmt::Formatter<'_>| dot::write(f, &merged)))
+        Ok(DisplayWith(move |f: &mut fmt::Formatter<'_>| dot::write(f, &merged)))
     }
 
     /// One self-contained page that shows the text beside the forest, under `title`.
@@ -56,6 +56,6 @@ impl Forest<'_> {
     /// As for [`Forest::json`].
     pub fn html<'a>(&'a self, title: &'a str) -> Result<impl Display + 'a, LimitExceeded> {
         let page = html::Page::of(self, title)?;
-        Ok(Written(move |f: &mut fmt::Formatter<'_>| page.write(f)))
+        Ok(DisplayWith(move |f: &mut fmt::Formatter<'_>| page.write(f)))
     }
 }

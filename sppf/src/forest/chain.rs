@@ -88,7 +88,7 @@ impl Forest<'_> {
             let Some(id) = pending.pop() else { break };
             seen.resize(self.store.nodes.len(), false);
             if !std::mem::replace(&mut seen[id.index()], true) {
-                self.open(id);
+                self.unpack_node(id);
                 let children = self.store.readings_of(id).iter().flat_map(|r| [r.first, r.rest]);
                 pending.extend(children.filter_map(Child::node));
             }
@@ -100,7 +100,7 @@ impl Forest<'_> {
     }
 
     /// Gives a node that stands for a plain subtree a reading, whose children stand for its subtrees.
-    pub(super) fn open(&mut self, id: NodeId) {
+    pub(super) fn unpack_node(&mut self, id: NodeId) {
         let node = self.store[id];
         let Some(index) = node.plain() else { return };
         let plain: SmallVec<[_; 4]> =

@@ -60,7 +60,7 @@ enum Task {
 }
 
 /// The nodes of a tree, and its tokens if they are not just those of the forest.
-type Parts = (Vec<PlainNode>, Option<Tokens>);
+type TreeParts = (Vec<PlainNode>, Option<Tokens>);
 
 impl<'t> Forest<'t> {
     /// Every tree, lazily and always in the same order. The iterator never ends if the count is infinite.
@@ -104,7 +104,7 @@ impl<'t> Forest<'t> {
         &self,
         root: NodeId,
         mut choose: impl FnMut(NodeId, u32) -> u32,
-    ) -> Result<Parts, LimitExceeded> {
+    ) -> Result<TreeParts, LimitExceeded> {
         let mut nodes = Vec::new();
         memory::reserve(
             &mut nodes,

@@ -4,7 +4,7 @@
 use billhook_grammar::LimitExceeded;
 use hashbrown::HashMap;
 
-use super::traverse::{Postorder, settle_cycles};
+use super::traverse::{Postorder, drop_endless_readings};
 use super::verdicts::Verdicts;
 use super::{Blame, Cause, Chain, Forest, ForestNode, Reading, Removal};
 use crate::Budget;
@@ -170,7 +170,7 @@ impl Forest<'_> {
             while let Some(id) = search.next(&self.store) {
                 let mut cause = None;
                 if !dead.is_empty() && self.store[id].plain().is_none() {
-                    cause = self.drop_orphans(id, &dead);
+                    cause = self.drop_readings_with_dead_child(id, &dead);
                 }
                 let node = self.store[id];
                 work += node.readings().len();
@@ -190,7 +190,7 @@ impl Forest<'_> {
         }
         if let Some(cause) = last_blame {
             if self.may_have_cycles() {
-                settle_cycles(&mut self.store);
+                drop_endless_readings(&mut self.store);
             }
             if self.store[root].count == 0 {
                 self.root = Err(dead.remove(&root).unwrap_or(cause));
@@ -201,7 +201,11 @@ impl Forest<'_> {
 
     /// Drops the readings of a node that have a dead child, and says why one of those died: the one that
     /// held out furthest into the text, as with a syntax error.
-    fn drop_orphans(&mut self, id: NodeId, dead: &HashMap<NodeId, Cause>) -> Option<Cause> {
+    fn drop_readings_with_dead_child(
+        &mut self,
+        id: NodeId,
+        dead: &HashMap<NodeId, Cause>,
+    ) -> Option<Cause> {
         let range = self.store[id].readings();
         let (mut kept, mut cause) = (0, None::<&Cause>);
         for index in range.clone() {

@@ -7,7 +7,7 @@
 use billhook_grammar::{DeclarationId, LimitExceeded, ProductionId};
 use hashbrown::HashMap;
 
-use super::traverse::settle_cycles;
+use super::traverse::drop_endless_readings;
 use super::{Blame, Cause, Forest};
 use crate::Budget;
 use crate::layout::{Child, NodeId, PackedNode, RawReading, Store};
@@ -60,35 +60,35 @@ pub struct Exclusion {
     pub firm: bool,
 }
 
-/// What became of a node in a context: a copy, or a death. Of two deaths, the greater explains more.
+/// What became of a node in a context: a copy, or a failure. Of two failures, the greater explains more.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Fate(u32);
+struct Outcome(u32);
 
-impl Fate {
+impl Outcome {
     /// It is being copied, and no cycle has asked for the copy yet.
-    const OPEN: Fate = Fate(Self::DEAD - 1);
-    const UNEXPLAINED: Fate = Fate(Self::DEAD);
-    const DEAD: u32 = 1 << 31;
+    const IN_PROGRESS: Outcome = Outcome(Self::FAILED - 1);
+    const UNEXPLAINED: Outcome = Outcome(Self::FAILED);
+    const FAILED: u32 = 1 << 31;
     const FIRM: u32 = 1 << 30;
-    /// The low bits index `causes`. Otherwise they are a declaration plus one.
-    const PLACED: u32 = 1 << 29;
+    /// The low_bits bits index `causes`. Otherwise they are a declaration plus one.
+    const HAS_CAUSE: u32 = 1 << 29;
 
-    fn excluded(Exclusion { declaration, firm }: Exclusion) -> Fate {
-        Fate(Self::DEAD | if firm { Self::FIRM } else { 0 } | (declaration.0 + 1))
+    fn excluded(Exclusion { declaration, firm }: Exclusion) -> Outcome {
+        Outcome(Self::FAILED | if firm { Self::FIRM } else { 0 } | (declaration.0 + 1))
     }
 
-    fn is_dead(self) -> bool {
-        self.0 >= Self::DEAD
+    fn is_failure(self) -> bool {
+        self.0 >= Self::FAILED
     }
 
-    fn low(self) -> u32 {
-        self.0 % Self::PLACED
+    fn low_bits(self) -> u32 {
+        self.0 % Self::HAS_CAUSE
     }
 }
 
 struct Memo<C> {
     context: C,
-    fate: Fate,
+    outcome: Outcome,
     earlier: u32,
 }
 
@@ -103,7 +103,7 @@ struct Frame<C> {
     /// Where this frame's entries begin in `parts` and in `kept`.
     parts: u32,
     kept: u32,
-    death: Fate,
+    failure: Outcome,
 }
 
 struct Pass<'f, 't, R: Refiner> {
@@ -154,20 +154,28 @@ impl Forest<'_> {
             met_cycle: false,
             work: 0,
         };
-        let mut fate = pass.run(root, context)?;
+        let mut outcome = pass.run(root, context)?;
         let mut wholes = HashMap::new();
         while let Some((part, whole, context)) = pass.partial.pop() {
             let whole = pass.run(whole, context)?;
-            wholes.extend((!whole.is_dead()).then_some((part, NodeId(whole.0))));
+            wholes.extend((!whole.is_failure()).then_some((part, NodeId(whole.0))));
         }
         pass.check()?;
         if pass.met_cycle {
-            settle_cycles(&mut pass.out);
-            if !fate.is_dead() && pass.out[NodeId(fate.0)].count == 0 {
-                fate = pass.memos.iter().map(|memo| memo.fate).fold(Fate::UNEXPLAINED, Fate::max);
+            drop_endless_readings(&mut pass.out);
+            if !outcome.is_failure() && pass.out[NodeId(outcome.0)].count == 0 {
+                outcome = pass
+                    .memos
+                    .iter()
+                    .map(|memo| memo.outcome)
+                    .fold(Outcome::UNEXPLAINED, Outcome::max);
             }
         }
-        let root = if fate.is_dead() { Err(pass.cause(fate, root)) } else { Ok(NodeId(fate.0)) };
+        let root = if outcome.is_failure() {
+            Err(pass.cause(outcome, root))
+        } else {
+            Ok(NodeId(outcome.0))
+        };
         let Store { nodes, readings, .. } = pass.out;
         (self.store.nodes, self.store.readings, self.root, self.wholes) =
             (nodes, readings, root, wholes);
@@ -176,10 +184,10 @@ impl Forest<'_> {
 }
 
 impl<R: Refiner> Pass<'_, '_, R> {
-    fn run(&mut self, root: NodeId, context: R::Context) -> Result<Fate, LimitExceeded> {
+    fn run(&mut self, root: NodeId, context: R::Context) -> Result<Outcome, LimitExceeded> {
         loop {
-            if let Some(fate) = self.fate(root, context) {
-                return Ok(fate);
+            if let Some(outcome) = self.outcome(root, context) {
+                return Ok(outcome);
             }
             while let Some(frame) = self.frames.pop() {
                 self.resume(frame);
@@ -198,23 +206,23 @@ impl<R: Refiner> Pass<'_, '_, R> {
 
     /// What becomes of a node, if that is known. If not, a frame is pushed to find out.
     #[inline(always)]
-    fn fate(&mut self, id: NodeId, context: R::Context) -> Option<Fate> {
+    fn outcome(&mut self, id: NodeId, context: R::Context) -> Option<Outcome> {
         let mut at = self.latest[id.index()];
         while let Some(memo) = self.memos.get_mut(at as usize) {
             if memo.context == context {
-                if memo.fate == Fate::OPEN {
+                if memo.outcome == Outcome::IN_PROGRESS {
                     self.met_cycle = true;
-                    memo.fate =
-                        Fate(self.out.add(PackedNode { count: 0, ..self.forest.store[id] }).0);
+                    memo.outcome =
+                        Outcome(self.out.add(PackedNode { count: 0, ..self.forest.store[id] }).0);
                 }
-                return Some(memo.fate);
+                return Some(memo.outcome);
             }
             at = memo.earlier;
         }
         self.enter(id, context)
     }
 
-    fn enter(&mut self, id: NodeId, context: R::Context) -> Option<Fate> {
+    fn enter(&mut self, id: NodeId, context: R::Context) -> Option<Outcome> {
         let node = self.forest.store[id];
         let memo = self.memos.len() as u32;
         let earlier = std::mem::replace(&mut self.latest[id.index()], memo);
@@ -223,14 +231,14 @@ impl<R: Refiner> Pass<'_, '_, R> {
             let next_watched =
                 self.watched.get(self.watched.partition_point(|&other| other < first));
             if context == R::Context::default() && next_watched.is_none_or(|&other| other > index) {
-                let fate = Fate(self.out.add(node).0);
-                self.memos.push(Memo { context, fate, earlier });
-                return Some(fate);
+                let outcome = Outcome(self.out.add(node).0);
+                self.memos.push(Memo { context, outcome, earlier });
+                return Some(outcome);
             }
-            self.forest.open(id);
+            self.forest.unpack_node(id);
             self.latest.resize(self.forest.store.nodes.len(), NO_MEMO);
         }
-        self.memos.push(Memo { context, fate: Fate::OPEN, earlier });
+        self.memos.push(Memo { context, outcome: Outcome::IN_PROGRESS, earlier });
         let PackedNode { first, count, .. } = self.forest.store[id];
         let (parts, kept) = (self.parts.len() as u32, self.kept.len() as u32);
         self.frames.push(Frame {
@@ -240,7 +248,7 @@ impl<R: Refiner> Pass<'_, '_, R> {
             todo: first..first + count,
             parts,
             kept,
-            death: Fate::UNEXPLAINED,
+            failure: Outcome::UNEXPLAINED,
         });
         self.work += count as usize;
         None
@@ -253,23 +261,23 @@ impl<R: Refiner> Pass<'_, '_, R> {
             while self.parts.len() > frame.parts as usize {
                 let mut reading = self.forest.store.readings[frame.todo.start as usize - 1];
                 let contexts = self.parts[self.parts.len() - 1];
-                let mut death = None;
+                let mut failure = None;
                 for (child, context) in
                     [&mut reading.first, &mut reading.rest].into_iter().zip(contexts)
                 {
                     let Some(id) = child.node() else { continue };
-                    match self.fate(id, context) {
+                    match self.outcome(id, context) {
                         None => return self.frames.insert(self.frames.len() - 1, frame),
-                        Some(fate) if fate.is_dead() => {
-                            death = Some(fate);
+                        Some(outcome) if outcome.is_failure() => {
+                            failure = Some(outcome);
                             break;
                         }
-                        Some(fate) => *child = Child::of_node(NodeId(fate.0)),
+                        Some(outcome) => *child = Child::of_node(NodeId(outcome.0)),
                     }
                 }
                 self.parts.pop();
-                match death {
-                    Some(death) => self.lose(&mut frame, death),
+                match failure {
+                    Some(failure) => self.remove_reading(&mut frame, failure),
                     None => self.kept.push(reading),
                 }
             }
@@ -278,16 +286,16 @@ impl<R: Refiner> Pass<'_, '_, R> {
             if let Err(exclusion) =
                 self.refiner.split(self.forest, frame.context, site, &mut self.parts)
             {
-                self.lose(&mut frame, Fate::excluded(exclusion));
+                self.remove_reading(&mut frame, Outcome::excluded(exclusion));
             }
         }
     }
 
     #[inline]
-    fn lose(&mut self, frame: &mut Frame<R::Context>, death: Fate) {
-        frame.death = frame.death.max(death);
+    fn remove_reading(&mut self, frame: &mut Frame<R::Context>, failure: Outcome) {
+        frame.failure = frame.failure.max(failure);
         if self.forest.removals.is_some()
-            && let Some(blame) = self.cause(death, frame.id).blame
+            && let Some(blame) = self.cause(failure, frame.id).blame
         {
             let reading = self.forest.store.readings[frame.todo.start as usize - 1];
             self.forest.record_removal(frame.id, reading, blame);
@@ -296,21 +304,23 @@ impl<R: Refiner> Pass<'_, '_, R> {
 
     fn finish(&mut self, frame: &Frame<R::Context>, node: PackedNode) {
         let kept = &self.kept[frame.kept as usize..];
-        let fate = &mut self.memos[frame.memo as usize].fate;
+        let outcome = &mut self.memos[frame.memo as usize].outcome;
         if kept.is_empty() {
-            *fate = frame.death;
+            *outcome = frame.failure;
             // A node that dies with nothing asked of it is where the fault lies.
             let is_place = frame.context == R::Context::default() && node.nonterminal().is_some();
-            if is_place && fate.0 & Fate::PLACED == 0 && fate.low() > 0 {
-                self.causes.push((DeclarationId(fate.low() - 1), node));
-                fate.0 = (fate.0 - fate.low()) | Fate::PLACED | (self.causes.len() as u32 - 1);
+            if is_place && outcome.0 & Outcome::HAS_CAUSE == 0 && outcome.low_bits() > 0 {
+                self.causes.push((DeclarationId(outcome.low_bits() - 1), node));
+                outcome.0 = (outcome.0 - outcome.low_bits())
+                    | Outcome::HAS_CAUSE
+                    | (self.causes.len() as u32 - 1);
             }
             return;
         }
-        if *fate == Fate::OPEN {
-            *fate = Fate(self.out.add(node).0);
+        if *outcome == Outcome::IN_PROGRESS {
+            *outcome = Outcome(self.out.add(node).0);
         }
-        let copy = NodeId(fate.0);
+        let copy = NodeId(outcome.0);
         self.out.set_readings(copy, kept);
         self.kept.truncate(frame.kept as usize);
         if node.nonterminal().is_some() {
@@ -321,10 +331,15 @@ impl<R: Refiner> Pass<'_, '_, R> {
         }
     }
 
-    fn cause(&self, death: Fate, otherwise: NodeId) -> Cause {
-        let (declaration, node) = match death.0 & Fate::PLACED {
-            0 => (death.low().checked_sub(1).map(DeclarationId), self.forest.store[otherwise]),
-            _ => (Some(self.causes[death.low() as usize].0), self.causes[death.low() as usize].1),
+    fn cause(&self, failure: Outcome, otherwise: NodeId) -> Cause {
+        let (declaration, node) = match failure.0 & Outcome::HAS_CAUSE {
+            0 => {
+                (failure.low_bits().checked_sub(1).map(DeclarationId), self.forest.store[otherwise])
+            }
+            _ => (
+                Some(self.causes[failure.low_bits() as usize].0),
+                self.causes[failure.low_bits() as usize].1,
+            ),
         };
         Cause {
             blame: declaration.map(Blame::Declaration),

@@ -105,7 +105,7 @@ impl Forest<'_> {
 }
 
 /// Drops the readings that lead to no finite tree, and puts one that does first in each node.
-pub(super) fn settle_cycles(store: &mut Store) {
+pub(super) fn drop_endless_readings(store: &mut Store) {
     let mut owners = Vec::new();
     let mut uses = Vec::new();
     let mut ready = Vec::new();

@@ -15,13 +15,17 @@ use crate::layout::{Child, NodeId};
 pub(super) struct Verdicts {
     judged: Vec<bool>,
     /// For each plain node with a wrong reading at or below it, the bytes of the first.
-    faults: HashMap<u32, Range<usize>>,
+    wrong_spans: HashMap<u32, Range<usize>>,
     work: usize,
 }
 
 impl Verdicts {
     pub fn new(forest: &Forest) -> Self {
-        Verdicts { judged: vec![false; forest.store.plain.len()], faults: HashMap::new(), work: 0 }
+        Verdicts {
+            judged: vec![false; forest.store.plain.len()],
+            wrong_spans: HashMap::new(),
+            work: 0,
+        }
     }
 
     /// Takes away the subtree that `id` stands for, if it has a wrong reading.
@@ -32,14 +36,14 @@ impl Verdicts {
         blame: &Blame,
         wrong: impl FnMut(&Reading<'_>) -> bool,
     ) -> Result<Option<Cause>, LimitExceeded> {
-        let Some(span) = self.first_fault(forest, id, wrong)? else { return Ok(None) };
+        let Some(span) = self.first_wrong_span(forest, id, wrong)? else { return Ok(None) };
         // With a reading of its own, the node shows in the list of removals.
-        forest.open(id);
+        forest.unpack_node(id);
         forest.replace_readings(id, &[], |_| blame.clone());
         Ok(Some(Cause { blame: Some(blame.clone()), span }))
     }
 
-    fn first_fault(
+    fn first_wrong_span(
         &mut self,
         forest: &Forest,
         id: NodeId,
@@ -60,7 +64,7 @@ impl Verdicts {
             next = reading.children().get(*tried).copied();
             *tried += 1;
             if next.is_none() {
-                self.settle(reading, &mut wrong);
+                self.judge_reading(reading, &mut wrong);
                 path.pop();
                 self.work += 1;
                 if self.work.is_multiple_of(Budget::INTERVAL) {
@@ -68,14 +72,14 @@ impl Verdicts {
                 }
             }
         }
-        Ok(root.plain().and_then(|(index, _)| self.faults.get(&index).cloned()))
+        Ok(root.plain().and_then(|(index, _)| self.wrong_spans.get(&index).cloned()))
     }
 
-    fn settle(&mut self, reading: &Reading, wrong: impl FnOnce(&Reading<'_>) -> bool) {
+    fn judge_reading(&mut self, reading: &Reading, wrong: impl FnOnce(&Reading<'_>) -> bool) {
         let mut children = reading.children().iter().filter_map(|child| child.plain());
-        let below = children.find_map(|(index, _)| self.faults.get(&index).cloned());
+        let below = children.find_map(|(index, _)| self.wrong_spans.get(&index).cloned());
         if let Some(span) = below.or_else(|| wrong(reading).then(|| reading.node().span())) {
-            self.faults.extend(reading.node().plain().map(|(index, _)| (index, span)));
+            self.wrong_spans.extend(reading.node().plain().map(|(index, _)| (index, span)));
         }
     }
 }

@@ -4,11 +4,10 @@
 //! go forwards without a stack, the next link of the chain is searched for: onwards through the next
 //! item, or down from the top of the chain, whichever is shorter.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{fmt, slice};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::{fmt, mem};
 
 use billhook_grammar::{ChildKind, FieldCode, SymbolEntry, TreeTables};
-use smallvec::SmallVec;
 
 use super::Node;
 use crate::layout::PlainNode;
@@ -17,27 +16,35 @@ use crate::layout::PlainNode;
 #[derive(Clone)]
 pub struct Children<'a> {
     parent: Node<'a>,
-    tables: &'a TreeTables,
     /// The position where the next child starts.
     position: u32,
-    frame: Frame<'a>,
-    /// The frames that go on after this one. Only hidden rules within hidden rules add to them.
-    outer: SmallVec<[Frame<'a>; 4]>,
+    frame: Frame,
+    /// The hidden nodes that go on after `frame`, innermost first. Unused ones are the default.
+    outer: [Frame; 2],
+    /// Those that `outer` has no room for, innermost last.
+    #[allow(clippy::box_collection, reason = "a vector is three times as large")]
+    spilled: Option<Box<Vec<Frame>>>,
+    /// The symbol at which the parent goes on after them all, or 0.
+    parent_symbol: u32,
     len: CachedLen,
 }
 
+// Each iterator adapter moves it. Past this size a move is a call, and a third of a recursion's time.
+const _: () = assert!(size_of::<Children>() <= 128);
+
 /// A plain node, and the position where it ends.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Subtree {
     index: u32,
     end: u32,
 }
 
-/// The parent or a hidden node below it, with the symbols that are still to come.
-#[derive(Clone)]
-struct Frame<'a> {
+/// The parent or a hidden node below it.
+#[derive(Clone, Copy, Default)]
+struct Frame {
     node: Subtree,
-    symbols: slice::Iter<'a, SymbolEntry>,
+    /// The index of its next symbol in the tables.
+    symbol: u32,
     inherited: FieldCode,
     /// The whole list that `node` is the beginning of.
     list: Subtree,
@@ -57,14 +64,22 @@ impl Subtree {
         Subtree { index, end: end - symbol.tokens_after }
     }
 
-    /// The links of a list, from this one down to that of its first item.
+    /// The link of a list that lies `steps` below this one, or else the lowest, and how far down it is.
     #[inline]
-    fn links(self, tables: &TreeTables, nodes: &[PlainNode]) -> impl Iterator<Item = Subtree> {
-        std::iter::successors(Some(self), move |link| {
-            let production = nodes[link.index as usize].production;
-            let goes_on = tables.production(production).extends_list;
-            goes_on.then(|| link.child(&tables.symbols(production)[0], nodes))
-        })
+    fn descend(mut self, steps: u32, tables: &TreeTables, nodes: &[PlainNode]) -> (Subtree, u32) {
+        for step in 0..steps {
+            let production = tables.production(nodes[self.index as usize].production);
+            if !production.extends_list {
+                return (self, step);
+            }
+            self = self.child(tables.symbol(production.symbols.start), nodes);
+        }
+        (self, steps)
+    }
+
+    #[inline]
+    fn first_symbol(self, tables: &TreeTables, nodes: &[PlainNode]) -> u32 {
+        tables.production(nodes[self.index as usize].production).symbols.start
     }
 
     /// Its parent, if that lies among the next `reach` nodes.
@@ -89,76 +104,99 @@ impl Subtree {
 impl<'a> Children<'a> {
     #[inline]
     pub(super) fn new(parent: Node<'a>) -> Self {
-        let tables = parent.tables();
-        let (index, end) = parent.plain().unwrap_or_default();
-        let (symbols, position) = match parent.is_token() {
-            true => (&[][..], 0),
-            false => {
-                let node = parent.tree().nodes[index as usize];
-                (tables.symbols(node.production), node.start)
-            }
-        };
-        let (node, symbols) = (Subtree { index, end }, symbols.iter());
-        let frame =
-            Frame { node, symbols, inherited: FieldCode::UNNAMED, list: node, links_left: 0 };
-        Children { parent, tables, position, frame, outer: SmallVec::new(), len: CachedLen::new() }
+        let (mut frame, mut position) = (Frame::default(), 0);
+        if let Some((index, end)) = parent.plain() {
+            let nodes = &parent.tree().nodes[..];
+            frame.node = Subtree { index, end };
+            frame.symbol = frame.node.first_symbol(parent.tables(), nodes);
+            position = nodes[index as usize].start;
+        }
+        let (outer, len) = Default::default();
+        Children { parent, position, frame, outer, spilled: None, parent_symbol: 0, len }
     }
 
     /// Goes into a hidden node or, if it is a list, into the link of its first item.
-    fn enter(&mut self, list: Subtree, inherited: FieldCode) {
-        let nodes = &self.parent.tree().nodes[..];
-        let (links_left, node) =
-            (0..).zip(list.links(self.tables, nodes)).last().unwrap_or((0, list));
-        let symbols = self.tables.symbols(nodes[node.index as usize].production).iter();
-        let inner = Frame { node, symbols, inherited, list, links_left };
-        let outer = std::mem::replace(&mut self.frame, inner);
-        if outer.symbols.len() > 0 || outer.links_left > 0 {
-            self.outer.push(outer);
+    fn enter(&mut self, list: Subtree, inherited: FieldCode, tables: &TreeTables) {
+        let (frame, nodes) = (&self.frame, &self.parent.tree().nodes[..]);
+        if frame.node.index == self.parent.handle().index {
+            self.parent_symbol = frame.symbol;
+        } else if frame.links_left > 0 || tables.symbol(frame.symbol).kind != ChildKind::End {
+            if self.outer[1].symbol != 0 {
+                self.spilled.get_or_insert_default().push(self.outer[1]);
+            }
+            self.outer = [*frame, self.outer[0]];
+        }
+        let (node, links_left) = list.descend(u32::MAX, tables, nodes);
+        let symbol = node.first_symbol(tables, nodes);
+        self.frame = Frame { node, symbol, inherited, list, links_left };
+    }
+
+    /// Goes on after the last symbol of a hidden node.
+    fn leave(&mut self, tables: &TreeTables) {
+        if self.frame.links_left > 0 {
+            self.climb(tables);
+        } else if self.outer[0].symbol != 0 {
+            let outermost = self.spilled.as_mut().and_then(|frames| frames.pop());
+            self.frame = self.outer[0];
+            self.outer = [self.outer[1], outermost.unwrap_or_default()];
+        } else {
+            let (index, end) = self.parent.plain().unwrap_or_default();
+            let (node, symbol) = (Subtree { index, end }, mem::take(&mut self.parent_symbol));
+            self.frame = Frame { node, symbol, ..Frame::default() };
         }
     }
 
     /// Goes on to the next link of a list.
-    fn climb(&mut self) {
+    #[inline]
+    fn climb(&mut self, tables: &TreeTables) {
         /// The nodes that can be looked through in the time of one step down a list.
         const NODES_PER_LINK: usize = 4;
-        let (nodes, tables, frame) = (&self.parent.tree().nodes[..], self.tables, &mut self.frame);
+        /// With fewer links left than this, the way down is always the quicker.
+        const SHORT_LIST: u32 = 3;
+        let (nodes, frame) = (&self.parent.tree().nodes[..], &mut self.frame);
         frame.links_left -= 1;
-        let links = frame.links_left as usize;
-        frame.node = (frame.node.parent_within(NODES_PER_LINK * links, tables, nodes))
-            .or_else(|| frame.list.links(tables, nodes).nth(links))
-            .expect("the links were counted");
-        frame.symbols = tables.symbols(nodes[frame.node.index as usize].production)[1..].iter();
+        let reach = NODES_PER_LINK * frame.links_left as usize;
+        let is_long = frame.links_left >= SHORT_LIST;
+        let near = is_long.then(|| frame.node.parent_within(reach, tables, nodes)).flatten();
+        frame.node = near.unwrap_or_else(|| frame.list.descend(frame.links_left, tables, nodes).0);
+        frame.symbol = frame.node.first_symbol(tables, nodes) + 1;
     }
 }
 
 impl<'a> Iterator for Children<'a> {
     type Item = Node<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Node<'a>> {
-        let tree = self.parent.tree();
+        if self.parent.is_token() {
+            return None;
+        }
+        let (tree, tables) = (self.parent.tree(), self.parent.tables());
         let child = loop {
-            let Some(symbol) = self.frame.symbols.next() else {
-                match self.frame.links_left {
-                    0 => self.frame = self.outer.pop()?,
-                    _ => self.climb(),
+            let symbol = tables.symbol(self.frame.symbol);
+            if symbol.kind == ChildKind::End {
+                if self.parent_symbol == 0 {
+                    return None;
                 }
+                self.leave(tables);
                 continue;
-            };
-            let field = symbol.field.or(self.frame.inherited);
-            match symbol.kind {
-                ChildKind::Token => {
-                    self.position += 1;
-                    break Node::token(tree, self.position - 1, field);
-                }
-                ChildKind::Node => {
-                    let Subtree { index, end } = self.frame.node.child(symbol, &tree.nodes);
-                    let start = std::mem::replace(&mut self.position, end);
-                    break self.parent.node_below(self.tables, index, start..end, field);
-                }
-                ChildKind::Layout => self.position += 1,
-                ChildKind::Hidden => self.enter(self.frame.node.child(symbol, &tree.nodes), field),
             }
+            self.frame.symbol += 1;
+            let field = symbol.field.or(self.frame.inherited);
+            if symbol.kind == ChildKind::Token {
+                self.position += 1;
+                break Node::token(tree, self.position - 1, field);
+            }
+            if symbol.kind == ChildKind::Layout {
+                self.position += 1;
+                continue;
+            }
+            let child = self.frame.node.child(symbol, &tree.nodes);
+            if symbol.kind == ChildKind::Node {
+                let start = mem::replace(&mut self.position, child.end);
+                break self.parent.node_below(tables, child.index, start..child.end, field);
+            }
+            self.enter(child, field, tables);
         };
         self.len.decrement();
         Some(child)
@@ -179,19 +217,15 @@ impl fmt::Debug for Children<'_> {
 }
 
 /// How many children are left, or 0 if they have not been counted. Atomic, so that `Children` is `Sync`.
-struct CachedLen(AtomicUsize);
+#[derive(Default)]
+struct CachedLen(AtomicU32);
 
 impl CachedLen {
-    #[inline]
-    fn new() -> Self {
-        CachedLen(AtomicUsize::new(0))
-    }
-
     fn get_or_count(&self, count: impl FnOnce() -> usize) -> usize {
         if self.0.load(Ordering::Relaxed) == 0 {
-            self.0.store(count(), Ordering::Relaxed);
+            self.0.store(count() as u32, Ordering::Relaxed);
         }
-        self.0.load(Ordering::Relaxed)
+        self.0.load(Ordering::Relaxed) as usize
     }
 
     #[inline]
@@ -203,6 +237,6 @@ impl CachedLen {
 
 impl Clone for CachedLen {
     fn clone(&self) -> Self {
-        CachedLen(AtomicUsize::new(self.0.load(Ordering::Relaxed)))
+        CachedLen(AtomicU32::new(self.0.load(Ordering::Relaxed)))
     }
 }

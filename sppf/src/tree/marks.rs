@@ -32,14 +32,14 @@ pub struct Marks {
 /// A node that a declaration excludes: its production and its bytes.
 pub type Excluded = (ProductionId, Range<usize>);
 
-enum Move {
+enum MarkedMove {
     Token(u32),
     Skipped(Range<usize>),
     Reduce(ProductionId),
 }
 
 /// A node whose children are being met, last first.
-struct Open {
+struct OpenNode {
     production: ProductionId,
     positions: Range<u32>,
     /// How many children are still to come.
@@ -47,10 +47,11 @@ struct Open {
     /// Where its reduction is among the moves.
     reduction: usize,
     /// For each error node among its children, how many others stand before it.
-    gaps: Vec<usize>,
+    error_slots: Vec<usize>,
 }
 
-struct Wider {
+/// The user's grammar, widened with the productions of error nodes.
+struct ErrorGrammar {
     grammar: Grammar,
     error: NonterminalId,
     skipped: TokenId,
@@ -58,13 +59,13 @@ struct Wider {
     copies: HashMap<(ProductionId, Vec<usize>), ProductionId>,
 }
 
-impl Wider {
+impl ErrorGrammar {
     fn new(mut grammar: Grammar) -> Self {
         let error = NonterminalId::new(grammar.nonterminals.len());
         let skipped = TokenId::new(grammar.tokens.len());
         grammar.nonterminals.push(Nonterminal::new(ERROR, Origin::Written, 0..0));
         grammar.tokens.push(Token::new(SKIPPED, Matcher::External, 0..0));
-        Wider { grammar, error, skipped, errors: HashMap::new(), copies: HashMap::new() }
+        ErrorGrammar { grammar, error, skipped, errors: HashMap::new(), copies: HashMap::new() }
     }
 
     /// The production of an error node around `child`.
@@ -84,14 +85,18 @@ impl Wider {
         })
     }
 
-    /// A copy of `production` with error nodes at `gaps`, which are in descending order.
-    fn with_gaps(&mut self, production: ProductionId, gaps: Vec<usize>) -> ProductionId {
+    /// A copy of `production` with error nodes at `error_slots`, which are in descending order.
+    fn with_error_nodes(
+        &mut self,
+        production: ProductionId,
+        error_slots: Vec<usize>,
+    ) -> ProductionId {
         let productions = &mut self.grammar.productions;
-        *self.copies.entry((production, gaps)).or_insert_with_key(|(_, gaps)| {
+        *self.copies.entry((production, error_slots)).or_insert_with_key(|(_, error_slots)| {
             let mut copy = productions[production.index()].clone();
-            for &gap in gaps {
-                copy.rhs.insert(gap, Symbol::Nonterminal(self.error));
-                copy.fields.insert(gap, Field::Separator);
+            for &slot in error_slots {
+                copy.rhs.insert(slot, Symbol::Nonterminal(self.error));
+                copy.fields.insert(slot, Field::Separator);
             }
             productions.push(copy);
             ProductionId::new(productions.len() - 1)
@@ -108,19 +113,19 @@ impl<'t> Tree<'t> {
         marks: Marks,
         is_excluded: impl Fn(ProductionId) -> bool,
     ) -> (Tree<'t>, Vec<Excluded>) {
-        let mut wider = Wider::new(Grammar::clone(&self.grammar));
+        let mut wider = ErrorGrammar::new(Grammar::clone(&self.grammar));
         let (moves, excluded) = self.moves_reversed(marks.skipped, &mut wider, is_excluded);
         let (mut builder, mut tokens) =
             (TreeBuilder::default(), Tokens::new(self.tokens.skip_lexer.clone()));
         let (mut was_missing, mut missing) = (marks.missing.iter().peekable(), Vec::new());
         for step in moves.into_iter().rev() {
             match step {
-                Move::Reduce(production) => {
+                MarkedMove::Reduce(production) => {
                     builder.reduce(production, wider.grammar[production].rhs.len());
                     continue;
                 }
-                Move::Skipped(span) => tokens.push(wider.skipped, span),
-                Move::Token(index) => {
+                MarkedMove::Skipped(span) => tokens.push(wider.skipped, span),
+                MarkedMove::Token(index) => {
                     missing.extend(was_missing.next_if_eq(&&index).map(|_| builder.position()));
                     tokens.push(self.tokens.kind(index), self.tokens.span(index));
                 }
@@ -136,11 +141,11 @@ impl<'t> Tree<'t> {
     fn moves_reversed(
         &self,
         mut skipped: Vec<(u32, Range<usize>)>,
-        wider: &mut Wider,
+        wider: &mut ErrorGrammar,
         is_excluded: impl Fn(ProductionId) -> bool,
-    ) -> (Vec<Move>, Vec<Excluded>) {
+    ) -> (Vec<MarkedMove>, Vec<Excluded>) {
         let last = self.tokens.list.len() as u32 - 1;
-        let (mut moves, mut excluded, mut open) = (Vec::new(), Vec::new(), Vec::<Open>::new());
+        let (mut moves, mut excluded, mut open) = (Vec::new(), Vec::new(), Vec::<OpenNode>::new());
         let (mut nodes, mut position) = (self.nodes().iter().rev(), last);
         let mut entering = nodes.next();
         loop {
@@ -148,15 +153,21 @@ impl<'t> Tree<'t> {
                 let (production, positions) = (node.production, node.start..position);
                 if is_excluded(production) {
                     let symbol = Symbol::Nonterminal(self.grammar[production].lhs);
-                    moves.push(Move::Reduce(wider.error_around(symbol)));
+                    moves.push(MarkedMove::Reduce(wider.error_around(symbol)));
                     excluded.push((
                         production,
                         self.tokens.between(&self.grammar, node.start, position),
                     ));
                 }
                 let (left, reduction) = (self.grammar[production].rhs.len(), moves.len());
-                open.push(Open { production, positions, left, reduction, gaps: Vec::new() });
-                moves.push(Move::Reduce(production));
+                open.push(OpenNode {
+                    production,
+                    positions,
+                    left,
+                    reduction,
+                    error_slots: Vec::new(),
+                });
+                moves.push(MarkedMove::Reduce(production));
             }
             let is_root = open.len() == 1;
             let Some(node) = open.last_mut() else { return (moves, excluded) };
@@ -166,13 +177,15 @@ impl<'t> Tree<'t> {
                 skipped.pop_if(|skip| skip.0 == position && (is_inside || is_at_an_end))
             {
                 let error = wider.error_around(Symbol::Token(wider.skipped));
-                moves.extend([Move::Reduce(error), Move::Skipped(span)]);
-                node.gaps.push(node.left);
+                moves.extend([MarkedMove::Reduce(error), MarkedMove::Skipped(span)]);
+                node.error_slots.push(node.left);
             }
             if node.left == 0 {
-                let Open { production, reduction, gaps, .. } = open.swap_remove(open.len() - 1);
-                if !gaps.is_empty() {
-                    moves[reduction] = Move::Reduce(wider.with_gaps(production, gaps));
+                let OpenNode { production, reduction, error_slots, .. } =
+                    open.swap_remove(open.len() - 1);
+                if !error_slots.is_empty() {
+                    moves[reduction] =
+                        MarkedMove::Reduce(wider.with_error_nodes(production, error_slots));
                 }
                 continue;
             }
@@ -181,7 +194,7 @@ impl<'t> Tree<'t> {
                 Symbol::Nonterminal(_) => entering = nodes.next(),
                 Symbol::Token(_) => {
                     position -= 1;
-                    moves.push(Move::Token(position));
+                    moves.push(MarkedMove::Token(position));
                 }
             }
         }

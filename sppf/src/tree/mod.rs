@@ -55,6 +55,8 @@ impl<'t> Tree<'t> {
         tokens: Arc<Tokens>,
         nodes: Vec<PlainNode>,
     ) -> Self {
+        // A grammar's first tree builds these, so that going through a tree need not allocate.
+        grammar.tree_tables();
         Tree {
             grammar,
             text,

@@ -149,7 +149,7 @@ impl<'a> Node<'a> {
 
     /// Its children in order. The children of lists and hidden rules stand in their place.
     ///
-    /// It allocates nothing, unless lists and hidden rules lie more than four deep within each other.
+    /// It allocates nothing, unless lists and hidden rules lie more than three deep within each other.
     #[inline]
     pub fn children(&self) -> Children<'a> {
         Children::new(*self)
@@ -222,7 +222,7 @@ impl<'a> Node<'a> {
 
     /// Calls `each` with the visible children, last first.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn for_children_reversed(&self, mut each: impl FnMut(Node<'a>, Slot<'a>)) {
         let Some((mut index, mut position)) = self.plain() else { return };
         let (tables, nodes) = (self.tables(), &self.tree.nodes[..]);
@@ -257,6 +257,7 @@ impl<'a> Node<'a> {
                     position -= 1;
                     continue;
                 }
+                ChildKind::End => continue,
                 ChildKind::Hidden => {
                     // Nothing follows a first child, so a left-recursive list needs no stack.
                     if number > 0 {

@@ -7,7 +7,7 @@ use billhook_grammar::text::push_quoted;
 use super::{Node, Step, Tree};
 
 /// Hands `out` the text that `write` makes of each step, in pieces of a useful size.
-fn in_pieces(
+fn write_buffered(
     root: Node,
     out: &mut impl Write,
     mut write: impl FnMut(&mut String, Step, bool) -> fmt::Result,
@@ -28,7 +28,7 @@ fn in_pieces(
 impl fmt::Display for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut gap = "";
-        in_pieces(*self, f, |out, step, _| {
+        write_buffered(*self, f, |out, step, _| {
             match step {
                 Step::Enter(node) => out.extend([gap, "(", node.label()]),
                 Step::Token(token) if token.is_missing() => {
@@ -57,7 +57,7 @@ impl fmt::Display for Json<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let tree = self.0.tree();
         let lists_skips = tree.tokens.skip_lexer.is_some();
-        in_pieces(self.0, f, |out, step, is_first| {
+        write_buffered(self.0, f, |out, step, is_first| {
             let node = match step {
                 Step::Enter(node) | Step::Token(node) => node,
                 Step::Leave(node) if lists_skips && node == tree.root() => {

@@ -19,13 +19,33 @@ pub enum Step<'a> {
 #[derive(Clone)]
 pub struct Walk<'a> {
     tree: &'a Tree<'a>,
-    /// What is still to come, last first, each with whether it has been entered.
-    pending: Vec<(Handle, bool)>,
+    /// What is still to come, last first.
+    pending: Vec<(Handle, StepKind)>,
+}
+
+/// The next step at a node or a token.
+#[derive(Clone, Copy)]
+enum StepKind {
+    Enter,
+    Token,
+    Leave,
+}
+
+fn first_step(node: Node) -> (Handle, StepKind) {
+    (node.handle(), if node.is_token() { StepKind::Token } else { StepKind::Enter })
 }
 
 impl<'a> Walk<'a> {
     pub(super) fn new(root: Node<'a>) -> Self {
-        Walk { tree: root.tree(), pending: vec![(root.handle(), false)] }
+        Walk { tree: root.tree(), pending: vec![first_step(root)] }
+    }
+
+    /// Out of line, so that `next` is small enough to vanish into the user's loop.
+    #[inline(never)]
+    fn push_children(&mut self, node: Handle) {
+        self.pending.push((node, StepKind::Leave));
+        let node = Node::new(self.tree, node);
+        node.for_children_reversed(|child, _| self.pending.push(first_step(child)));
     }
 }
 
@@ -34,18 +54,16 @@ impl<'a> Iterator for Walk<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Step<'a>> {
-        let (handle, entered) = self.pending.last_mut()?;
-        let node = Node::new(self.tree, *handle);
-        if node.is_token() {
-            self.pending.pop();
-            return Some(Step::Token(node));
-        }
-        if std::mem::replace(entered, true) {
-            self.pending.pop();
-            return Some(Step::Leave(node));
-        }
-        node.for_children_reversed(|child, _| self.pending.push((child.handle(), false)));
-        Some(Step::Enter(node))
+        let (handle, kind) = self.pending.pop()?;
+        let node = Node::new(self.tree, handle);
+        Some(match kind {
+            StepKind::Enter => {
+                self.push_children(handle);
+                Step::Enter(node)
+            }
+            StepKind::Token => Step::Token(node),
+            StepKind::Leave => Step::Leave(node),
+        })
     }
 }
 
