@@ -5,11 +5,14 @@
 
 mod declared;
 mod filter;
+mod items;
 mod nofollow;
 mod patterns;
 mod preferences;
 mod priorities;
+mod ranks;
 mod reject;
+mod weights;
 
 pub use declared::{Declared, Exclusions};
 pub use filter::{Choose, Exclude, Filter};

@@ -1,50 +1,58 @@
-//! `%prefer`, `%avoid`, `%longest` and Bison's `%dprec`.
+//! `%weight`, then `%prefer`, `%avoid`, `%longest` and Bison's `%dprec`.
 //!
 //! A reading is judged against every reading that could take its place, which for a node that a pattern
 //! has split are those of its whole. There all verdicts are reached on the forest as it came, then applied.
 
-use billhook_grammar::{DeclarationId, Grammar, LimitExceeded, ProductionId, Symbol};
+use billhook_grammar::{DeclarationId, Grammar, LimitExceeded, ProductionId};
 use billhook_sppf::layout::{Child, NodeId, RawReading};
 use billhook_sppf::{Blame, Budget, Chain, Forest};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use crate::Filter;
+use crate::ranks::Ranks;
+use crate::{Filter, items, weights};
 
-/// `%prefer`, `%avoid`, `%longest` and Bison's `%dprec`. They never remove the last tree.
+/// `%weight`, then `%prefer`, `%avoid`, `%longest` and Bison's `%dprec`. They never remove the last tree.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Preferences;
 
 impl<C: ?Sized> Filter<C> for Preferences {
     fn apply<'t>(&self, mut forest: Forest<'t>, _: &mut C) -> Result<Forest<'t>, LimitExceeded> {
         let declared = &forest.grammar().declarations;
-        let has_none = declared.marks.is_empty()
-            && declared.longest.is_empty()
-            && declared.dynamic_precedence.is_empty();
-        if has_none || forest.store().nodes.len() == 1 && !forest.is_ambiguous() {
+        if forest.store().nodes.len() == 1 && !forest.is_ambiguous() {
             return Ok(forest);
         }
-        if forest.is_whole() {
-            return apply_in_place(forest);
+        let compares_readings = !(declared.marks.is_empty()
+            && declared.longest.is_empty()
+            && declared.dynamic_precedence.is_empty());
+        weights::keep_heaviest(&mut forest)?;
+        if compares_readings {
+            forest =
+                if forest.is_whole() { apply_in_place(forest) } else { apply_to_parts(forest) }?;
+            items::apply(&mut forest)?;
         }
-        let mut verdicts = Judge::new(&forest).verdicts()?;
-        forest.narrow(|forest, id| {
-            let Some(Verdict { losers, longest }) = verdicts.remove(&id) else { return Ok(None) };
-            let losers: HashMap<_, _> = losers.into_iter().collect();
-            let mut kept = forest.store().readings_of(id).to_vec();
-            kept.retain(|reading| !losers.contains_key(reading));
-            // A child may have died since the verdict, if all its trees lost to another part's.
-            let is_alive = |chain: &&Chain| {
-                chain.children.iter().filter_map(|c| c.node()).all(|c| forest.store()[c].count > 0)
-            };
-            let longest: Vec<_> = longest.iter().filter(is_alive).collect();
-            let end = forest.store()[id].end;
-            kept.extend(longest.into_iter().map(|chain| forest.binarise(chain, end)));
-            forest.replace_readings(id, &kept, |reading| Blame::Declaration(losers[&reading]));
-            Ok(losers.values().min().copied().map(Blame::Declaration))
-        })?;
         Ok(forest)
     }
+}
+
+fn apply_to_parts(mut forest: Forest) -> Result<Forest, LimitExceeded> {
+    let mut verdicts = Judge::new(&forest).verdicts()?;
+    forest.narrow(|forest, id| {
+        let Some(Verdict { losers, longest }) = verdicts.remove(&id) else { return Ok(None) };
+        let losers: HashMap<_, _> = losers.into_iter().collect();
+        let mut kept = forest.store().readings_of(id).to_vec();
+        kept.retain(|reading| !losers.contains_key(reading));
+        // A child may have died since the verdict, if all its trees lost to another part's.
+        let is_alive = |chain: &&Chain| {
+            chain.children.iter().filter_map(|c| c.node()).all(|c| forest.store()[c].count > 0)
+        };
+        let longest: Vec<_> = longest.iter().filter(is_alive).collect();
+        let end = forest.store()[id].end;
+        kept.extend(longest.into_iter().map(|chain| forest.binarise(chain, end)));
+        forest.replace_readings(id, &kept, |reading| Blame::Declaration(losers[&reading]));
+        Ok(losers.values().min().copied().map(Blame::Declaration))
+    })?;
+    Ok(forest)
 }
 
 /// Where no node is a part and none is on a cycle, each keeps a reading and its best rank, so the order
@@ -87,9 +95,6 @@ fn apply_in_place(mut forest: Forest) -> Result<Forest, LimitExceeded> {
     Ok(forest)
 }
 
-/// A rank, and the mark that it comes from.
-type Rank = (i8, Option<DeclarationId>);
-
 /// Where each child but the last ends.
 type Splits = SmallVec<[u32; 4]>;
 
@@ -103,7 +108,6 @@ struct Verdict {
 
 #[derive(Clone, Copy, Default)]
 struct ProductionPreferences {
-    mark: Option<Rank>,
     longest: Option<DeclarationId>,
     dynamic: Option<(u32, DeclarationId)>,
 }
@@ -112,28 +116,25 @@ struct Judge<'f> {
     forest: &'f Forest<'f>,
     grammar: &'f Grammar,
     declared: Vec<ProductionPreferences>,
-    /// The highest rank among the trees of each node, once known.
-    ranks: Vec<Option<Rank>>,
+    ranks: Ranks,
 }
 
 impl<'f> Judge<'f> {
     fn new(forest: &'f Forest<'f>) -> Self {
         let grammar = forest.grammar();
         let mut declared = vec![ProductionPreferences::default(); grammar.productions.len()];
-        for &(production, rank, declaration) in &grammar.declarations.marks {
-            declared[production.index()].mark = Some((rank, Some(declaration)));
-        }
         for &(production, declaration) in &grammar.declarations.longest {
             declared[production.index()].longest = Some(declaration);
         }
         for &(production, level, declaration) in &grammar.declarations.dynamic_precedence {
             declared[production.index()].dynamic = Some((level, declaration));
         }
-        Judge { forest, grammar, declared, ranks: vec![None; forest.store().nodes.len()] }
+        let ranks = Ranks::new(grammar, forest.store(), grammar.declarations.marks.iter().copied());
+        Judge { forest, grammar, declared, ranks }
     }
 
     /// What it knows, so that the forest can change.
-    fn into_caches(self) -> (Vec<ProductionPreferences>, Vec<Option<Rank>>) {
+    fn into_caches(self) -> (Vec<ProductionPreferences>, Ranks) {
         (self.declared, self.ranks)
     }
 
@@ -164,23 +165,28 @@ impl<'f> Judge<'f> {
     fn verdict(&mut self, id: NodeId, whole: NodeId) -> Verdict {
         let store = self.forest.store();
         let (rivals, end) = (store.readings_of(whole), store[id].end);
-        let best_rank = rivals.iter().map(|&rival| self.rank(rival)).max().unwrap_or_default();
+        let best_rank = rivals
+            .iter()
+            .map(|&rival| self.ranks.of_reading(store, rival))
+            .max()
+            .unwrap_or_default();
         let best_dynamic =
             rivals.iter().filter_map(|rival| self.declared[rival.production.index()].dynamic).max();
         let mut best_splits: HashMap<ProductionId, Splits> = HashMap::new();
         let mut verdict = Verdict::default();
         for &reading in store.readings_of(id) {
             let declared = self.declared[reading.production.index()];
-            let rank = self.rank(reading);
+            let rank = self.ranks.of_reading(store, reading);
             let mut lost_by = None;
             if rank.0 < best_rank.0 {
                 lost_by = best_rank.1.or(rank.1);
             } else if let Some(((own, _), (best, by))) = declared.dynamic.zip(best_dynamic) {
                 lost_by = (own < best).then_some(by);
             } else if let Some(declaration) = declared.longest {
+                let written = self.grammar.written_production(reading.production);
                 let best = best_splits
-                    .entry(reading.production)
-                    .or_insert_with(|| self.latest_splits(rivals, reading.production, end));
+                    .entry(written)
+                    .or_insert_with(|| self.latest_splits(rivals, written, end));
                 let winners = self.with_splits(reading, best, end);
                 let only = [reading];
                 if winners.is_empty() || self.forest.chains(&only).nth(winners.len()).is_some() {
@@ -193,45 +199,6 @@ impl<'f> Judge<'f> {
         verdict
     }
 
-    /// The rank that a production has whatever its children, if it does not just pass on its child's.
-    fn own_rank(&self, production: ProductionId) -> Option<Rank> {
-        let passes_on = matches!(self.grammar[production].rhs[..], [Symbol::Nonterminal(_)]);
-        self.declared[production.index()].mark.or((!passes_on).then_some((0, None)))
-    }
-
-    /// The highest rank among the trees of a reading: the first mark down productions of one symbol.
-    fn rank(&mut self, reading: RawReading) -> Rank {
-        let (None, Some(start)) = (self.own_rank(reading.production), reading.first.node()) else {
-            return self.own_rank(reading.production).unwrap_or_default();
-        };
-        let store = self.forest.store();
-        let mut best = None;
-        let mut seen: SmallVec<[NodeId; 8]> = smallvec::smallvec![start];
-        let mut next = 0;
-        while let Some(&id) = seen.get(next) {
-            next += 1;
-            if let Some(known) = self.ranks[id.index()] {
-                best = best.max(Some(known));
-                continue;
-            }
-            if let Some(index) = store[id].plain() {
-                best = best.max(
-                    store.plain[..=index as usize]
-                        .iter()
-                        .rev()
-                        .find_map(|node| self.own_rank(node.production)),
-                );
-            }
-            for below in store.readings_of(id) {
-                match self.own_rank(below.production) {
-                    None => seen.extend(below.first.node().filter(|child| !seen.contains(child))),
-                    rank => best = best.max(rank),
-                }
-            }
-        }
-        *self.ranks[start.index()].insert(best.unwrap_or_default())
-    }
-
     fn tail_of(&self, reading: &RawReading) -> Option<NodeId> {
         reading.rest.node().filter(|&rest| self.forest.store()[rest].dot() > 0)
     }
@@ -240,15 +207,18 @@ impl<'f> Judge<'f> {
     fn latest_splits(&self, rivals: &[RawReading], production: ProductionId, end: u32) -> Splits {
         let split = |reading: &RawReading| self.forest.start_of(reading.rest, end);
         let mut splits = Splits::new();
-        let mut level: Vec<_> =
-            rivals.iter().filter(|rival| rival.production == production).collect();
+        let is_rival =
+            |rival: &&RawReading| self.grammar.written_production(rival.production) == production;
+        let mut level: Vec<_> = rivals.iter().filter(is_rival).collect();
         while let Some(latest) = level.iter().map(|reading| split(reading)).max() {
             splits.push(latest);
-            let mut tails: Vec<_> = level
-                .iter()
-                .filter(|r| split(r) == latest)
-                .filter_map(|r| self.tail_of(r))
-                .collect();
+            level.retain(|reading| split(reading) == latest);
+            let mut tails: Vec<_> = level.iter().filter_map(|own| self.tail_of(own)).collect();
+            // A copy without its `x*` has an empty list, so its last child ends latest.
+            if !tails.is_empty() && tails.len() < level.len() {
+                splits.push(end);
+                break;
+            }
             tails.sort_unstable();
             tails.dedup();
             level =

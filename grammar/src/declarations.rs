@@ -26,6 +26,8 @@ pub struct Declarations {
     pub marks: Vec<(ProductionId, i8, DeclarationId)>,
     /// `%longest`.
     pub longest: Vec<(ProductionId, DeclarationId)>,
+    /// `%weight`, once for each production that has one.
+    pub weights: Vec<(ProductionId, i64, DeclarationId)>,
     /// Yacc's precedence of tokens. It works on the tables.
     pub token_precedence: HashMap<TokenId, Precedence>,
     /// Yacc's precedence of productions: that of `%prec`, or of the last token.
@@ -39,6 +41,11 @@ impl Declarations {
     pub fn add(&mut self, span: Span) -> DeclarationId {
         self.spans.push(span);
         DeclarationId::new(self.spans.len() - 1)
+    }
+
+    /// Whether there is a `%weight`, `%prefer`, `%avoid` or `%longest`.
+    pub fn has_preferences(&self) -> bool {
+        !(self.weights.is_empty() && self.marks.is_empty() && self.longest.is_empty())
     }
 }
 
@@ -69,6 +76,8 @@ pub struct Precedence {
 pub struct Bindings {
     pub(crate) class_of: HashMap<ProductionId, u32>,
     pub(crate) between: HashMap<(u32, u32), (Binding, DeclarationId)>,
+    /// How many classes there are.
+    pub(crate) classes: u32,
 }
 
 impl Bindings {
@@ -80,6 +89,12 @@ impl Bindings {
     ) -> Option<(Binding, DeclarationId)> {
         self.between.get(&(*self.class_of.get(&first)?, *self.class_of.get(&second)?)).copied()
     }
+
+    /// Whether two productions are in one class, as the expansions of one alternative are.
+    pub(crate) fn are_alike(&self, one: ProductionId, other: ProductionId) -> bool {
+        one == other
+            || self.class_of.get(&one).is_some_and(|own| self.class_of.get(&other) == Some(own))
+    }
 }
 
 /// How two productions can compete.
@@ -87,7 +102,7 @@ impl Bindings {
 pub enum Rivalry {
     /// The first ends with the operand that the second starts with.
     Overlap,
-    /// The first is a proper prefix of the second.
+    /// The first is a proper prefix of the second, or both are one that ends with a list.
     Dangling,
 }
 
@@ -165,31 +180,13 @@ pub enum Move {
 impl Grammar {
     /// For each nonterminal, whether a reading of it can get a rank from `%prefer` or `%avoid`.
     pub fn ranked(&self) -> Vec<bool> {
-        let marked = self.declarations.marks.iter().map(|mark| self[mark.0].lhs.index());
-        self.parents_by(|rhs| if rhs.len() == 1 { rhs } else { &[] }).reachable(marked)
+        self.reached_by(self.declarations.marks.iter().map(|mark| mark.0))
     }
 
-    /// What the contests exclude.
-    pub fn bans(&self) -> Vec<Ban> {
-        let mut bans = Vec::new();
-        for &contest in &self.declarations.contests {
-            let Contest { first, second, rivalry, binding, .. } = contest;
-            let last = self[first].rhs.len() - 1;
-            let (child_of_second, edge_under_first) = match rivalry {
-                Rivalry::Overlap => (0, Edge::Left),
-                Rivalry::Dangling => (last, Edge::Right),
-            };
-            let mut ban = |parent, child, edge, banned| {
-                bans.push(Ban { parent, child, edge, banned, contest });
-            };
-            if binding != Binding::First {
-                ban(second, child_of_second, Edge::Right, first);
-            }
-            if binding != Binding::Second {
-                ban(first, last, edge_under_first, second);
-            }
-        }
-        bans
+    /// For each nonterminal, whether productions of one symbol lead from it down to one of `marked`.
+    pub fn reached_by(&self, marked: impl IntoIterator<Item = ProductionId>) -> Vec<bool> {
+        let marked = marked.into_iter().map(|id| self[id].lhs.index());
+        self.parents_by(|rhs| if rhs.len() == 1 { rhs } else { &[] }).reachable(marked)
     }
 
     /// The moves that build `shape`, in order.
@@ -243,45 +240,5 @@ impl Grammar {
             }
         }
         Some(done)
-    }
-}
-
-/// Finds how productions can compete, remembering what can begin and end with what.
-pub struct Rivalries<'g> {
-    grammar: &'g Grammar,
-    parents: [crate::graph::Graph; 2],
-    reached: HashMap<(Edge, crate::NonterminalId), Vec<bool>>,
-}
-
-impl<'g> Rivalries<'g> {
-    /// Prepares for questions about `grammar`.
-    pub fn new(grammar: &'g Grammar) -> Self {
-        let by_first = grammar.parents_by(|rhs| &rhs[..rhs.len().min(1)]);
-        let by_last = grammar.parents_by(|rhs| &rhs[rhs.len().saturating_sub(1)..]);
-        Rivalries { grammar, parents: [by_first, by_last], reached: HashMap::new() }
-    }
-
-    /// Whether `outer` can begin (left) or end (right) with `inner`.
-    pub fn has_corner(&mut self, outer: Symbol, edge: Edge, inner: crate::NonterminalId) -> bool {
-        let Some(outer) = outer.nonterminal() else { return false };
-        let reach = || self.parents[edge as usize].reachable([inner.index()]);
-        self.reached.entry((edge, inner)).or_insert_with(reach)[outer.index()]
-    }
-
-    /// The ways in which `first`, standing first in the text, can compete with `second`.
-    pub fn between(&mut self, first: ProductionId, second: ProductionId) -> Vec<Rivalry> {
-        let (q, p) = (&self.grammar[first], &self.grammar[second]);
-        let mut found = Vec::new();
-        let ([_, .., operand], [start, _, ..]) = (&q.rhs[..], &p.rhs[..]) else { return found };
-        if !self.has_corner(*operand, Edge::Right, q.lhs) {
-            return found;
-        }
-        if operand == start && self.has_corner(*operand, Edge::Left, p.lhs) {
-            found.push(Rivalry::Overlap);
-        }
-        if q.lhs == p.lhs && p.rhs.len() > q.rhs.len() && p.rhs.starts_with(&q.rhs) {
-            found.push(Rivalry::Dangling);
-        }
-        found
     }
 }

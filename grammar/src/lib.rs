@@ -3,10 +3,12 @@
 //! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
+mod bans;
 #[doc(hidden)]
 pub mod bh;
 #[doc(hidden)]
 pub mod bits;
+mod copies;
 mod cursor;
 mod declarations;
 mod error;
@@ -20,9 +22,11 @@ pub mod intern;
 mod limits;
 #[doc(hidden)]
 pub mod line_ends;
+mod lists;
 mod model;
 #[doc(hidden)]
 pub mod pattern;
+mod rivalry;
 mod sentential;
 mod shortest;
 #[doc(hidden)]
@@ -40,5 +44,6 @@ pub use tree_tables::{ChildKind, FieldCode, ProductionEntry, SymbolEntry, TreeTa
 pub use tree_tables::{FieldId, LabelId};
 #[doc(hidden)]
 pub use {
-    declarations::*, error::*, facts::*, guards::*, ids::*, model::*, shortest::Shortest, tokens::*,
+    declarations::*, error::*, facts::*, guards::*, ids::*, model::*, rivalry::Rivalries,
+    shortest::Shortest, tokens::*,
 };

@@ -3,6 +3,7 @@
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
+use crate::copies::Copies;
 use crate::sources::SourceMap;
 use crate::text::quoted;
 use crate::{
@@ -35,8 +36,11 @@ pub struct Grammar {
     pub tokens: Vec<Token>,
     /// The nonterminals, helpers included.
     pub nonterminals: Vec<Nonterminal>,
-    /// The productions, useless ones included. Written ones come in the order of the source.
+    /// The productions, useless ones included. Written ones come in the order of the source, then
+    /// those of instances and helpers, then copies.
     pub productions: Vec<Production>,
+    /// Which nonterminals and productions are copies of others.
+    pub copies: Copies,
     /// The guards that productions have, each once.
     pub guards: Vec<Guard>,
     /// The start symbol, unless a parser is given another.
@@ -150,6 +154,7 @@ impl Grammar {
             tokens: vec![Token::new("%end", Matcher::External, 0..0)],
             nonterminals: Vec::new(),
             productions: Vec::new(),
+            copies: Copies::default(),
             guards: Vec::new(),
             start: NonterminalId(0),
             declarations: Declarations::default(),
@@ -200,10 +205,15 @@ impl Grammar {
         (0..self.productions.len()).map(ProductionId::new)
     }
 
+    /// The nonterminals whose rules the user wrote: no helper, and no copy.
+    pub fn written_nonterminals(&self) -> impl Iterator<Item = NonterminalId> + '_ {
+        self.nonterminal_ids()
+            .filter(|&id| self[id].origin == Origin::Written && self.written_nonterminal(id) == id)
+    }
+
     /// The written nonterminal of this name.
     pub fn nonterminal_named(&self, name: &str) -> Option<NonterminalId> {
-        self.nonterminal_ids()
-            .find(|&id| self[id].origin == Origin::Written && self[id].name == name)
+        self.written_nonterminals().find(|&id| self[id].name == name)
     }
 
     /// A symbol as the `.bh` notation writes it: `e`, `NAME`, `"+"`, `"if"i`, `%end`.
@@ -228,7 +238,7 @@ impl Grammar {
 
     /// A production as a rule: `e : e "+" e -> add`.
     pub fn production_text(&self, id: ProductionId) -> String {
-        let production = &self[id];
+        let production = &self[self.written_production(id)];
         let name = &self[production.lhs].name;
         let is_twin = |&other: &ProductionId| {
             self[other].rhs == production.rhs && self[other].fields != production.fields
@@ -251,11 +261,12 @@ impl Grammar {
     /// How a declaration can name the alternative of `id` and no other: by its label if that is
     /// its own, else as `e.2`. A helper's productions cannot be named.
     pub fn address(&self, id: ProductionId) -> Option<String> {
-        let production = &self[id];
+        let production = &self[self.written_production(id)];
         let nonterminal = &self[production.lhs];
         let shared = self.productions.iter().any(|other| {
             other.label == production.label
-                && (other.lhs, other.alternative) != (production.lhs, production.alternative)
+                && (self.written_nonterminal(other.lhs), other.alternative)
+                    != (production.lhs, production.alternative)
         });
         (nonterminal.origin == Origin::Written).then(|| match shared {
             true => format!("{}.{}", nonterminal.name, production.alternative),

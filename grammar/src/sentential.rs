@@ -10,8 +10,8 @@ use regex_syntax::escape;
 use crate::text::quoted;
 use crate::yacc::UNKNOWN_WORD;
 use crate::{
-    Condition, Field, Gap, Grammar, GrammarError, Matcher, Notation, Origin, Production, Scope,
-    Symbol, Token, TokenId, bits,
+    Condition, Field, Gap, Grammar, GrammarError, Matcher, NonterminalId, Notation, Production,
+    ProductionId, Scope, Symbol, Token, TokenId, bits,
 };
 
 impl Grammar {
@@ -20,9 +20,10 @@ impl Grammar {
         let mut grammar = self.clone();
         spell_by_names(&mut grammar);
         let first = self.first_sets();
-        for lhs in self.nonterminal_ids().filter(|&id| self[id].origin == Origin::Written) {
+        for lhs in self.written_nonterminals() {
             let (name, span) = (&self[lhs].name, &self[lhs].span);
-            let last = self[lhs].productions.last().map_or(0, |&p| self[p].alternative);
+            let last =
+                self[lhs].productions.iter().map(|&p| self[p].alternative).max().unwrap_or(0);
             grammar.productions.push(Production {
                 lhs,
                 rhs: vec![Symbol::Token(TokenId::new(grammar.tokens.len()))],
@@ -32,6 +33,12 @@ impl Grammar {
                 alternative: last + 1,
                 span: span.clone(),
             });
+            // An operator that is left open binds like those of its rule's first level.
+            let is_copy = |&id: &NonterminalId| id != lhs && self.written_nonterminal(id) == lhs;
+            if let Some(level) = self.nonterminal_ids().find(is_copy) {
+                let open = ProductionId::new(grammar.productions.len() - 1);
+                grammar.copy_production(open, |copy| copy.lhs = level);
+            }
             // A guard holds before an open nonterminal if it does before some token that begins it.
             let own = TokenId::new(grammar.tokens.len());
             for guard in &mut grammar.guards {

@@ -2,7 +2,7 @@
 
 use billhook_grammar::graph::Graph;
 use billhook_grammar::text::quoted;
-use billhook_grammar::{Matcher, NonterminalId, Notation, Origin, Problem, Symbol, TokenId};
+use billhook_grammar::{Matcher, NonterminalId, Notation, Problem, Symbol, TokenId};
 
 use billhook_runtime::Pipeline;
 
@@ -41,10 +41,10 @@ pub struct Finding {
 
 pub(super) fn of_rules(pipeline: &Pipeline) -> Vec<Finding> {
     let (grammar, useful) = (pipeline.grammar(), pipeline.raw_table().automaton().useful());
-    let is_written = |id: &NonterminalId| grammar[*id].origin == Origin::Written;
-    let is_used = |id: &NonterminalId| grammar[*id].productions.iter().any(|p| useful[p.index()]);
+    let used = grammar.written_in(useful);
+    let is_used = |id: &NonterminalId| grammar[*id].productions.iter().any(|p| used[p.index()]);
     let mut found = Vec::new();
-    for id in grammar.nonterminal_ids().filter(is_written) {
+    for id in grammar.written_nonterminals() {
         let name = &grammar[id].name;
         let about = |message| Problem::at(grammar[id].span.clone(), message);
         let (kind, is_fault, problem) = if !grammar.facts.productive[id.index()] {
@@ -76,7 +76,7 @@ pub(super) fn of_rules(pipeline: &Pipeline) -> Vec<Finding> {
     }
     let on_cycle = Graph::new(grammar.nonterminals.len(), &corners).on_cycle();
     let recursive: Vec<_> =
-        grammar.nonterminal_ids().filter(|id| is_written(id) && on_cycle[id.index()]).collect();
+        grammar.written_nonterminals().filter(|id| on_cycle[id.index()]).collect();
     if let Some(&first) = recursive.first() {
         let names: Vec<_> = recursive.iter().map(|&id| format!("`{}`", grammar[id].name)).collect();
         let message =

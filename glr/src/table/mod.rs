@@ -3,6 +3,7 @@
 mod automaton;
 mod build;
 mod departure;
+mod left_edges;
 mod lookahead;
 mod precedence;
 mod project;

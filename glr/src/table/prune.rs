@@ -5,19 +5,18 @@
 
 use billhook_grammar::bits::{self, BitRows};
 use billhook_grammar::graph::Graph;
-use billhook_grammar::{
-    Ban, DeclarationId, Edge, Grammar, ProductionId, Rivalries, Symbol, TokenId,
-};
+use billhook_grammar::{Ban, DeclarationId, Edge, Grammar, ProductionId, Symbol, TokenId};
 use billhook_sppf::Settled;
 use hashbrown::HashMap;
 
+use super::left_edges::drop_advances;
 use super::lookahead::add_direct;
 use super::{Action, Base, Item, Reason, StateId, Table};
 
 /// The items that ban one production, in order, and who says so.
-type EdgeBans = Vec<(Item, DeclarationId)>;
+pub(super) type EdgeBans = Vec<(Item, DeclarationId)>;
 
-fn ban_by(bans: &EdgeBans, item: Item) -> Option<DeclarationId> {
+pub(super) fn ban_by(bans: &EdgeBans, item: Item) -> Option<DeclarationId> {
     bans.binary_search_by_key(&item, |ban| ban.0).ok().map(|at| bans[at].1)
 }
 
@@ -171,75 +170,6 @@ fn follow_sets_by_ban(
     (places, ways)
 }
 
-/// Drops a shift or an empty reduction if each kernel item that it could serve has read only its first
-/// symbol, and is banned from the left edge wherever it can have started.
-fn drop_advances(base: &Base, table: &mut Table, bans: &[EdgeBans], settled: &mut [bool]) {
-    let Base { automaton, first, .. } = base;
-    let grammar = automaton.grammar();
-    let predecessors = automaton.predecessors();
-    let mut corners = Rivalries::new(grammar);
-    for state in automaton.states() {
-        let kernel = automaton.kernel(state);
-        // For each item, whether some start bans it, and the declaration if every start does.
-        let mut verdicts = vec![(false, None); kernel.len()];
-        for (item, verdict) in kernel.iter().zip(&mut verdicts).filter(|(item, _)| item.dot == 1) {
-            let Some(production) = item.production.filter(|id| !bans[id.index()].is_empty()) else {
-                continue;
-            };
-            let outer = predecessors
-                .successors(state.index())
-                .iter()
-                .flat_map(|&before| automaton.kernel(StateId(before)));
-            let predicts = |outer: &&Item| {
-                automaton.remainder(**outer).first().is_some_and(|&next| {
-                    corners.has_corner(next, Edge::Left, grammar[production].lhs)
-                })
-            };
-            let bans: Vec<_> = outer
-                .filter(predicts)
-                .map(|&outer| ban_by(&bans[production.index()], outer))
-                .collect();
-            *verdict = (bans.iter().any(Option::is_some), bans.into_iter().min().flatten());
-        }
-        if verdicts.iter().all(|verdict| !verdict.0) {
-            continue;
-        }
-        let mut advances = Vec::new();
-        table.for_each_action(state, |token, action| match action {
-            Action::Shift(_) => advances.push((token, action, None)),
-            Action::Reduce(empty) if grammar[empty].rhs.is_empty() => {
-                advances.push((token, action, Some(grammar[empty].lhs)))
-            }
-            _ => {}
-        });
-        for (token, action, empty) in advances {
-            let serves = |&(item, _): &(&Item, _)| {
-                let rest = automaton.remainder(*item);
-                let reads = first.can_begin(grammar, rest, token);
-                empty.map_or(reads, |empty| {
-                    (reads || grammar.nullable(rest))
-                        && rest
-                            .first()
-                            .is_some_and(|&next| corners.has_corner(next, Edge::Left, empty))
-                })
-            };
-            let served: Vec<_> = kernel.iter().zip(&verdicts).filter(serves).collect();
-            match served.iter().map(|(_, verdict)| verdict.1).min().flatten() {
-                Some(declaration) => {
-                    table.remove(state, token, action, Reason::Declaration(declaration))
-                }
-                None => {
-                    let doubtful = served
-                        .iter()
-                        .filter(|(_, verdict)| verdict.0)
-                        .filter_map(|(item, _)| item.production);
-                    doubtful.for_each(|production| settled[production.index()] = false);
-                }
-            }
-        }
-    }
-}
-
 /// A left edge passes over empty children, which puts the banned production in another state than the
 /// item that bans it. The table cannot see such a pair.
 fn unsettle_bans_behind_empty_children(grammar: &Grammar, bans: &[EdgeBans], settled: &mut [bool]) {
@@ -259,7 +189,7 @@ fn unsettle_bans_behind_empty_children(grammar: &Grammar, bans: &[EdgeBans], set
         });
         let mut operands = bans[production.index()]
             .iter()
-            .filter_map(|(item, _)| grammar[item.production?].rhs.last());
+            .filter_map(|(item, _)| grammar[item.production?].rhs.get(item.dot as usize));
         settled[production.index()] &= !operands.any(|operand| is_in(hiding, operand));
     }
 }

@@ -22,6 +22,7 @@ impl Ranks {
         let (grammar, settled) = (table.grammar(), table.settled()?);
         let declared = &grammar.declarations;
         let is_final = !declared.marks.is_empty()
+            && declared.weights.is_empty()
             && declared.forbidden.is_empty()
             && declared.rejected.is_empty()
             && settled.nofollow

@@ -1,57 +1,75 @@
 //! Resolves declarations to relations between productions.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::labels::{Labels, is_helper, too_many_expansions};
-use super::patterns;
 use super::priorities::Priorities;
 use super::symbols::Symbols;
 use super::syntax::{Address, Declaration, File};
+use super::{contests, operator_rules, patterns};
 use crate::{
-    DeclarationId, Edge, Forbidden, Grammar, GrammarError, Origin, Problem, ProductionId,
+    DeclarationId, Edge, Forbidden, Grammar, GrammarError, Limits, Origin, Problem, ProductionId,
     Rivalries, Symbol,
 };
 
+/// Priorities come first, since they make copies of productions that the others must name too.
 pub(super) fn resolve(
     file: &File,
     symbols: &Symbols,
     grammar: &mut Grammar,
+    limits: &Limits,
 ) -> Result<(), GrammarError> {
     let labels = Labels::new(file, symbols, grammar);
-    let mut priorities = Priorities::default();
+    let (mut priorities, mut rejected) = (Priorities::default(), Vec::new());
     for (declaration, span) in &file.declarations {
         let id = grammar.declarations.add(span.clone());
-        add(declaration, id, &labels, &mut priorities, grammar)?;
+        let groups = declaration.groups().into_iter().map(|group| labels.find_all(group, grammar));
+        let groups = groups.collect::<Result<Vec<_>, _>>()?;
+        match declaration {
+            Declaration::Priority(levels) => {
+                for (at, (level, members)) in levels.iter().zip(&groups).enumerate() {
+                    if let Some(binding) = level.binding {
+                        priorities.relate(members.clone(), members.clone(), binding, id);
+                    }
+                    if at > 0 {
+                        priorities.order(groups[at - 1].clone(), members.clone(), id);
+                    }
+                }
+            }
+            Declaration::Pairs(binding, ..) => {
+                priorities.relate(groups[0].clone(), groups[1].clone(), *binding, id)
+            }
+            Declaration::Reject(_) => rejected.extend(groups.concat()),
+            _ => {}
+        }
         check_helpers(declaration, &labels, grammar)?;
+    }
+    grammar.declarations.bindings = priorities.resolve(grammar)?;
+    operator_rules::split(grammar, &rejected, limits)?;
+    contests::resolve(grammar)?;
+    let labels = if grammar.has_copies() { Labels::new(file, symbols, grammar) } else { labels };
+    for (index, (declaration, _)) in file.declarations.iter().enumerate() {
+        add(declaration, DeclarationId::new(index), &labels, grammar)?;
     }
     check_marks(grammar)?;
     check_ranks(grammar)?;
-    priorities.resolve(grammar)
+    settle_weights(grammar)?;
+    warn_of_idle_labels(file, grammar);
+    Ok(())
 }
 
 fn add(
     declaration: &Declaration,
     id: DeclarationId,
     labels: &Labels,
-    priorities: &mut Priorities,
     grammar: &mut Grammar,
 ) -> Result<(), GrammarError> {
     let find = |addresses: &[Address]| labels.find_all(addresses, grammar);
     match declaration {
-        Declaration::Priority(levels) => {
-            let mut above = None;
-            for level in levels {
-                let members = find(&level.members)?;
-                if let Some(binding) = level.binding {
-                    priorities.relate(members.clone(), members.clone(), binding, id);
-                }
-                if let Some(higher) = above.replace(members.clone()) {
-                    priorities.order(higher, members, id);
-                }
-            }
-        }
-        Declaration::Pairs(binding, one, other) => {
-            priorities.relate(find(one)?, find(other)?, *binding, id)
+        Declaration::Priority(_) | Declaration::Pairs(..) => {}
+        Declaration::Weight(addresses, weight) => {
+            let weighted = find(addresses)?.into_iter().map(|p| (p, i64::from(*weight), id));
+            grammar.declarations.weights.extend(weighted);
         }
         Declaration::Forbid(steps) => {
             let pattern = patterns::resolve(steps, labels, grammar)?;
@@ -105,6 +123,37 @@ fn check_marks(grammar: &Grammar) -> Result<(), GrammarError> {
         }
     }
     Ok(())
+}
+
+/// Leaves one entry for each production that has a weight.
+fn settle_weights(grammar: &mut Grammar) -> Result<(), GrammarError> {
+    grammar.declarations.weights.sort_by_key(|entry| entry.0);
+    grammar.declarations.weights.dedup_by_key(|entry| (entry.0, entry.1));
+    let (spans, weights) = (&grammar.declarations.spans, &grammar.declarations.weights);
+    let Some(pair) = weights.windows(2).find(|pair| pair[0].0 == pair[1].0) else { return Ok(()) };
+    let message = format!("`{}` is given two weights", grammar[pair[0].0].label);
+    Err(Problem::at(spans[pair[1].2.index()].clone(), message)
+        .related(spans[pair[0].2.index()].clone(), "the first is here"))
+}
+
+/// A hidden rule makes no node, so its labels serve only declarations.
+fn warn_of_idle_labels(file: &File, grammar: &mut Grammar) {
+    let groups = file.declarations.iter().flat_map(|(declaration, _)| declaration.groups());
+    let named: HashSet<_> = groups.flatten().map(|address| address.name).collect();
+    for rule in file.rules.iter().filter(|rule| rule.name.text.starts_with('_')) {
+        let labels = rule.alternatives.iter().filter_map(|alternative| alternative.label.as_ref());
+        let name = rule.name.text;
+        for label in labels.filter(|label| label.text != name && !named.contains(label.text)) {
+            let message =
+                format!("the label `{}` is in no tree, since `{name}` makes no node", label.text);
+            let help = format!(
+                "for a node, move the alternative to a rule of its own, `{0} : … ;`, and write `{0}` here; \
+                 or drop the `_` from `{name}`",
+                label.text.trim_start_matches('_')
+            );
+            grammar.warnings.push(*Problem::at(label.span.clone(), message).help(help));
+        }
+    }
 }
 
 /// A rank passes up through productions of one symbol, which helper rules make and unmake.

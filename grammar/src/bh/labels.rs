@@ -81,12 +81,10 @@ impl<'a> Labels<'a> {
         let is_meant = |&id: &ProductionId| {
             alternative.is_none_or(|number| grammar[id].alternative as usize == number)
         };
-        Ok(meant
-            .iter()
-            .flat_map(|&id| &grammar[id].productions)
-            .copied()
-            .filter(is_meant)
-            .collect())
+        let all = meant.iter().flat_map(|&id| &grammar[id].productions).copied();
+        let mut found: Vec<_> = all.filter(is_meant).collect();
+        found.sort_unstable();
+        Ok(found)
     }
 
     pub fn find_all(

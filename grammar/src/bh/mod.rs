@@ -1,10 +1,12 @@
 //! The `.bh` notation: text is scanned, read into syntax, expanded into productions, and its
 //! declarations are resolved against them. No stage recurses, so any nesting is safe.
 
+mod contests;
 mod declare;
 mod expand;
 mod imports;
 mod labels;
+mod operator_rules;
 mod parameters;
 mod patterns;
 mod priorities;
@@ -14,6 +16,7 @@ mod scan;
 mod sequences;
 mod symbols;
 mod syntax;
+mod twins;
 
 use crate::{Grammar, GrammarError, Limits, Notation, Problem};
 
@@ -37,9 +40,10 @@ pub fn read(source: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
             .help("add one without, to be the start symbol"));
     }
     let expansion = expand::expand(&file, &symbols, &mut grammar, limits)?;
+    twins::merge(&file, &mut grammar);
     grammar.finish()?;
     expansion.check_repeats(&grammar)?;
-    declare::resolve(&file, &symbols, &mut grammar)?;
+    declare::resolve(&file, &symbols, &mut grammar, limits)?;
     Ok(grammar)
 }
 

@@ -1,6 +1,6 @@
 //! Fits the patterns of `%forbid` and `%rewrite` to productions.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::labels::{Labels, is_helper, too_many_expansions};
 use super::syntax::{Address, PatternStep};
@@ -49,6 +49,7 @@ pub(super) fn resolve(
 
 /// Why a production cannot have these arguments, if it cannot.
 fn misfit(id: ProductionId, arguments: &[Option<PatternId>], grammar: &Grammar) -> Option<String> {
+    let id = grammar.written_production(id);
     let wanted = grammar[id].arguments().count();
     if wanted != arguments.len() {
         let label = &grammar[id].label;
@@ -68,6 +69,7 @@ fn misfit(id: ProductionId, arguments: &[Option<PatternId>], grammar: &Grammar) 
                 "argument {number} is `{name}`, a list or hidden rule, which only `_` matches"
             ));
         }
+        let child = grammar.written_nonterminal(child);
         let fits = pattern.productions.iter().any(|&production| grammar[production].lhs == child);
         (!fits).then(|| format!("argument {number} must be a production of `{name}`"))
     })
@@ -132,8 +134,20 @@ pub(super) fn pair_up(
     let replacements = shapes(right)?;
     let by_symbols: HashMap<_, _> =
         replacements.iter().rev().map(|shape| (derived(shape), shape)).collect();
+    let as_written = |shape: &Shape| {
+        let (root, symbols) = derived(shape);
+        let symbols: Vec<_> = symbols.into_iter().map(|own| grammar.written_symbol(own)).collect();
+        (root.map(|root| grammar.written_nonterminal(root)), symbols)
+    };
+    let written: HashSet<_> = replacements.iter().map(as_written).collect();
+    // The sides may agree as they are written, and differ in the copies that priorities have made.
+    let is_copied = |shape: &Shape| {
+        written.contains(&as_written(shape))
+            || shape.iter().flatten().any(|&id| grammar.written_production(id) != id)
+    };
     let pair = |shape: Shape| match by_symbols.get(&derived(&shape)) {
-        Some(&replacement) => Ok((shape, replacement.clone())),
+        Some(&replacement) => Ok(Some((shape, replacement.clone()))),
+        None if is_copied(&shape) => Ok(None),
         None if replacements.is_empty() => Err(problem("no rule uses the right side's label")),
         None => Err(problem(
             "the two sides of a rewrite must derive the same symbols from the same nonterminal",
@@ -144,5 +158,5 @@ pub(super) fn pair_up(
             describe(&replacements[0])
         ))),
     };
-    shapes(left)?.into_iter().map(pair).collect()
+    shapes(left)?.into_iter().map(pair).filter_map(Result::transpose).collect()
 }

@@ -1,12 +1,9 @@
-//! Closes `>` under transitivity, lets associativity override it, and finds the pairs that compete.
+//! Closes `>` under transitivity, and lets associativity override it.
 
 use hashbrown::HashMap;
 
 use crate::graph::Graph;
-use crate::{
-    Binding, Bindings, Contest, DeclarationId, Grammar, GrammarError, Problem, ProductionId,
-    Rivalries,
-};
+use crate::{Binding, Bindings, DeclarationId, Grammar, GrammarError, Problem, ProductionId};
 
 type Side = Vec<ProductionId>;
 
@@ -25,7 +22,7 @@ impl Priorities {
         self.clauses.push(([one, other], Some(binding), declaration));
     }
 
-    pub fn resolve(self, grammar: &mut Grammar) -> Result<(), GrammarError> {
+    pub fn resolve(self, grammar: &Grammar) -> Result<Bindings, GrammarError> {
         // The expansions of one alternative are always named together, so they are one class.
         let mut bindings = Bindings::default();
         let mut classes: Vec<Side> = Vec::new();
@@ -42,9 +39,7 @@ impl Priorities {
         }
         self.add_pairs(&mut bindings, grammar)?;
         self.add_order(&classes, &mut bindings, grammar)?;
-        grammar.declarations.contests = contests(&classes, &bindings, grammar);
-        grammar.declarations.bindings = bindings;
-        Ok(())
+        Ok(Bindings { classes: classes.len() as u32, ..bindings })
     }
 
     fn add_pairs(&self, bindings: &mut Bindings, grammar: &Grammar) -> Result<(), GrammarError> {
@@ -147,23 +142,4 @@ fn cycle(
         crate::text::shortened(&labels.join(" > "), 200)
     );
     Problem::at(grammar.declarations.spans[closing.index()].clone(), message)
-}
-
-fn contests(classes: &[Side], bindings: &Bindings, grammar: &Grammar) -> Vec<Contest> {
-    if classes.is_empty() {
-        return Vec::new();
-    }
-    let mut pairs: Vec<_> = bindings.between.iter().collect();
-    pairs.sort_unstable_by_key(|(pair, _)| **pair);
-    let mut rivalries = Rivalries::new(grammar);
-    let mut contests = Vec::new();
-    for (&(one, other), &(binding, declaration)) in pairs {
-        for &first in &classes[one as usize] {
-            for &second in &classes[other as usize] {
-                let contest = |rivalry| Contest { first, second, rivalry, binding, declaration };
-                contests.extend(rivalries.between(first, second).into_iter().map(contest));
-            }
-        }
-    }
-    contests
 }

@@ -66,6 +66,9 @@ impl<'s> Scanner<'s> {
             '0'..='9' => {
                 Word::Number(self.cursor.eat_while(start, |character| character.is_ascii_digit()))
             }
+            '-' if self.cursor.rest().starts_with(|next: char| next.is_ascii_digit()) => {
+                Word::Number(self.cursor.eat_while(start, |character| character.is_ascii_digit()))
+            }
             ':' | ';' | '|' | '(' | ')' | '{' | '}' | '?' | '*' | '+' | '=' | ',' | '>' | '.'
             | '&' | '!' | '<' => Word::Mark(first),
             _ if starts_name(first) => Word::Name(self.cursor.eat_while(start, continues_name)),

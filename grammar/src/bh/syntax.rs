@@ -152,4 +152,29 @@ pub(super) enum Declaration<'s> {
     Reject(Vec<Address<'s>>),
     Mark(i8, Vec<Address<'s>>),
     Longest(Vec<Address<'s>>),
+    Weight(Vec<Address<'s>>, i32),
+}
+
+impl<'s> Declaration<'s> {
+    /// Its addresses, in groups of which it says the same.
+    pub fn groups(&self) -> Vec<&[Address<'s>]> {
+        fn nodes<'a, 's>(steps: &'a [PatternStep<'s>]) -> impl Iterator<Item = &'a [Address<'s>]> {
+            steps.iter().flatten().map(|(address, _)| std::slice::from_ref(address))
+        }
+        match self {
+            Declaration::Priority(levels) => {
+                levels.iter().map(|level| &level.members[..]).collect()
+            }
+            Declaration::Pairs(_, one, other) => vec![one, other],
+            Declaration::Forbid(steps) => nodes(steps).collect(),
+            Declaration::Rewrite(left, right) => {
+                nodes(left).chain(right.iter().flat_map(|right| nodes(right))).collect()
+            }
+            Declaration::NoFollow(addresses, _)
+            | Declaration::Reject(addresses)
+            | Declaration::Mark(_, addresses)
+            | Declaration::Longest(addresses)
+            | Declaration::Weight(addresses, _) => vec![addresses],
+        }
+    }
 }

@@ -169,7 +169,7 @@ impl Attempt<'_, '_> {
     fn add_rule(&mut self, counterexample: &Shape, built: &Shape) -> Result<bool, ProofFailure> {
         let grammar = self.tester.grammar();
         let sentence = sentence(grammar, counterexample);
-        if !(grammar.declarations.marks.is_empty() && grammar.declarations.longest.is_empty()) {
+        if grammar.declarations.has_preferences() {
             let preferred = self.tester.trees(&sentence, MAX_PREFERRED, self.steps);
             if preferred.len() < MAX_PREFERRED && !preferred.contains(built) {
                 return Err(ProofFailure::Filtered(sentence));

@@ -27,8 +27,10 @@ const DIRECTIVES: &[&str] = &[
     "%prefer",
     "%avoid",
     "%longest",
+    "%weight",
 ];
 
+const WEIGHT_FORM: &str = "write it like this: %weight generic, cast : 2 ;";
 const IMPORT_FORM: &str = "write it like this: %import \"tokens.bh\" ;";
 
 fn associativity(name: &str) -> Option<Binding> {
@@ -103,6 +105,7 @@ impl<'s> Reader<'s, '_> {
             "reject" => Declaration::Reject(self.addresses()?),
             "prefer" => Declaration::Mark(1, self.addresses()?),
             "avoid" => Declaration::Mark(-1, self.addresses()?),
+            "weight" => self.weight().map_err(|problem| problem.help(WEIGHT_FORM))?,
             "longest" => Declaration::Longest(self.addresses()?),
             _ => {
                 let written = format!("%{name}");
@@ -113,6 +116,19 @@ impl<'s> Reader<'s, '_> {
                 });
             }
         })
+    }
+
+    fn weight(&mut self) -> Read<Declaration<'s>> {
+        let addresses = self.addresses()?;
+        self.expect(':')?;
+        let Word::Number(digits) = *self.peek() else { return Err(self.expected("an integer")) };
+        let span = self.advance();
+        if self.peek() == &Word::Mark('.') {
+            return Err(Problem::at(span, "a weight is an integer"));
+        }
+        let too_large =
+            |_| Problem::at(span, format!("a weight lies between {} and {}", i32::MIN, i32::MAX));
+        Ok(Declaration::Weight(addresses, digits.parse().map_err(too_large)?))
     }
 
     pub(super) fn token_or_end(&mut self) -> Read<Mention<'s>> {

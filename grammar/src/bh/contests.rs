@@ -1,0 +1,170 @@
+//! Finds the pairs of productions that compete and have a binding, and prepares the lists that hold
+//! their operands.
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::{
+    Binding, Contest, Edge, Grammar, GrammarError, NonterminalId, ProductionId, Rivalries, Rivalry,
+    Symbol,
+};
+
+pub(super) fn resolve(grammar: &mut Grammar) -> Result<(), GrammarError> {
+    if grammar.declarations.bindings.between.is_empty() {
+        return Ok(());
+    }
+    let mut contests = find(grammar);
+    if expand_optional_lists(&contests, grammar) {
+        grammar.finish()?;
+        contests = find(grammar);
+    }
+    contests.retain(|contest| !is_through_option(contest, grammar));
+    flatten(&mut contests, grammar);
+    if copy_lists(&contests, grammar) {
+        grammar.finish()?;
+    }
+    grammar.declarations.contests = contests;
+    Ok(())
+}
+
+fn find(grammar: &Grammar) -> Vec<Contest> {
+    let bindings = &grammar.declarations.bindings;
+    let mut classes = vec![Vec::new(); bindings.classes as usize];
+    for id in grammar.production_ids() {
+        if let Some(&class) = bindings.class_of.get(&id) {
+            classes[class as usize].push(id);
+        }
+    }
+    let mut pairs: Vec<_> = bindings.between.iter().collect();
+    pairs.sort_unstable_by_key(|(pair, _)| **pair);
+    let mut rivalries = Rivalries::new(grammar);
+    let mut contests = Vec::new();
+    for (&(one, other), &(binding, declaration)) in pairs {
+        for &first in &classes[one as usize] {
+            for &second in &classes[other as usize] {
+                let contest = |rivalry| Contest { first, second, rivalry, binding, declaration };
+                contests.extend(rivalries.between(first, second).into_iter().map(contest));
+            }
+        }
+    }
+    contests
+}
+
+/// The `x*` that a production ends with, and its `x+`.
+fn optional_list(id: ProductionId, grammar: &Grammar) -> Option<(Symbol, NonterminalId)> {
+    let last = *grammar[id].rhs.last()?;
+    Some((last, grammar.list_in_option(last)?))
+}
+
+/// Whether a contest is about the items of an `x*` that its first production ends with.
+fn is_through_option(&Contest { first, second, rivalry, .. }: &Contest, grammar: &Grammar) -> bool {
+    optional_list(first, grammar).is_some_and(|(option, _)| match rivalry {
+        Rivalry::Overlap => grammar.shared_operand(first, second) != Some(option),
+        Rivalry::Dangling => first == second,
+    })
+}
+
+/// Makes `a x*` into `a x+` and `a`, since an operand is bound by whether an item follows it. A
+/// production stays as it is if the `x*` as a whole is what some contest is for.
+fn expand_optional_lists(contests: &[Contest], grammar: &mut Grammar) -> bool {
+    let (through, whole): (Vec<&Contest>, Vec<_>) =
+        contests.iter().partition(|contest| is_through_option(contest, grammar));
+    let mut done: HashSet<_> = whole.iter().map(|contest| contest.first).collect();
+    let mut has_changed = false;
+    for id in through.iter().map(|contest| contest.first).filter(|&id| done.insert(id)) {
+        let Some((option, list)) = optional_list(id, grammar) else { continue };
+        let short = grammar.copy_production(id, |short| {
+            short.rhs.pop();
+            short.fields.pop();
+            let length = short.rhs.len() as u32;
+            short.guards.iter_mut().for_each(|guard| guard.0 = guard.0.min(length));
+        });
+        let class_of = &mut grammar.declarations.bindings.class_of;
+        class_of.insert(short, class_of[&id]);
+        // Messages still show the list with its `*`.
+        let (list, name) = (copy_list(list, grammar), grammar.symbol_text(option));
+        grammar.nonterminals[list.index()].name = name;
+        let last = grammar[id].rhs.len() - 1;
+        grammar.productions[id.index()].rhs[last] = Symbol::Nonterminal(list);
+        has_changed = true;
+    }
+    has_changed
+}
+
+/// A production with a list of operators takes them all, whatever relates it to itself.
+fn flatten(contests: &mut [Contest], grammar: &Grammar) {
+    let bindings = &grammar.declarations.bindings;
+    let mut rivalries = Rivalries::new(grammar);
+    let is_flat = |contest: &&Contest| {
+        let Contest { first, second, rivalry, .. } = **contest;
+        first == second
+            && match (rivalry, grammar[first].rhs.last()) {
+                (Rivalry::Dangling, Some(&list)) => {
+                    !rivalries.has_corner(list, Edge::Right, grammar[first].lhs)
+                }
+                _ => !grammar.lists_in(**contest).is_empty(),
+            }
+    };
+    let flat: HashSet<_> =
+        contests.iter().filter(is_flat).map(|contest| bindings.class_of[&contest.first]).collect();
+    for contest in contests {
+        let Contest { first, second, rivalry, .. } = *contest;
+        if bindings.are_alike(first, second) && flat.contains(&bindings.class_of[&first]) {
+            contest.binding =
+                if rivalry == Rivalry::Overlap { Binding::Neither } else { Binding::Second };
+        }
+    }
+}
+
+/// Gives each production whose list gets bans a list of its own. Expansions of its alternative that
+/// begin with all its symbols share that list, so that a parser need not choose between them early.
+fn copy_lists(contests: &[Contest], grammar: &mut Grammar) -> bool {
+    let mut owners: Vec<_> =
+        contests.iter().flat_map(|&contest| grammar.lists_in(contest)).collect();
+    owners.sort_unstable();
+    owners.dedup();
+    let mut groups: Vec<(NonterminalId, Vec<(ProductionId, usize)>)> = Vec::new();
+    let mut numbers = HashMap::new();
+    for (owner, edge) in owners {
+        let (bindings, rhs) = (&grammar.declarations.bindings, &grammar[owner].rhs);
+        let at = if edge == Edge::Left { 0 } else { rhs.len() - 1 };
+        let Some(list) = rhs[at].nonterminal() else { continue };
+        let number = *numbers.entry((bindings.class_of[&owner], list, edge)).or_insert_with(|| {
+            groups.push((list, Vec::new()));
+            groups.len() - 1
+        });
+        let shares = |&id: &ProductionId| {
+            bindings.are_alike(owner, id) && grammar[id].rhs.starts_with(&rhs[..=at])
+        };
+        let users = grammar[grammar[owner].lhs].productions.iter().copied().filter(shares);
+        groups[number].1.extend(users.map(|id| (id, at)));
+    }
+    let mut has_changed = false;
+    for (list, places) in groups {
+        let is_shared = grammar.production_ids().filter(|&id| grammar[id].lhs != list).any(|id| {
+            let symbols = grammar[id].rhs.iter().enumerate();
+            symbols
+                .filter(|own| *own.1 == Symbol::Nonterminal(list))
+                .any(|(at, _)| !places.contains(&(id, at)))
+        });
+        if is_shared {
+            let copy = Symbol::Nonterminal(copy_list(list, grammar));
+            places.iter().for_each(|&(id, at)| grammar.productions[id.index()].rhs[at] = copy);
+            has_changed = true;
+        }
+    }
+    has_changed
+}
+
+fn copy_list(list: NonterminalId, grammar: &mut Grammar) -> NonterminalId {
+    let copy = grammar.copy_nonterminal(list);
+    for id in grammar[list].productions.clone() {
+        let extends = grammar.extends_list(id);
+        grammar.copy_production(id, |production| {
+            production.lhs = copy;
+            if extends {
+                production.rhs[0] = Symbol::Nonterminal(copy);
+            }
+        });
+    }
+    copy
+}
