@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use billhook_grammar::line_ends::{
     has_carriage_return, offset_as_saved, with_line_feeds, without_mark,
 };
-use billhook_grammar::sources::{SourceMap, Sources};
+use billhook_grammar::sources::{FileId, SourceMap, Sources};
 use billhook_grammar::{Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, yacc};
 
 use crate::imports::Imports;
@@ -135,7 +135,7 @@ impl Grammar {
 
     #[doc(hidden)]
     pub fn document(&self) -> Document<'_> {
-        Document::new(&self.name, &self.model.source)
+        Document::of_files(&self.name, &self.model.source, &self.model.files)
     }
 
     #[doc(hidden)]
@@ -343,7 +343,10 @@ impl GrammarReader {
         match gathered.and_then(|()| read(&text)) {
             Ok(found) => Ok((found, files)),
             Err(problem) => {
-                let error = Error::of_problem(&problem, &Document::new(name, &text));
+                let error = Error::of_problem(&problem, &Document::of_files(name, &text, &files));
+                if files.locate(&problem.span).is_some_and(|(file, _)| file != FileId::ROOT) {
+                    return Err(error);
+                }
                 Err(error.with_offsets(|offset| offset_as_saved(source, offset)))
             }
         }

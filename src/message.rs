@@ -9,6 +9,7 @@ use std::cell::OnceCell;
 use std::fmt::Write;
 use std::ops::Range;
 
+use billhook_grammar::sources::SourceMap;
 pub use billhook_grammar::text::{counted, nearest, quoted, shortened};
 use billhook_sppf::{LineColumn, LineIndex};
 
@@ -27,12 +28,27 @@ pub struct Document<'a> {
     name: &'a str,
     text: &'a str,
     lines: OnceCell<LineIndex>,
+    /// If the text is put together from several files: where its parts come from, and those files.
+    parts: Option<(&'a SourceMap, Vec<Document<'a>>)>,
 }
 
 impl<'a> Document<'a> {
     /// `name` is what messages call the text.
     pub fn new(name: &'a str, text: &'a str) -> Self {
-        Document { name, text, lines: OnceCell::new() }
+        Document { name, text, lines: OnceCell::new(), parts: None }
+    }
+
+    /// A grammar's text, whose places are shown in the files that they come from.
+    pub fn of_files(name: &'a str, text: &'a str, map: &'a SourceMap) -> Self {
+        let files = map.files().iter().map(|file| Document::new(&file.name, &file.text));
+        Document { parts: Some((map, files.collect())), ..Document::new(name, text) }
+    }
+
+    /// The line that imports the file which these bytes come from.
+    fn import_of(&self, span: &Range<usize>) -> Option<Place> {
+        let (map, files) = self.parts.as_ref()?;
+        let (file, line) = map.files()[map.locate(span)?.0.index()].imported_at.clone()?;
+        Some(files[file.index()].place(line).label("the file is imported here"))
     }
 
     /// What messages call it.
@@ -47,6 +63,11 @@ impl<'a> Document<'a> {
 
     /// The place of these bytes, widened to whole characters.
     pub fn place(&self, span: Range<usize>) -> Place {
+        if let Some((map, files)) = &self.parts
+            && let Some((file, span)) = map.locate(&span)
+        {
+            return files[file.index()].place(span);
+        }
         let text = self.text;
         let start =
             (0..=span.start.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
@@ -198,6 +219,9 @@ impl Message {
         message.places.extend(
             problem.related.iter().map(|(span, note)| document.place(span.clone()).label(note)),
         );
+        if !message.places.is_empty() {
+            message.places.extend(document.import_of(&problem.span));
+        }
         problem.help.iter().fold(message, |message, help| message.help(one_line(help)))
     }
 

@@ -58,9 +58,13 @@ impl Generator<'_> {
         for goal in goals.into_iter().filter(|goal| times[goal] == 0) {
             match goal {
                 Goal::Conflict(..) => cover.missed_conflicts += 1,
-                Goal::Production(id) => cover.missed_productions.push(id),
+                Goal::Production(id) => {
+                    cover.missed_productions.push(self.table.grammar().written_production(id))
+                }
             }
         }
+        cover.missed_productions.sort_unstable();
+        cover.missed_productions.dedup();
         cover
     }
 

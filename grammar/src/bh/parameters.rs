@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use super::symbols::Symbols;
 use super::syntax::{File, Mention, Name, Op, Rule};
 use crate::graph::Graph;
+use crate::text::counted;
 use crate::{Grammar, GrammarError, Problem, Span};
 
 pub(super) fn check(file: &File, symbols: &Symbols, grammar: &Grammar) -> Result<(), GrammarError> {
@@ -31,14 +32,6 @@ pub(super) fn check(file: &File, symbols: &Symbols, grammar: &Grammar) -> Result
         }
     }
     check_growth(file)
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    match count {
-        0 => format!("no {noun}s"),
-        1 => format!("1 {noun}"),
-        _ => format!("{count} {noun}s"),
-    }
 }
 
 fn check_head(rule: &Rule, first: &Rule) -> Result<(), GrammarError> {

@@ -86,7 +86,8 @@ impl Listing {
 
     /// Its size, and the conflicts that no declaration settles.
     pub fn figures(&self) -> Figures {
-        let rules = self.table.automaton().useful().iter().filter(|&&useful| useful).count();
+        let rules = self.table.grammar().written_in(self.table.automaton().useful());
+        let rules = rules.into_iter().filter(|&useful| useful).count();
         let (shift_reduce, reduce_reduce) = self.table.count_conflicts(self.states());
         Figures { rules, states: self.states.len(), shift_reduce, reduce_reduce }
     }

@@ -110,7 +110,7 @@ fn write_losses(out: &mut impl Write, merged: &Merged, losses: &Losses) -> fmt::
         write!(
             out,
             "{{\"production\":{},\"by\":{},\"children\":",
-            reading.production.0,
+            merged.grammar.written_production(reading.production).0,
             quoted(&by)
         )?;
         array(out, &reading.children, |out, (span, is_token)| {

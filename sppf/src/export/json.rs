@@ -43,7 +43,11 @@ pub(super) fn write(out: &mut impl Write, merged: &Merged, trees: &Count) -> fmt
             let Production { label, rhs, fields, .. } = &grammar[*production];
             let shown = rhs.iter().zip(fields).filter(|&(&symbol, _)| !grammar.is_layout(symbol));
             let (label, fields) = (quoted(label), shown.map(|(_, field)| field));
-            write!(out, "{{\"label\":{label},\"production\":{},\"children\":", production.0)?;
+            write!(
+                out,
+                "{{\"label\":{label},\"production\":{},\"children\":",
+                grammar.written_production(*production).0
+            )?;
             array(out, children, |out, child| write!(out, "{child}"))?;
             if fields.clone().any(|field| matches!(field, Field::Named(_))) {
                 out.write_str(",\"fields\":")?;
@@ -57,8 +61,11 @@ pub(super) fn write(out: &mut impl Write, merged: &Merged, trees: &Count) -> fmt
         out.write_char('}')
     })?;
     out.write_str(",\"productions\":")?;
-    array(out, grammar.production_ids(), |out, id| {
-        out.write_str(&quoted(&grammar.production_text(id)))
-    })?;
+    let written = grammar.production_ids().filter(|&id| grammar.written_production(id) == id);
+    array(
+        out,
+        grammar.production_ids().take(written.last().map_or(0, |id| id.index() + 1)),
+        |out, id| out.write_str(&quoted(&grammar.production_text(id))),
+    )?;
     out.write_char('}')
 }

@@ -40,7 +40,7 @@ fn conflict(out: &mut impl Write, words: &Words, conflict: &Conflict) -> io::Res
             Action::Accept => "accept",
             Action::Reduce(_) => "reduce",
         };
-        for item in listing.items(*state, tokens, action) {
+        for item in words.distinct(listing.items(*state, tokens, action)) {
             writeln!(out, "  {:10}  {}", std::mem::take(&mut verb), words.item(item))?;
         }
         match reason {
@@ -83,7 +83,11 @@ pub fn state(out: &mut impl Write, words: &Words, state: StateId) -> io::Result<
         rows.push((words.tokens(&tokens), format!("reduce {rule}")));
     }
     for (symbol, to) in table.kept_transitions(state).filter(|(s, _)| s.nonterminal().is_some()) {
-        rows.push((words.symbol(symbol).to_owned(), format!("go to {}", words.state(to))));
+        let operators = symbol.nonterminal().map(|id| words.operators(id)).unwrap_or_default();
+        rows.push((
+            words.symbol(symbol).to_owned(),
+            format!("go to {}{operators}", words.state(to)),
+        ));
     }
     let widths = rows.iter().map(|(symbols, _)| symbols.chars().count());
     let width = widths.filter(|&width| width <= WIDEST_COLUMN).max().unwrap_or(0);

@@ -1,9 +1,11 @@
 //! How the parts of a table are written, in every format.
 
+use std::collections::HashSet;
+
 use billhook::TableKind;
 use billhook::message::{Document, escaped, shortened};
 use billhook_glr::table::{Item, StateId};
-use billhook_grammar::{DeclarationId, Span, Symbol, TokenId};
+use billhook_grammar::{DeclarationId, NonterminalId, Origin, Span, Symbol, TokenId};
 use billhook_runtime::listing::Listing;
 
 pub struct Words<'l> {
@@ -17,11 +19,14 @@ impl<'l> Words<'l> {
     pub fn new(listing: &'l Listing) -> Self {
         let grammar = listing.table().grammar();
         let name = |symbol| escaped(&grammar.symbol_text(symbol));
-        let document = Document::new("", &grammar.source);
+        let document = Document::of_files("", &grammar.source, &grammar.files);
         let declaration = |(index, span): (usize, &Span)| {
             let text = grammar.declaration_text(DeclarationId::new(index));
             let text = shortened(&text.split_whitespace().collect::<Vec<_>>().join(" "), 100);
-            format!("line {}: {}", document.place(span.clone()).line, escaped(&text))
+            let place = document.place(span.clone());
+            let file =
+                if place.name.is_empty() { String::new() } else { format!("{}, ", place.name) };
+            format!("{file}line {}: {}", place.line, escaped(&text))
         };
         Words {
             listing,
@@ -62,7 +67,27 @@ impl<'l> Words<'l> {
             .reductions(state)
             .map(|(_, production)| Item { production: Some(production), dot: 0 })
             .filter(|&item| automaton.symbols(item).is_empty());
-        automaton.kernel(state).iter().copied().chain(empty)
+        self.distinct(automaton.kernel(state).iter().copied().chain(empty))
+    }
+
+    /// One of each item as it is written: priorities make copies of productions.
+    pub fn distinct(&self, items: impl IntoIterator<Item = Item>) -> impl Iterator<Item = Item> {
+        let (table, mut seen) = (self.listing.table(), HashSet::new());
+        items.into_iter().filter(move |&item| {
+            let written = item.production.map(|id| table.grammar().written_production(id));
+            seen.insert((written, item.dot, table.automaton().symbols(item).len()))
+        })
+    }
+
+    /// For one level of an operator rule, which operators those are: `, after "+" or "-"`.
+    pub fn operators(&self, id: NonterminalId) -> String {
+        let grammar = self.listing.table().grammar();
+        if grammar.written_nonterminal(id) == id || grammar[id].origin != Origin::Written {
+            return String::new();
+        }
+        let texts =
+            grammar[id].productions.iter().map(|&own| grammar.symbols_text(&grammar[own].rhs));
+        format!(", after {}", escaped(&shortened(&texts.collect::<Vec<_>>().join(" or "), 60)))
     }
 
     /// `e : e • "+" e -> add`.
@@ -75,7 +100,7 @@ impl<'l> Words<'l> {
         words.insert(2 + item.dot as usize, "•");
         match production {
             None => words.push("%end"),
-            Some(production) if *production.label == *name => {}
+            Some(own) if *own.label == *table.grammar()[own.lhs].bare_name() => {}
             Some(production) => words.extend(["->", &production.label]),
         }
         words.join(" ")
