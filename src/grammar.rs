@@ -13,7 +13,7 @@ use billhook_grammar::{Grammar as Model, GrammarError, Limits, Matcher, Problem,
 
 use crate::imports::Imports;
 use crate::message::{Document, Message};
-use crate::{Error, ErrorKind, FieldId, LabelId, TextReader};
+use crate::{Error, ErrorKind, FieldId, LabelId, Notation, TextReader};
 
 /// A grammar with its tokens and declarations. Cloning it is cheap.
 #[derive(Clone)]
@@ -168,6 +168,7 @@ pub struct GrammarReader {
     lexer: Option<bh::LexerFile>,
     lexer_warnings: Arc<[Error]>,
     files: TextReader,
+    notation: Option<Notation>,
     imports: Option<Imports>,
     /// The file that is being read.
     path: Option<PathBuf>,
@@ -183,6 +184,13 @@ impl GrammarReader {
     /// Sets the limits.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
+        self
+    }
+
+    /// Makes [`GrammarReader::read_file`] take this notation, whatever the file's ending.
+    #[doc(hidden)]
+    pub fn notation(mut self, notation: Notation) -> Self {
+        self.notation = Some(notation);
         self
     }
 
@@ -278,13 +286,15 @@ impl GrammarReader {
         let path = path.as_ref();
         self.name.get_or_insert_with(|| path.display().to_string());
         self.path = Some(path.to_owned());
-        let is_yacc = |ending: &std::ffi::OsStr| {
-            ["y", "yy", "ypp"].iter().any(|yacc| ending.eq_ignore_ascii_case(yacc))
-        };
-        match (self.files.read_file(path), path.extension().is_some_and(is_yacc)) {
-            (Ok(source), true) => self.read_yacc(&source),
-            (Err(error), true) => self.read_legacy_yacc(path).ok_or(error),
-            (source, false) => self.read(&source?),
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let notation = self.notation.unwrap_or(match ending.to_str() {
+            Some("y" | "yy" | "ypp") => Notation::Yacc,
+            _ => Notation::Bh,
+        });
+        match (self.files.read_file(path), notation) {
+            (Ok(source), Notation::Yacc) => self.read_yacc(&source),
+            (Err(error), Notation::Yacc) => self.read_legacy_yacc(path).ok_or(error),
+            (source, Notation::Bh) => self.read(&source?),
         }
     }
 

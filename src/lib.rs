@@ -111,6 +111,8 @@ mod typed;
 pub use billhook_analysis::diff::{DifferenceKind, Verdict};
 pub use billhook_analysis::rewrite::Rewrite;
 pub use billhook_glr::TableKind;
+#[doc(hidden)]
+pub use billhook_grammar::Notation;
 pub use billhook_grammar::{FieldId, LabelId, Limit, LimitExceeded, Limits};
 pub use billhook_runtime::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_sppf::{

@@ -1,10 +1,11 @@
 //! Sentences of a grammar, as text.
 
 use std::collections::HashSet;
+use std::time::Instant;
 
 use billhook_analysis::sentences::{Generator, Rng};
 use billhook_glr::Failure;
-use billhook_grammar::Symbol;
+use billhook_grammar::{Deadline, Symbol};
 use billhook_runtime::Layout;
 
 use crate::message::{Message, counted};
@@ -100,7 +101,7 @@ impl<'p> Sentences<'p> {
     /// A small set of sentences whose trees use every production and go through every conflict of the
     /// table, settled or not. Declarations are ignored.
     pub fn cover(&self) -> Vec<String> {
-        self.generator.cover().sentences
+        self.generator.cover(Deadline::default()).sentences
     }
 
     /// [`Sentences::exhaustive`], with `None` for each sequence of tokens that no text is read as.
@@ -128,9 +129,9 @@ impl<'p> Sentences<'p> {
 
     /// [`Sentences::cover`], with warnings about the productions and conflicts that it misses.
     #[doc(hidden)]
-    pub fn cover_with_gaps(&self) -> (Vec<String>, Vec<Message>) {
+    pub fn cover_with_gaps(&self, deadline: Option<Instant>) -> (Vec<String>, Vec<Message>) {
         let (model, document) = (self.parser.grammar.model(), self.parser.grammar.document());
-        let cover = self.generator.cover();
+        let cover = self.generator.cover(Deadline(deadline));
         let missed = |count, noun| {
             let title = format!("no sentence could be written for {}", counted(count, noun));
             Message::new("warning", title)

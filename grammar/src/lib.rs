@@ -10,6 +10,7 @@ pub mod bh;
 pub mod bits;
 mod copies;
 mod cursor;
+mod deadline;
 mod declarations;
 mod error;
 mod facts;
@@ -38,6 +39,8 @@ mod tree_tables;
 #[doc(hidden)]
 pub mod yacc;
 
+#[doc(hidden)]
+pub use deadline::Deadline;
 pub use limits::{Limit, LimitExceeded, Limits};
 #[doc(hidden)]
 pub use tree_tables::{ChildKind, FieldCode, ProductionEntry, SymbolEntry, TreeTables};

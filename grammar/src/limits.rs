@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::Deadline;
+
 /// Something that is bounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -38,6 +40,7 @@ pub struct Limits {
     table: usize,
     typed_depth: usize,
     backtracking: usize,
+    table_deadline: Deadline,
 }
 
 impl Default for Limits {
@@ -50,6 +53,7 @@ impl Default for Limits {
             table: 512 << 20,
             typed_depth: 4000,
             backtracking: 16 << 20,
+            table_deadline: Deadline::default(),
         }
     }
 }
@@ -119,6 +123,13 @@ impl Limits {
         self
     }
 
+    /// Gives up building a table at this time. Whatever builds one checks its size as it grows.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn table_deadline(self, table_deadline: Deadline) -> Self {
+        Limits { table_deadline, ..self }
+    }
+
     /// The value of a limit, if it is one that has a size.
     pub fn get(&self, limit: Limit) -> Option<usize> {
         match limit {
@@ -138,6 +149,9 @@ impl Limits {
     #[doc(hidden)]
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitExceeded> {
+        if limit == Limit::Table && self.table_deadline.has_passed() {
+            return Err(LimitExceeded::new(Limit::Deadline, 0));
+        }
         match self.get(limit) {
             Some(allowed) if amount > allowed => Err(LimitExceeded::new(limit, allowed)),
             _ => Ok(()),

@@ -16,10 +16,11 @@
 mod render;
 
 use std::ops::Range;
+use std::time::Instant;
 
 use billhook_analysis::check::{self, Membership};
 pub use billhook_analysis::check::{Class, FindingKind, Proof, Rewrite};
-use billhook_grammar::{Matcher, Notation, Token};
+use billhook_grammar::{Deadline, Matcher, Notation, Token};
 use billhook_runtime::Pipeline;
 
 use crate::message::Message;
@@ -32,12 +33,13 @@ pub struct Checker<'p> {
     parser: &'p Parser,
     prove: bool,
     effort: u32,
+    deadline: Deadline,
 }
 
 impl<'p> Checker<'p> {
     /// A check of the parser's grammar, without a proof.
     pub fn new(parser: &'p Parser) -> Self {
-        Checker { parser, prove: false, effort: 1 }
+        Checker { parser, prove: false, effort: 1, deadline: Deadline::default() }
     }
 
     /// Sets whether to try to prove that a deterministic parser finds a tree for every sentence.
@@ -52,7 +54,12 @@ impl<'p> Checker<'p> {
         self
     }
 
-    /// Checks the grammar. The same call always gives the same report.
+    /// Stops searching at this time, and reports what was found until then. See [`Report::is_complete`].
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Checker { deadline: Deadline(Some(deadline)), ..self }
+    }
+
+    /// Checks the grammar. Unless a deadline passes, the same call always gives the same report.
     ///
     /// # Errors
     /// If the parser's own table passes a limit. A class or a proof that is too costly is left open.
@@ -60,8 +67,13 @@ impl<'p> Checker<'p> {
         let writable =
             with_external_tokens_as_names(self.parser).unwrap_or_else(|| self.parser.clone());
         let effort = self.effort as usize;
-        let checked =
-            check::check(self.parser.pipeline(), writable.pipeline(), self.prove, effort)?;
+        let checked = check::check(
+            self.parser.pipeline(),
+            writable.pipeline(),
+            self.prove,
+            effort,
+            self.deadline,
+        )?;
         let grammar = self.parser.grammar();
         let document = grammar.document();
         let finding = |check::Finding { kind, is_fault, problem }| {
@@ -80,6 +92,7 @@ impl<'p> Checker<'p> {
             conflicts: checked.conflicts,
             ambiguities: checked.ambiguous.into_iter().filter_map(explain).collect(),
             proof: checked.proof,
+            unsearched: checked.unsearched,
             grammar: grammar.clone(),
         })
     }
@@ -121,9 +134,17 @@ pub struct Report {
     conflicts: usize,
     ambiguities: Vec<AmbiguousSentence>,
     proof: Option<Proof>,
+    /// If the deadline passed, how many conflicts were not searched to the end.
+    unsearched: Option<usize>,
 }
 
 impl Report {
+    /// Whether the check ended before its deadline. If not, all that is reported holds, but faults
+    /// may be missing, and classes and the proof may be left open.
+    pub fn is_complete(&self) -> bool {
+        self.unsearched.is_none()
+    }
+
     /// Whether there is a finding that is a fault, an ambiguous sentence, or a lost one.
     pub fn has_faults(&self) -> bool {
         self.findings.iter().any(Finding::is_fault)

@@ -19,14 +19,21 @@ impl fmt::Display for Report {
 impl Report {
     #[doc(hidden)]
     pub fn render(&self, colour: bool) -> String {
+        self.render_explaining(if self.is_complete() { MAX_EXPLAINED } else { 0 }, colour)
+    }
+
+    /// The report with readings and fixes, which take time to find, for only the first `most` sentences.
+    #[doc(hidden)]
+    pub fn render_explaining(&self, most: usize, colour: bool) -> String {
         let faults = self.findings.iter().filter(|finding| finding.is_fault);
         let mut parts: Vec<_> = faults.map(|finding| finding.rendered.render(colour)).collect();
-        let explained = self.ambiguities.len().min(MAX_EXPLAINED);
+        let explained = self.ambiguities.len().min(most);
+        let also = if explained > 0 { "also " } else { "" };
         let (first, rest) = self.ambiguities.split_at(explained);
         parts.extend(first.iter().map(|sentence| sentence.error.as_message().render(colour)));
         parts.push(
             rest.iter()
-                .map(|s| format!("error: also ambiguous: {}\n", escaped(&s.input)))
+                .map(|s| format!("error: {also}ambiguous: {}\n", escaped(&s.input)))
                 .collect(),
         );
         parts.push(self.findings.iter().filter(|finding| !finding.is_fault).map(note).collect());
@@ -67,11 +74,12 @@ impl Report {
             (all, open) => format!(
                 "{} left in the table, {} with an ambiguous sentence",
                 count_or_no(all, "conflict is", "conflicts are"),
-                all - open
+                all - open - self.unsearched.unwrap_or(0)
             ),
         };
+        let late = if self.is_complete() { "" } else { "; incomplete, as the deadline passed" };
         format!(
-            "{} found; {conflicts}\n",
+            "{} found; {conflicts}{late}\n",
             count_or_no(faults + self.ambiguities.len() + lost, "fault", "faults")
         )
     }

@@ -5,9 +5,11 @@ mod report;
 
 use std::borrow::Cow;
 use std::fmt;
+use std::time::{Duration, Instant};
 
 use billhook_analysis::diff::{self, DiffOptions, InputMix, Outside, Verdict};
 use billhook_analysis::sentences::Generator;
+use billhook_grammar::Deadline;
 use billhook_runtime::parallel::cores;
 
 use crate::{Engine, Error, Parser};
@@ -43,10 +45,14 @@ pub struct Diff<'a> {
     filters: bool,
     shrink: bool,
     threads: Option<usize>,
+    deadline: Deadline,
     progress: Box<Progress<'a>>,
 }
 
 impl<'a> Diff<'a> {
+    #[doc(hidden)]
+    pub const TIME_TO_EXPLAIN: Duration = diff::TIME_TO_EXPLAIN;
+
     /// A comparison for the grammar, start symbol and table of `parser`.
     pub fn new(parser: &'a Parser) -> Self {
         Diff {
@@ -60,6 +66,7 @@ impl<'a> Diff<'a> {
             filters: true,
             shrink: true,
             threads: None,
+            deadline: Deadline::default(),
             progress: Box::new(|_, _| {}),
         }
     }
@@ -139,6 +146,13 @@ impl<'a> Diff<'a> {
         Diff { threads: Some(threads), ..self }
     }
 
+    /// Stops checking and shrinking at this time, and takes up to 0.4 s more to explain what was found.
+    /// The report is then not [complete](DiffReport::is_complete). A call of an outside parser is not
+    /// interrupted.
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Diff { deadline: Deadline(Some(deadline)), ..self }
+    }
+
     /// Tells `progress` how many inputs are done, and of how many if that is known.
     #[doc(hidden)]
     pub fn progress(self, progress: impl Fn(usize, Option<usize>) + Sync + 'a) -> Self {
@@ -161,6 +175,7 @@ impl<'a> Diff<'a> {
             filters: self.filters,
             shrink: self.shrink,
             threads: self.threads.unwrap_or_else(cores),
+            deadline: self.deadline,
             progress: &*self.progress,
         };
         let summary = diff::run(&self.parser.pipeline, &options);

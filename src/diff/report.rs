@@ -18,6 +18,7 @@ pub struct DiffReport {
     conflicts: (usize, usize),
     skipped: Vec<String>,
     is_complete: bool,
+    is_late: bool,
     summary: String,
 }
 
@@ -42,9 +43,16 @@ impl DiffReport {
         self.conflicts.0
     }
 
-    /// Whether the parsers were compared on every input: none was too large or passed a limit.
+    /// Whether the parsers were compared on every input: none was too large or passed a limit, and
+    /// the deadline did not pass.
     pub fn is_complete(&self) -> bool {
         self.is_complete
+    }
+
+    /// Whether the deadline passed.
+    #[doc(hidden)]
+    pub fn is_late(&self) -> bool {
+        self.is_late
     }
 
     /// What was left out, in words.
@@ -85,7 +93,9 @@ impl DiffReport {
             checked,
             conflicts: (summary.reached, summary.conflicts),
             skipped,
-            is_complete: summary.skipped.iter().all(|skip| skip.1 == Skip::PostHoc),
+            is_late: summary.unexplained.is_some(),
+            is_complete: summary.unexplained.is_none()
+                && summary.skipped.iter().all(|skip| skip.1 == Skip::PostHoc),
             summary: lines.join("\n") + "\n",
         }
     }
@@ -97,7 +107,8 @@ fn sources(diff: &Diff, summary: &DiffSummary) -> String {
         InputSource::Aimed => format!("{count} aimed at conflicts"),
         InputSource::Cover => format!("{count} to use each production"),
         InputSource::Exhaustive => {
-            let all = if diff.shard.1 == 1 && summary.skipped.is_empty() { "all " } else { "" };
+            let is_whole = summary.skipped.is_empty() && summary.unexplained.is_none();
+            let all = if diff.shard.1 == 1 && is_whole { "all " } else { "" };
             format!("{all}{count} of up to {}", counted(summary.exhaustive.unwrap_or(0), "token"))
         }
         InputSource::Random => format!("{count} random"),
@@ -153,10 +164,18 @@ fn skipped(diff: &Diff, summary: &DiffSummary) -> Vec<String> {
         let names = first_few(summary.unwritable.iter().map(name), ", ");
         lines.push(format!("sentences with {names}: the lexer never gives these tokens"));
     }
+    if let Some(count) = summary.unexplained {
+        let found =
+            (count > 0).then(|| format!(", and {} found", counted(count, "more difference")));
+        lines.push(format!("the rest{}: the deadline passed", found.unwrap_or_default()));
+    }
     lines
 }
 
 fn outcome(summary: &DiffSummary) -> String {
+    if let (Some(count @ 1..), []) = (summary.unexplained, &summary.differences[..]) {
+        return format!("found {}", counted(count, "difference"));
+    }
     if summary.differences.is_empty() {
         return "no difference on these inputs; that says nothing of others".to_owned();
     }

@@ -81,7 +81,8 @@ impl Error {
     }
 
     /// A limit that was passed at no one place of the text `name`.
-    pub(crate) fn of_limit_in(limit: LimitExceeded, name: &str) -> Self {
+    #[doc(hidden)]
+    pub fn of_limit_in(limit: LimitExceeded, name: &str) -> Self {
         let message = Message::error(format!("{name}: {limit}"));
         Error::of_limit(limit, message)
     }

@@ -1,8 +1,10 @@
 //! Files as people save them, limits, and messages about any input.
 
+mod deadlines;
 mod files;
 mod limits;
 mod messages;
+mod scripts;
 #[path = "../support/mod.rs"]
 mod support;
 

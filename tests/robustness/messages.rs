@@ -112,7 +112,7 @@ fn the_underline_stands_under_its_place_whatever_the_widths() {
         let report = billhook::Error::custom("f", text, span, "odd").report();
         report.lines().skip(3).take(3).collect::<Vec<_>>().join("\n")
     };
-    assert_eq!(drawn("\t漢字 x", 1..7), " 1 │     漢字 x\n   │     ──┬─\n   │       ╰──── here");
+    assert_eq!(drawn("\t漢字 x", 1..7), " 1 │     漢字 x\n   │     ──┬─\n   │       ╰─── here");
     assert_eq!(drawn("ab", 2..2), " 1 │ ab\n   │   ┬\n   │   ╰── here");
     assert_eq!(drawn("e\u{301}", 0..3), " 1 │ e\u{301}\n   │ ┬\n   │ ╰── here");
 }

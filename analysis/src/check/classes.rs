@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use billhook_glr::table::Table;
 use billhook_glr::{TableKind, predictive};
-use billhook_grammar::{Limit, LimitExceeded, Problem};
+use billhook_grammar::{Limit, LimitExceeded, Limits, Problem};
 
 use super::conflict::{RivalActions, conflicts};
 use billhook_runtime::Pipeline;
@@ -12,6 +12,9 @@ use billhook_runtime::listing::Listing;
 
 /// The bytes of a canonical LR(1) table that are worth building, for each unit of effort.
 const LR1_BYTES: usize = 96 << 20;
+
+/// Why something is left open when the time has run out.
+pub(super) const DEADLINE_PASSED: &str = "the deadline passed";
 
 /// A class of grammars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,17 +61,18 @@ pub enum Membership {
 /// Builds tables of other kinds than the pipeline's.
 pub(super) struct OtherTables<'p> {
     pipeline: &'p Pipeline,
+    limits: Limits,
     effort: usize,
     canonical: OnceCell<Result<Table, String>>,
 }
 
 impl<'p> OtherTables<'p> {
-    pub fn new(pipeline: &'p Pipeline, effort: usize) -> Self {
-        OtherTables { pipeline, effort, canonical: OnceCell::new() }
+    pub fn new(pipeline: &'p Pipeline, limits: Limits, effort: usize) -> Self {
+        OtherTables { pipeline, limits, effort, canonical: OnceCell::new() }
     }
 
     fn build(&self, kind: TableKind, max_bytes: usize) -> Result<Table, LimitExceeded> {
-        let (pipeline, limits) = (self.pipeline, &self.pipeline.config().limits);
+        let (pipeline, limits) = (self.pipeline, &self.limits);
         if pipeline.raw_table().kind() == kind {
             return Ok(pipeline.raw_table().clone());
         }
@@ -80,15 +84,24 @@ impl<'p> OtherTables<'p> {
     pub fn canonical(&self) -> Result<&Table, String> {
         let build = || {
             self.build(TableKind::Lr1, LR1_BYTES.saturating_mul(self.effort)).map_err(|limit| {
-                format!("for LR(1), {limit}; `--effort` and `--max-table` allow more")
+                match limit.limit() {
+                    Limit::Deadline => DEADLINE_PASSED.to_owned(),
+                    _ => format!("for LR(1), {limit}; `--effort` and `--max-table` allow more"),
+                }
             })
         };
         self.canonical.get_or_init(build).as_ref().map_err(Clone::clone)
     }
 
-    /// The verdicts, in the order of [`Class::ALL`]. `ambiguous` is a conflict that has two trees.
-    pub fn classes(&self, ambiguous: Option<Box<Problem>>) -> [Membership; 6] {
-        let table = |kind| self.build(kind, usize::MAX).map_err(|limit| limit.to_string());
+    /// The verdicts, in the order of [`Class::ALL`]. `search` looks for a conflict that has two trees. It
+    /// may use up the time, so it is called, once, when all that is quick has been decided.
+    pub fn classes(&self, search: impl FnOnce() -> Option<Box<Problem>>) -> [Membership; 6] {
+        let table = |kind| {
+            self.build(kind, usize::MAX).map_err(|limit| match limit.limit() {
+                Limit::Deadline => DEADLINE_PASSED.to_owned(),
+                _ => limit.to_string(),
+            })
+        };
         let by_table = |table: Result<&Table, String>| match table {
             Ok(table) => first_conflict(table, |_| true).map_or(Membership::Yes, Membership::No),
             Err(reason) => Membership::Undecided(reason),
@@ -98,11 +111,6 @@ impl<'p> OtherTables<'p> {
         let lalr1 = by_table(lalr.as_ref().map_err(Clone::clone));
         // Merging states adds no conflict with a shift, so LR(1) has each that LALR(1) has.
         let with_shift = lalr.ok().and_then(|table| first_conflict(&table, |c| c.other.is_none()));
-        let lr1 = match (&lalr1, with_shift.or(ambiguous)) {
-            (Membership::Yes, _) => Membership::Yes,
-            (_, Some(conflict)) => Membership::No(conflict),
-            _ => by_table(self.canonical()),
-        };
         let grammar = self.pipeline.grammar();
         let predictive = predictive::classes(grammar, self.pipeline.start());
         let [ll1, class2] = [predictive.ll1, predictive.class2].map(|result| {
@@ -111,7 +119,13 @@ impl<'p> OtherTables<'p> {
                 |()| Membership::Yes,
             )
         });
-        [by_kind(TableKind::Lr0), by_kind(TableKind::Slr), lalr1, lr1, ll1, class2]
+        let (lr0, slr1) = (by_kind(TableKind::Lr0), by_kind(TableKind::Slr));
+        let lr1 = match (&lalr1, with_shift.or(search())) {
+            (Membership::Yes, _) => Membership::Yes,
+            (_, Some(conflict)) => Membership::No(conflict),
+            _ => by_table(self.canonical()),
+        };
+        [lr0, slr1, lalr1, lr1, ll1, class2]
     }
 }
 

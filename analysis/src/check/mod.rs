@@ -11,7 +11,7 @@ mod shapes;
 mod tester;
 mod unused_declarations;
 
-use billhook_grammar::{LimitExceeded, Notation};
+use billhook_grammar::{Deadline, LimitExceeded, Notation};
 
 pub use classes::{Class, Membership};
 pub use findings::{Finding, FindingKind};
@@ -19,7 +19,7 @@ pub use proof::{Proof, Rewrite};
 
 use billhook_runtime::{Layout, Pipeline};
 use budget::StepBudget;
-use classes::OtherTables;
+use classes::{DEADLINE_PASSED, OtherTables};
 use tester::Tester;
 
 /// The steps of each search on a grammar of a dozen productions. Larger ones get more, up to a point.
@@ -41,6 +41,8 @@ pub struct CheckResults {
     pub ambiguous: Vec<String>,
     /// If one was asked for.
     pub proof: Option<Proof>,
+    /// If the deadline passed, how many conflicts were not searched to the end.
+    pub unsearched: Option<usize>,
 }
 
 /// Checks the grammar of `written`. Sentences are those of `pipeline`, which differs at most in what its
@@ -50,15 +52,29 @@ pub fn check(
     pipeline: &Pipeline,
     prove: bool,
     effort: usize,
+    deadline: Deadline,
 ) -> Result<CheckResults, LimitExceeded> {
     let grammar = pipeline.grammar();
     let scale = (grammar.productions.len() / 12).clamp(1, MAX_BUDGET_SCALE).saturating_mul(effort);
-    let steps = |each: u64| StepBudget::new(each.saturating_mul(scale as u64));
-    let (tester, tables) = (Tester::new(pipeline), OtherTables::new(pipeline, effort));
+    let steps = |each: u64| StepBudget::new(each.saturating_mul(scale as u64), deadline);
+    let tester = Tester::new(pipeline, deadline);
+    let tables = OtherTables::new(pipeline, tester.limits(), effort);
     let pruned = pipeline.cells(Layout::Pruned)?.table();
-    let found = search::ambiguities(&tester, pruned, &steps(AMBIGUITY_STEPS));
-    let classes = tables.classes(found.ambiguous_conflict);
+    let findings = [
+        findings::of_rules(pipeline),
+        findings::of_tokens(written),
+        unused_declarations::declarations(pipeline),
+    ];
+    let mut found = search::Ambiguities::default();
+    let classes = tables.classes(|| {
+        found = search::ambiguities(&tester, pruned, &steps(AMBIGUITY_STEPS));
+        found.ambiguous_conflict.take()
+    });
+    let out_of_time = || Proof::Unknown(DEADLINE_PASSED.to_owned());
     let proof = prove.then(|| {
+        if deadline.has_passed() {
+            return out_of_time();
+        }
         if !pipeline.config().declarations && !grammar.declarations.spans.is_empty() {
             return Proof::Unknown("the grammar's declarations are switched off".to_owned());
         }
@@ -70,14 +86,17 @@ pub fn check(
         {
             return Proof::Unknown(proof::NO_PROOF_FOR_YACC.to_owned());
         }
-        proof::prove(&tester, &tables, effort, &steps(PROOF_STEPS))
+        match proof::prove(&tester, &tables, effort, &steps(PROOF_STEPS)) {
+            Proof::Unknown(_) if deadline.has_passed() => out_of_time(),
+            proof => proof,
+        }
     });
-    let findings = [
-        findings::of_rules(pipeline),
-        findings::of_tokens(written),
-        unused_declarations::declarations(pipeline),
-        found.open,
-    ];
-    let (conflicts, ambiguous) = (found.conflicts, found.sentences);
-    Ok(CheckResults { findings: findings.concat(), classes, conflicts, ambiguous, proof })
+    Ok(CheckResults {
+        findings: findings.into_iter().flatten().chain(found.open).collect(),
+        classes,
+        conflicts: found.conflicts,
+        ambiguous: found.sentences,
+        proof,
+        unsearched: deadline.has_passed().then_some(found.unsearched),
+    })
 }

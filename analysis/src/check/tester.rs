@@ -2,7 +2,7 @@
 
 use billhook_glr::{Failure, Input};
 use billhook_grammar::text::shortened;
-use billhook_grammar::{Grammar, Shape, Symbol, TokenId};
+use billhook_grammar::{Deadline, Grammar, Limits, Shape, Symbol, TokenId};
 use billhook_sppf::Forest;
 
 use super::budget::StepBudget;
@@ -19,11 +19,18 @@ const MAX_SAMPLE_LEN: usize = 16;
 pub(super) struct Tester<'p> {
     pub pipeline: &'p Pipeline,
     pub generator: Generator<'p>,
+    pub deadline: Deadline,
 }
 
 impl<'p> Tester<'p> {
-    pub fn new(pipeline: &'p Pipeline) -> Self {
-        Tester { pipeline, generator: Generator::new(pipeline.raw_table(), pipeline.lexer()) }
+    pub fn new(pipeline: &'p Pipeline, deadline: Deadline) -> Self {
+        let generator = Generator::new(pipeline.raw_table(), pipeline.lexer());
+        Tester { pipeline, generator, deadline }
+    }
+
+    /// The limits on the tables that a check builds.
+    pub fn limits(&self) -> Limits {
+        self.pipeline.config().limits.clone().table_deadline(self.deadline)
     }
 
     pub fn grammar(&self) -> &'p Grammar {

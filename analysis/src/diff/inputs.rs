@@ -59,7 +59,8 @@ impl InputMix {
                 .into_iter()
                 .map(move |action| Job::Action(state, token, action))
         });
-        let cover = if self.cover { generator.cover().sentences } else { Vec::new() };
+        let deadline = judge.options.deadline;
+        let cover = if self.cover { generator.cover(deadline).sentences } else { Vec::new() };
         // Only a near miss can show that an outside parser accepts too much.
         let mixes_misses = judge.options.outside.is_some() && self.invalid.is_none();
         let has_conflicts = !generator.conflicts().is_empty();
@@ -79,7 +80,8 @@ impl InputMix {
         let invalid = single_edits.chain(random_misses);
         let mut rest = self.exhaustive.map(|most| generator.exhaustive(most)).into_iter().flatten();
         // If there are few, listing them ahead lets the progress be shown against a total.
-        let ahead: Vec<_> = rest.by_ref().take(LISTED_AHEAD).collect();
+        let ahead: Vec<_> =
+            rest.by_ref().take(LISTED_AHEAD).take_while(|_| !deadline.has_passed()).collect();
         let rest = rest.take(if ahead.len() < LISTED_AHEAD { 0 } else { usize::MAX });
         actions
             .collect::<Vec<_>>()
@@ -88,6 +90,7 @@ impl InputMix {
             .chain(ahead.into_iter().chain(rest).map(Job::Tokens))
             .chain(random)
             .chain(invalid)
+            .take_while(move |_| !deadline.has_passed())
     }
 }
 

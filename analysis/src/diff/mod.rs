@@ -22,7 +22,7 @@ use billhook_grammar::{DeclarationId, TokenId};
 pub use explain::{Explained, ShownTree};
 pub use judge::Skip;
 pub use options::{DiffOptions, InputMix, InputSource};
-pub use run::{DiffSummary, run};
+pub use run::{DiffSummary, TIME_TO_EXPLAIN, run};
 
 /// How another parser differs from GLR and the filters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

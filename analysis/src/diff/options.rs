@@ -1,5 +1,6 @@
 //! What a run is told: the parsers to compare, and the inputs to make.
 
+use billhook_grammar::Deadline;
 use billhook_runtime::Engine;
 
 use super::Outside;
@@ -26,6 +27,8 @@ pub struct DiffOptions<'a> {
     pub shrink: bool,
     /// How many threads to use.
     pub threads: usize,
+    /// When to stop checking and shrinking.
+    pub deadline: Deadline,
     /// Told how many jobs are done, and of how many if that is known.
     pub progress: &'a (dyn Fn(usize, Option<usize>) + Sync),
 }

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
 
-use billhook_grammar::{GrammarError, Move, Problem, TokenId, bits};
+use billhook_grammar::{GrammarError, Limit, LimitExceeded, Move, Problem, TokenId, bits};
+use billhook_sppf::Budget;
 
 use super::inputs::Job;
 use super::judge::{Discrepancy, Judge};
@@ -21,6 +23,8 @@ use billhook_runtime::{Engine, Layout, Pipeline};
 const MAX_TIME_OUTS: usize = 8;
 /// How many of the grammar's shortest sentences are searched for shorter inputs than shrinking found.
 const SHORTEST_SEARCHED: usize = 5000;
+/// How long after its deadline a run still explains the differences that it has found.
+pub const TIME_TO_EXPLAIN: Duration = Duration::from_millis(400);
 
 /// What a run checked and found.
 #[derive(Debug)]
@@ -45,6 +49,8 @@ pub struct DiffSummary {
     pub unwritable: Vec<TokenId>,
     /// The resolved table.
     pub listing: Listing,
+    /// If the deadline passed, how many more differences were found than there was time to explain.
+    pub unexplained: Option<usize>,
 }
 
 /// Compares the parsers.
@@ -53,6 +59,9 @@ pub fn run(pipeline: &Pipeline, options: &DiffOptions) -> Result<DiffSummary, Gr
     pipeline.prepare(Engine::Glr, false)?;
     let resolved = pipeline.cells(Layout::Resolved).map_err(|limit| Problem::limit(0..0, limit))?;
     let judge = Judge { pipeline, options, resolved, budget: pipeline.budget() };
+    // An input that has been checked once is parsed again with no deadline, so that it gives the same.
+    let timed =
+        Judge { budget: Budget { deadline: options.deadline.0, ..pipeline.budget() }, ..judge };
     let generator = Generator::new(pipeline.raw_table(), pipeline.lexer());
     let is_usual = options.given.is_empty() && options.mix == InputMix::default();
     let generates = is_usual || !options.mix.is_empty();
@@ -64,27 +73,27 @@ pub fn run(pipeline: &Pipeline, options: &DiffOptions) -> Result<DiffSummary, Gr
         false => options.mix.clone(),
     };
     let Tally { checked, unmade, mut skipped, groups, outside, cells, agreed } =
-        check_all(&judge, &generator, &mix);
+        check_all(&timed, &generator, &mix);
     skipped.sort_by_key(|skip| skip.0);
     let groups: Vec<_> = groups.into_values().collect();
     let shrunk = shrink_all(&judge, &generator, &groups);
-    let mut differences: Vec<_> = groups
-        .iter()
-        .zip(shrunk)
-        .map(|(group, shrunk)| (shrunk.rank(), judge.explain(group, shrunk)))
-        .collect();
-    for black_box::Guess { group, shrunk, suspects, is_rest, .. } in
-        black_box::guess(&judge, &generator, outside, &agreed)
-    {
-        differences.push((
-            shrunk.rank(),
-            Explained { suspects, is_rest, ..judge.explain(&group, shrunk) },
-        ));
-    }
-    differences.sort_by_key(|own| own.0);
+    let guesses = black_box::guess(&judge, &generator, outside, &agreed);
+    let known = groups.iter().zip(shrunk).map(|(group, shrunk)| (group, shrunk, &[][..], false));
+    let guessed =
+        guesses.iter().map(|own| (&own.group, own.shrunk.clone(), &own.suspects[..], own.is_rest));
+    let mut causes: Vec<_> = known.chain(guessed).collect();
+    causes.sort_by_key(|own| own.1.rank());
+    let (found, last_chance) = (causes.len(), options.deadline.extended(TIME_TO_EXPLAIN));
+    let explained = causes.into_iter().map(|(group, shrunk, suspects, is_rest)| Explained {
+        suspects: suspects.to_vec(),
+        is_rest,
+        ..judge.explain(group, shrunk)
+    });
+    let differences: Vec<_> = explained.take_while(|_| !last_chance.has_passed()).collect();
     let (conflicts, listing) = (generator.conflicts(), Listing::of(resolved.table().clone()));
     Ok(DiffSummary {
-        differences: differences.into_iter().map(|own| own.1).collect(),
+        unexplained: options.deadline.has_passed().then_some(found - differences.len()),
+        differences,
         checked,
         unmade,
         skipped,
@@ -114,9 +123,11 @@ fn check_all(judge: &Judge, generator: &Generator, mix: &InputMix) -> Tally {
     let start = || Tally::new(pipeline.grammar(), states);
     let tallies = in_parallel(options.threads, jobs, start, |tally, (number, job)| {
         match job.make(judge, generator) {
+            (_, None) if options.deadline.has_passed() => {}
             (source, None) => *tally.unmade.entry(source).or_default() += 1,
             (source, Some(text)) => match check(judge, tally, number, &text, &time_outs) {
                 Ok(()) => *tally.checked.entry(source).or_default() += 1,
+                Err(Skip::Limit(limit)) if limit.limit() == Limit::Deadline => {}
                 Err(skip) => tally.skipped.push((number, skip)),
             },
         }
@@ -164,9 +175,13 @@ fn check(
             judge.outside(&verdict, forest.flatten())?
         }
     };
+    if options.deadline.has_passed() {
+        return Err(Skip::Limit(LimitExceeded::new(Limit::Deadline, 0)));
+    }
     let engines =
         if judge.has_post_hoc() { judge.engines(text, forest.flatten()) } else { Ok(None) };
-    tally.skipped.extend(engines.clone().err().map(|skip| (job, skip)));
+    let skip = engines.clone().err().filter(|_| !options.deadline.has_passed());
+    tally.skipped.extend(skip.map(|skip| (job, skip)));
     for discrepancy in other.into_iter().chain(engines.ok().flatten()) {
         let example = Example {
             text: text.to_owned(),
@@ -214,7 +229,8 @@ fn shrink_all(judge: &Judge, generator: &Generator, groups: &[Group]) -> Vec<Exa
         best.iter().map(|example| example.tokens).max().filter(|_| judge.options.outside.is_none());
     let shorter =
         longest.and_then(|tokens| tokens.checked_sub(1)).map(|most| generator.exhaustive(most));
-    for sentence in shorter.into_iter().flatten().take(SHORTEST_SEARCHED) {
+    let in_time = |_: &_| !judge.options.deadline.has_passed();
+    for sentence in shorter.into_iter().flatten().take(SHORTEST_SEARCHED).take_while(in_time) {
         let Some(text) = generator.speller().spell(&sentence) else { continue };
         let Ok(Some(discrepancy)) = judge.other(&text) else { continue };
         let own =

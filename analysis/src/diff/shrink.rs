@@ -104,7 +104,7 @@ impl Shrinker<'_, '_> {
     }
 
     fn is_out_of_budget(&self) -> bool {
-        self.bytes_left == 0 || self.runs_left == 0
+        self.bytes_left == 0 || self.runs_left == 0 || self.judge.options.deadline.has_passed()
     }
 
     fn edit(&mut self, outline: &Outline, edits: Vec<TreeEdit>) -> bool {
@@ -193,6 +193,10 @@ impl Shrinker<'_, '_> {
         let Some(discrepancy) = self.judge.recheck(kind, &text).filter(self.is_same) else {
             return false;
         };
+        // The outside parser may have been stopped for the run's deadline, not for its own.
+        if self.judge.options.deadline.has_passed() {
+            return false;
+        }
         self.best = Example { tokens, text, discrepancy, job: self.best.job };
         true
     }

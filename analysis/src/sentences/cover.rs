@@ -1,7 +1,7 @@
 //! A small set of sentences whose trees use every production and go through every conflict.
 
 use billhook_glr::table::StateId;
-use billhook_grammar::{Move, ProductionId, Symbol, TokenId};
+use billhook_grammar::{Deadline, Move, ProductionId, Symbol, TokenId};
 use hashbrown::HashMap;
 
 use super::fill::Derived;
@@ -30,14 +30,16 @@ enum Goal {
 impl Generator<'_> {
     /// Takes a shortest sentence for each goal that is still open, then drops those that others have
     /// made needless.
-    pub fn cover(&self) -> Cover {
+    ///
+    /// At the deadline, the goals that are still open are missed.
+    pub fn cover(&self, deadline: Deadline) -> Cover {
         let conflicts = self.conflicts().iter().map(|&(state, token)| Goal::Conflict(state, token));
         let goals: Vec<_> =
             conflicts.chain(self.productions.iter().map(|&id| Goal::Production(id))).collect();
         let mut times: HashMap<Goal, usize> = goals.iter().map(|&goal| (goal, 0)).collect();
         let mut cover = Cover::default();
         let mut found = Vec::new();
-        for &goal in &goals {
+        for &goal in goals.iter().take_while(|_| !deadline.has_passed()) {
             let Some((derived, text)) = (times[&goal] == 0).then(|| self.reach(goal)).flatten()
             else {
                 continue;

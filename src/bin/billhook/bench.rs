@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 use crate::inputs::InputOptions;
 use crate::options::{GrammarOptions, TableOptions, seconds};
 use crate::output::{Outcome, Status, Streams};
+use crate::{clock, progress};
 
 /// Without `--runs`, an engine runs again until it has taken this long.
 const ENOUGH: Duration = Duration::from_millis(300);
@@ -64,10 +65,13 @@ impl Arguments {
         }
         let mut worst = Status::Success;
         // One input at a time: they would slow each other down.
+        progress::stage("timing");
         for input in self.inputs.or_stdin() {
+            clock::check()?;
             let (name, text) = (input.name(), input.read(&self.grammar, &grammar)?);
             let general = self.parse(&glr, &name, &text, Some(false));
             if let Err(error) = &general {
+                clock::check()?;
                 streams.show(error.as_message());
                 worst = worst.max(Status::of(error));
                 continue;
@@ -96,6 +100,7 @@ impl Arguments {
                 write_table(&rows, &forks, text.len(), streams.out)?;
             }
         }
+        clock::check()?;
         Ok(worst)
     }
 
@@ -105,7 +110,7 @@ impl Arguments {
             let started = Instant::now();
             work()?;
             least = least.min(started.elapsed());
-            if self.runs.is_none() && first.elapsed() >= ENOUGH {
+            if self.runs.is_none() && first.elapsed() >= ENOUGH || clock::has_passed() {
                 break;
             }
         }
@@ -133,10 +138,8 @@ impl Arguments {
         let mut stats = Stats::default();
         let time = self.least_time(|| {
             let run = parser.run(text).name(name).stats(&mut stats);
-            let run = Instant::now()
-                .checked_add(self.timeout)
-                .into_iter()
-                .fold(run, billhook::Run::deadline);
+            let deadline = clock::deadline_within(Some(self.timeout));
+            let run = deadline.into_iter().fold(run, billhook::Run::deadline);
             run.forest()?.into_first_tree().transpose()?;
             Ok(())
         })?;

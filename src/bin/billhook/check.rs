@@ -6,7 +6,9 @@ use clap::Args;
 use serde_json::{Map, Value, json};
 
 use crate::options::{GrammarOptions, TableOptions};
-use crate::output::{Outcome, Status, Streams, wants_colour};
+use crate::output::{Outcome, Status, Streams};
+use crate::stdout::wants_colour;
+use crate::{clock, progress};
 
 /// Say what is wrong with a grammar, which classes it is in, and which sentences are ambiguous
 #[derive(Args)]
@@ -36,10 +38,20 @@ impl Arguments {
     pub fn run(self, streams: &mut Streams) -> Outcome {
         let grammar = self.grammar.load(streams)?;
         let parser = self.table.builder(&grammar, &self.grammar.limits).build()?;
-        let report = Checker::new(&parser).prove(self.prove).effort(self.effort).run()?;
-        match self.json {
-            true => writeln!(streams.out, "{}", to_json(&report, &grammar.document()))?,
-            false => write!(streams.out, "{}", report.render(wants_colour(&std::io::stdout())))?,
+        progress::stage("checking");
+        let checker = Checker::new(&parser).prove(self.prove).effort(self.effort);
+        let report = clock::deadline().into_iter().fold(checker, Checker::deadline).run()?;
+        let colour = wants_colour(&std::io::stdout());
+        let text = |is_whole| match (self.json, is_whole) {
+            (true, _) => format!("{}\n", to_json(&report, &grammar.document(), is_whole)),
+            (false, true) => report.render(colour),
+            (false, false) => report.render_explaining(0, colour),
+        };
+        progress::stage("looking for fixes");
+        let text = clock::with_fallback(|| text(false), || text(report.is_complete()));
+        streams.out.write_all(text.as_bytes())?;
+        if !report.is_complete() {
+            clock::check()?;
         }
         Ok(if report.has_faults() { Status::Rejected } else { Status::Success })
     }
@@ -54,7 +66,12 @@ const CLASSES: [(&str, Class); 6] = [
     ("class2", Class::Class2),
 ];
 
-fn to_json(report: &Report, source: &Document) -> Value {
+/// Unless it `is_whole`, it has no fixes, which take time to find.
+fn to_json(report: &Report, source: &Document, is_whole: bool) -> Value {
+    let ambiguity = |sentence: &AmbiguousSentence| match is_whole {
+        true => ambiguity(sentence),
+        false => json!({"input": sentence.input(), "fixes": []}),
+    };
     let (mut classes, mut reasons) = (Map::new(), Map::new());
     for (name, class) in CLASSES {
         classes.insert(name.to_owned(), report.is_in(class).into());
@@ -65,6 +82,7 @@ fn to_json(report: &Report, source: &Document) -> Value {
         "classes": classes,
         "reasons": reasons,
         "ambiguities": report.ambiguities().iter().map(ambiguity).collect::<Value>(),
+        "complete": is_whole,
     });
     if let Some(proof) = report.proof() {
         all["proof"] = match proof {

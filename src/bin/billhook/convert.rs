@@ -20,7 +20,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(&self, streams: &mut Streams) -> Outcome {
-        let conversion = self.grammar.load(streams)?.convert(&self.grammar.limits.get())?;
+        let grammar = self.grammar.load(streams)?;
+        crate::progress::stage("converting");
+        let conversion = grammar.convert(&self.grammar.limits.get())?;
         streams.out.write_all(conversion.text().as_bytes())?;
         conversion.warnings().iter().for_each(|warning| streams.show(warning.as_message()));
         Ok(Status::Success)

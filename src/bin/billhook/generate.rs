@@ -6,7 +6,8 @@ use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
 use crate::options::{GrammarOptions, TableOptions};
-use crate::output::{Outcome, Status, Streams};
+use crate::output::{Outcome, Status, Stop, Streams};
+use crate::{clock, progress, stdout};
 
 /// Print sentences of a grammar, one a line
 #[derive(Args)]
@@ -56,6 +57,7 @@ impl Arguments {
         let parser = self.table.builder(&grammar, &self.grammar.limits).build()?;
         let sentences = Sentences::new(&parser)?.seed(self.random.seed).size(self.random.size);
         sentences.unwritable().iter().for_each(|warning| streams.show(warning));
+        progress::stage("making sentences");
         if let Some(length) = self.exhaustive {
             let mut unwritten = 0;
             self.print(
@@ -73,8 +75,10 @@ impl Arguments {
                 streams.show(&Message::new("warning", title));
             }
         } else if self.cover {
-            let (cover, warnings) = sentences.cover_with_gaps();
+            let (cover, warnings) = sentences.cover_with_gaps(clock::deadline());
+            let in_time = clock::check();
             self.print(cover.into_iter(), streams)?;
+            in_time?;
             warnings.iter().for_each(|warning| streams.show(warning));
         } else {
             let (printed, why) = match self.invalid {
@@ -87,7 +91,8 @@ impl Arguments {
                     "every sentence that was tried is excluded by the declarations, or cannot be written",
                 ),
             };
-            if printed < self.count {
+            if printed < self.count && !stdout::is_closed() {
+                clock::check()?;
                 streams.show(&Message::error(format!(
                     "found only {printed} of {}: {why}",
                     self.count
@@ -103,9 +108,14 @@ impl Arguments {
         &self,
         sentences: impl Iterator<Item = String>,
         streams: &mut Streams,
-    ) -> std::io::Result<usize> {
+    ) -> Result<usize, Stop> {
         let (mut count, mut has_breaks) = (0, false);
-        for sentence in sentences {
+        for sentence in sentences.take_while(|_| !stdout::is_closed()) {
+            // The sentences of a cover have all been made by now.
+            if !self.cover {
+                clock::check()?;
+            }
+            progress::advance(None);
             count += 1;
             has_breaks |= sentence.contains(['\n', '\r']);
             writeln!(streams.out, "{}", if self.json { quoted(&sentence) } else { sentence })?;

@@ -1,7 +1,8 @@
-//! The inputs that a subcommand is given: files, standard input, and text on the command line.
+//! The inputs that a subcommand is given: files, folders, standard input, and text on the command line.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use billhook::{Error, Grammar};
@@ -10,15 +11,19 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use crate::options::GrammarOptions;
 use crate::output::{Outcome, Status, Streams};
+use crate::{folders, progress};
 
 #[derive(Args)]
 struct Flags {
-    /// Files to read; - is standard input
+    /// Files or folders to read; - is standard input
     #[arg(value_name = "INPUT")]
     files: Vec<PathBuf>,
     /// Read this text; may be repeated
     #[arg(short = 'e', long = "text", value_name = "TEXT", allow_hyphen_values = true)]
     texts: Vec<String>,
+    /// Of the files in folders read only those that match or, after !, that do not; may be repeated
+    #[arg(long = "glob", value_name = "GLOB", value_parser = folders::glob)]
+    globs: Vec<String>,
 }
 
 pub struct InputOptions {
@@ -49,23 +54,33 @@ impl FromArgMatches for InputOptions {
     }
 }
 
-#[derive(Clone, Copy)]
 pub enum Input<'a> {
     Text(&'a str),
-    File(&'a Path),
+    File(PathBuf),
     Stdin,
+    /// A folder, and why it or a part of it gives no files.
+    Unreadable(&'a Path, Error),
 }
 
 impl InputOptions {
-    /// In the order of the command line.
+    /// In the order of the command line, with each folder's files in its place.
     pub fn given(&self) -> Vec<Input<'_>> {
-        let files = self
-            .flags
-            .files
-            .iter()
-            .map(|path| if path == Path::new("-") { Input::Stdin } else { Input::File(path) });
-        let inputs = self.flags.texts.iter().map(|text| Input::Text(text)).chain(files);
-        BTreeMap::from_iter(self.places.iter().zip(inputs)).into_values().collect()
+        let texts = self.flags.texts.iter().map(|text| vec![Input::Text(text)]);
+        let inputs = texts.chain(self.flags.files.iter().map(|path| self.at(path)));
+        BTreeMap::from_iter(self.places.iter().zip(inputs)).into_values().flatten().collect()
+    }
+
+    fn at<'a>(&self, path: &'a Path) -> Vec<Input<'a>> {
+        if path == Path::new("-") {
+            vec![Input::Stdin]
+        } else if path.is_dir() {
+            let files = folders::files(path, &self.flags.globs).into_iter();
+            files
+                .map(|file| file.map_or_else(|why| Input::Unreadable(path, why), Input::File))
+                .collect()
+        } else {
+            vec![Input::File(path.to_owned())]
+        }
     }
 
     /// Those given or, if there are none, standard input.
@@ -76,16 +91,17 @@ impl InputOptions {
 
 impl<'a> Input<'a> {
     /// What messages call it.
-    pub fn name(self) -> String {
+    pub fn name(&self) -> String {
         match self {
             Input::Text(_) => "-e".to_owned(),
             Input::File(path) => path.display().to_string(),
+            Input::Unreadable(folder, _) => folder.display().to_string(),
             Input::Stdin => "stdin".to_owned(),
         }
     }
 
     /// Its text with the line ends that `grammar` takes, for what does not go through a `Run`.
-    pub fn read(self, options: &GrammarOptions, grammar: &Grammar) -> Result<Cow<'a, str>, Error> {
+    pub fn read(&self, options: &GrammarOptions, grammar: &Grammar) -> Result<Cow<'a, str>, Error> {
         let text = self.decode(options)?;
         match grammar.with_own_line_ends(&text) {
             Cow::Owned(changed) => Ok(changed.into()),
@@ -94,12 +110,16 @@ impl<'a> Input<'a> {
     }
 
     /// Its text, with its own line ends.
-    pub fn decode(self, options: &GrammarOptions) -> Result<Cow<'a, str>, Error> {
-        let reader = options.encoding.reader(&options.limits)?;
+    pub fn decode(&self, options: &GrammarOptions) -> Result<Cow<'a, str>, Error> {
+        let reader = options.reading.reader(&options.limits)?;
         Ok(match self {
-            Input::Text(text) => text.into(),
+            Input::Text(text) => (*text).into(),
             Input::File(path) => reader.read_file(path)?.into(),
-            Input::Stdin => reader.read("stdin", std::io::stdin())?.into(),
+            Input::Stdin if io::stdin().is_terminal() => {
+                progress::hidden(|| reader.read("stdin", io::stdin()))?.into()
+            }
+            Input::Stdin => reader.read("stdin", io::stdin())?.into(),
+            Input::Unreadable(_, error) => return Err(error.clone()),
         })
     }
 }
@@ -108,15 +128,16 @@ impl<'a> Input<'a> {
 pub fn for_each<'a>(
     inputs: &[Input<'a>],
     streams: &mut Streams,
-    work: impl Fn(Input<'a>, &mut Streams) -> Outcome + Sync,
+    work: impl Fn(&Input<'a>, &mut Streams) -> Outcome + Sync,
 ) -> Outcome {
     if let [only] = inputs {
-        return work(*only, streams);
+        return work(only, streams);
     }
-    let buffered = |&input: &Input<'a>| {
+    let buffered = |input: &Input<'a>| {
         let (mut out, mut err) = (Vec::new(), Vec::new());
         let mut own = Streams { out: &mut out, err: &mut err };
         let outcome = work(input, &mut own);
+        progress::advance(Some(inputs.len()));
         own.conclude(outcome).map(|status| (status, out, err))
     };
     let mut worst = Status::Success;

@@ -2,8 +2,10 @@
 
 mod bench;
 mod check;
+mod clock;
 mod convert;
 mod diff;
+mod folders;
 mod forest;
 mod generate;
 mod inputs;
@@ -11,11 +13,15 @@ mod options;
 mod outline;
 mod output;
 mod parse;
+mod progress;
+mod record;
 mod rewrite;
+mod stdout;
 mod table;
 mod test;
 
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -40,6 +46,10 @@ Exit status:
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Stop the whole command after this long, and print what was found until then
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = options::seconds)]
+    #[arg(help_heading = "Limits")]
+    max_time: Option<Duration>,
 }
 
 #[derive(Subcommand)]
@@ -85,6 +95,6 @@ fn run(command: Command, streams: &mut Streams) -> Outcome {
 }
 
 fn main() -> ExitCode {
-    let Arguments { command } = Arguments::parse();
-    output::with_standard_streams(|streams| run(command, streams)).into()
+    let Arguments { command, max_time } = Arguments::parse();
+    output::with_standard_streams(max_time, |streams| run(command, streams)).into()
 }

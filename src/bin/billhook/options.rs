@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use billhook::{
-    Engine, Error, Grammar, GrammarReader, Limits, Parser, ParserBuilder, TableKind, TextReader,
+    Engine, Error, Grammar, GrammarReader, Limits, Notation, Parser, ParserBuilder, TableKind,
+    TextReader,
 };
 use clap::{Args, ValueEnum};
 
-use crate::output::Streams;
+use crate::output::{Stop, Streams};
+use crate::{clock, progress};
 
 /// A grammar, and the limits on what it may cost.
 #[derive(Args)]
@@ -19,32 +21,55 @@ pub struct GrammarOptions {
     #[arg(long, value_name = "FILE.bh")]
     pub lexer: Option<PathBuf>,
     #[command(flatten)]
-    pub encoding: EncodingOptions,
+    pub reading: ReadingOptions,
     #[command(flatten)]
     pub limits: LimitOptions,
 }
 
 impl GrammarOptions {
     /// Reads the grammar, and shows its warnings.
-    pub fn load(&self, streams: &mut Streams) -> Result<Grammar, Error> {
-        let mut reader = self.encoding.grammar_reader(&self.limits)?;
+    pub fn load(&self, streams: &mut Streams) -> Result<Grammar, Stop> {
+        progress::stage("reading the grammar");
+        let mut reader = self.reading.grammar_reader(&self.limits)?;
         if let Some(lexer) = &self.lexer {
             reader = reader.lexer_file(lexer)?;
         }
         let grammar = reader.read_file(&self.grammar)?;
         grammar.warnings().iter().for_each(|warning| streams.show(warning.as_message()));
+        clock::check()?;
+        progress::stage("building the lexer and the tables");
         Ok(grammar)
     }
 }
 
 #[derive(Args)]
-pub struct EncodingOptions {
+pub struct ReadingOptions {
     /// Read files that have no byte-order mark in this encoding, such as latin1 [default: utf-8]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// Read the grammar in this notation, whatever its file's ending
+    #[arg(long, value_name = "NOTATION")]
+    notation: Option<NotationName>,
 }
 
-impl EncodingOptions {
+#[derive(Clone, Copy, ValueEnum)]
+enum NotationName {
+    /// billhook's own
+    Bh,
+    /// Yacc and Bison
+    Yacc,
+}
+
+impl From<NotationName> for Notation {
+    fn from(name: NotationName) -> Self {
+        match name {
+            NotationName::Bh => Notation::Bh,
+            NotationName::Yacc => Notation::Yacc,
+        }
+    }
+}
+
+impl ReadingOptions {
     pub fn reader(&self, limits: &LimitOptions) -> Result<TextReader, Error> {
         let reader = TextReader::new().limits(limits.get());
         self.encoding.iter().try_fold(reader, |reader, name| reader.encoding(name))
@@ -52,6 +77,8 @@ impl EncodingOptions {
 
     pub fn grammar_reader(&self, limits: &LimitOptions) -> Result<GrammarReader, Error> {
         let reader = Grammar::reader().limits(limits.get());
+        let reader =
+            self.notation.map(Notation::from).into_iter().fold(reader, GrammarReader::notation);
         self.encoding.iter().try_fold(reader, |reader, name| reader.encoding(name))
     }
 }

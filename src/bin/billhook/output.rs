@@ -1,10 +1,15 @@
 //! Where results and messages go, and how the command ends.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use billhook::message::Message;
 use billhook::{Error, ErrorKind};
+
+use crate::clock::{self, OutOfTime};
+use crate::progress;
+use crate::stdout::{SharedStdout, Stderr, Stdout, wants_colour};
 
 /// An exit status. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,16 +32,24 @@ impl Status {
             _ => Status::Trouble,
         }
     }
-}
 
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        ExitCode::from(match status {
+    pub fn worst_of(errors: &[Error]) -> Status {
+        errors.iter().map(Status::of).max().unwrap_or(Status::Success)
+    }
+
+    pub fn code(self) -> u8 {
+        match self {
             Status::Success => 0,
             Status::Rejected => 1,
             Status::Trouble => 2,
             Status::Ambiguous => 3,
-        })
+        }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        status.code().into()
     }
 }
 
@@ -47,17 +60,28 @@ pub enum Stop {
     Usage(String),
     /// The output could not be written.
     Output(io::Error),
+    /// `--max-time` has passed. That is said once, at the end.
+    OutOfTime,
+}
+
+impl From<OutOfTime> for Stop {
+    fn from(_: OutOfTime) -> Self {
+        Stop::OutOfTime
+    }
 }
 
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
-        Stop::Error(error)
+        match error.limit().map(billhook::LimitExceeded::limit) {
+            Some(billhook::Limit::Deadline) if clock::check().is_err() => Stop::OutOfTime,
+            _ => Stop::Error(error),
+        }
     }
 }
 
 impl From<billhook::LimitExceeded> for Stop {
     fn from(limit: billhook::LimitExceeded) -> Self {
-        Stop::Error(limit.into())
+        Error::from(limit).into()
     }
 }
 
@@ -93,6 +117,7 @@ impl Streams<'_> {
         match outcome {
             Ok(status) => Ok(status),
             Err(Stop::Output(error)) => Err(error),
+            Err(Stop::OutOfTime) => Ok(Status::Trouble),
             Err(Stop::Error(error)) => {
                 self.show(error.as_message());
                 Ok(Status::of(&error))
@@ -105,22 +130,31 @@ impl Streams<'_> {
     }
 }
 
-pub fn wants_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-}
-
-/// Runs `work` on the real streams. A closed pipe ends it quietly.
-pub fn with_standard_streams(work: impl FnOnce(&mut Streams) -> Outcome) -> Status {
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
-    let mut streams = Streams { out: &mut out, err: &mut io::stderr() };
-    let outcome = work(&mut streams);
-    let status = streams.conclude(outcome);
-    let reached = *status.as_ref().unwrap_or(&Status::Success);
-    match status.and_then(|_| streams.out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            streams.show(&Message::error(format!("cannot write the output: {error}")));
-            Status::Trouble
+/// Runs `work` on the real streams, for at most `max_time`.
+pub fn with_standard_streams(
+    max_time: Option<Duration>,
+    work: impl FnOnce(&mut Streams) -> Outcome,
+) -> Status {
+    let (mut out, started): (Box<dyn Write>, _) = match max_time {
+        Some(max_time) => {
+            let out = SharedStdout::new();
+            (Box::new(out.clone()), clock::start(max_time, out))
         }
-        _ => reached,
+        None => (Box::new(Stdout::buffered()), Ok(())),
+    };
+    progress::start();
+    let mut streams = Streams { out: &mut *out, err: &mut Stderr };
+    let outcome = match started {
+        Ok(()) => work(&mut streams),
+        Err(error) => Err(Stop::Usage(format!("cannot keep to --max-time: {error}"))),
+    };
+    let status = streams.conclude(outcome).and_then(|status| streams.out.flush().map(|()| status));
+    progress::stop();
+    let unwritten = |error| Message::error(format!("cannot write the output: {error}"));
+    match (status, clock::stop()) {
+        (Ok(status), None) => return status,
+        (Ok(_), Some(incomplete)) => streams.show(&incomplete),
+        (Err(error), _) => streams.show(&unwritten(error)),
     }
+    Status::Trouble
 }

@@ -4,13 +4,15 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use billhook::message::{Message, escaped};
-use billhook::{Forest, Parser, Run, Tree};
+use billhook::{Error, ErrorKind, Forest, Limit, LimitExceeded, Parser, Run, Tree};
 use billhook_glr::driver::Stats;
 use clap::{Args, ValueEnum};
 
+use crate::clock::{self, TimedWriter};
 use crate::inputs::{self, Input, InputOptions};
 use crate::options::{EngineName, GrammarOptions, TableOptions, seconds};
 use crate::output::{Outcome, Status, Stop, Streams};
+use crate::{progress, record, stdout};
 
 /// Parse files, standard input or text, and print the tree
 #[derive(Args)]
@@ -19,7 +21,8 @@ Examples:
   billhook parse calc.bh -e '1 + 2 * 3'
   billhook parse calc.bh --no-filters --all --format sexp -e '1 + 2 * 3'
   billhook parse calc.bh --format html -e '1 + 2 * 3' > forest.html
-  billhook parse json.bh --format none *.json")]
+  billhook parse json.bh --format none *.json
+  billhook parse json.bh --json data/ --glob '*.json'")]
 pub struct Arguments {
     #[command(flatten)]
     grammar: GrammarOptions,
@@ -28,6 +31,9 @@ pub struct Arguments {
     /// How to print the result
     #[arg(long, default_value = "tree")]
     format: Format,
+    /// Print one line of JSON for each input: its name, its status, its tree and its errors
+    #[arg(long, conflicts_with_all = ["count", "all"])]
+    json: bool,
     /// Print the exact number of trees
     #[arg(long, conflicts_with = "all")]
     count: bool,
@@ -57,7 +63,7 @@ pub struct Arguments {
     /// Print the size of the table and the work done, on standard error
     #[arg(long)]
     stats: bool,
-    /// Give up parsing and filtering an input after this long
+    /// Give up parsing, counting and printing one input after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
 }
@@ -92,6 +98,10 @@ impl Arguments {
             let clash = "a forest format does not go with --count, --all or --recover";
             return Err(Stop::Usage(clash.to_owned()));
         }
+        if self.json && (self.format.is_of_forest() || self.format == Format::Sexp) {
+            let clash = "--json gives each tree as JSON or, with --format none, leaves it out";
+            return Err(Stop::Usage(clash.to_owned()));
+        }
         let grammar = self.grammar.load(streams)?;
         let grammar = if self.sentential { grammar.sentential()? } else { grammar };
         let builder = self.table.builder(&grammar, &self.grammar.limits);
@@ -103,26 +113,56 @@ impl Arguments {
             ));
         }
         let is_titled = inputs.len() > 1 && self.format == Format::Tree && !self.count;
+        progress::stage("parsing");
         inputs::for_each(&inputs, streams, |input, streams| {
-            if is_titled {
-                writeln!(streams.out, "==> {} <==", escaped(&input.name()))?;
-            }
-            self.parse(&parser, input, streams)
+            let name = input.name();
+            let mut work = || {
+                clock::check()?;
+                if is_titled && !self.json {
+                    writeln!(streams.out, "==> {} <==", escaped(&name))?;
+                }
+                self.parse(&parser, &name, input, streams)
+            };
+            let error = match work() {
+                Err(Stop::Error(error)) if self.json => error,
+                Err(Stop::OutOfTime) if self.json => Error::new(ErrorKind::Limit, clock::message()),
+                outcome => return outcome,
+            };
+            Ok(record::write(streams.out, (&name, None, &[error]), None)?)
         })
     }
 
-    fn parse(&self, parser: &Parser, input: Input, streams: &mut Streams) -> Outcome {
-        let (name, text) = (input.name(), input.decode(&self.grammar)?);
+    fn parse(&self, parser: &Parser, name: &str, input: &Input, streams: &mut Streams) -> Outcome {
+        let text = input.decode(&self.grammar)?;
         let mut stats = Stats::default();
-        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let deadline = clock::deadline_within(self.timeout);
         let run = deadline
             .into_iter()
-            .fold(parser.run(&text).name(&name).stats(&mut stats), Run::deadline);
+            .fold(parser.run(&text).name(name).stats(&mut stats), Run::deadline);
         let run = if self.verbatim { run.verbatim() } else { run };
-        let outcome = match self.format.is_of_forest() {
-            true => self.print_forest(parser, run, &name, streams),
-            false => self.print(run, streams),
+        let outcome = if self.json {
+            self.print_record(run, name, deadline, streams)
+        } else {
+            let mut timed;
+            let out: &mut dyn Write = match deadline {
+                Some(deadline) => {
+                    timed = TimedWriter::new(streams.out, deadline);
+                    &mut timed
+                }
+                None => streams.out,
+            };
+            let streams = &mut Streams { out, err: streams.err };
+            match self.format.is_of_forest() {
+                true => self.print_forest(parser, run, name, streams),
+                false => self.print(run, streams),
+            }
         };
+        let outcome = outcome.map_err(|stop| match stop {
+            Stop::Output(error) if error.kind() == io::ErrorKind::TimedOut => {
+                Error::of_limit_in(LimitExceeded::new(Limit::Deadline, 0), name).into()
+            }
+            stop => stop,
+        });
         // Only a parse that got through the input has figures.
         if self.stats && stats.bytes > 0 {
             let states = parser.pipeline().raw_table().automaton().states().len();
@@ -134,6 +174,19 @@ impl Arguments {
             ));
         }
         outcome
+    }
+
+    fn print_record(
+        &self,
+        run: Run,
+        name: &str,
+        deadline: Option<Instant>,
+        streams: &mut Streams,
+    ) -> Outcome {
+        let (tree, errors) =
+            if self.recover { run.recover()?.into_parts() } else { (run.tree()?, Vec::new()) };
+        let tree = (self.format != Format::None).then_some(&tree);
+        Ok(record::write(streams.out, (name, tree, &errors), deadline)?)
     }
 
     fn print(&self, run: Run, streams: &mut Streams) -> Outcome {
@@ -148,12 +201,8 @@ impl Arguments {
         } else if self.recover {
             let (tree, errors) = run.recover()?.into_parts();
             errors.iter().for_each(|error| streams.show(error.as_message()));
-            // The errors count even if nobody reads the tree.
-            self.print_tree(&tree, streams.out).or_else(|error| match error.kind() {
-                io::ErrorKind::BrokenPipe => Ok(()),
-                _ => Err(error),
-            })?;
-            return Ok(errors.iter().map(Status::of).max().unwrap_or(Status::Success));
+            self.print_tree(&tree, streams.out)?;
+            return Ok(Status::worst_of(&errors));
         } else if self.all {
             return self.print_all(&run.forest()?, streams);
         } else {
@@ -190,6 +239,9 @@ impl Arguments {
     fn print_all(&self, forest: &Forest, streams: &mut Streams) -> Outcome {
         let mut trees = forest.trees();
         for (number, tree) in trees.by_ref().take(self.limit).enumerate() {
+            if stdout::is_closed() {
+                return Ok(Status::Success);
+            }
             if number > 0 && self.format == Format::Tree {
                 writeln!(streams.out)?;
             }

@@ -24,6 +24,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(&self, streams: &mut Streams) -> Outcome {
         let grammar = self.grammar.load(streams)?;
+        crate::progress::stage("rewriting");
         let rewritten = grammar.rewrite(&self.rewrites.0, &self.grammar.limits.get())?;
         streams.out.write_all(rewritten.text().as_bytes())?;
         rewritten.warnings().iter().for_each(|warning| streams.show(warning.as_message()));

@@ -106,7 +106,7 @@ impl Attempt<'_, '_> {
         let source =
             lines.into_iter().fold(grammar.source.to_string(), |all, line| all + "\n" + line);
         self.steps.count(5000 + 30 * source.len() + 30 * grammar.declarations.contests.len());
-        let loaded = bh::read(&source, &self.tester.pipeline.config().limits).ok()?;
+        let loaded = bh::read(&source, &self.tester.limits()).ok()?;
         let (old, new) = (grammar.productions.iter(), loaded.productions.iter());
         old.map(|p| (p.lhs, &p.rhs)).eq(new.map(|p| (p.lhs, &p.rhs))).then_some(loaded)
     }
@@ -195,7 +195,7 @@ impl Attempt<'_, '_> {
 
     /// Checks that with the rules appended, `--engine lr` acts as this parser does on every sentence.
     fn check_engine(&self) -> Result<(), ProofFailure> {
-        let (start, limits) = (self.tester.pipeline.start(), &self.tester.pipeline.config().limits);
+        let (start, limits) = (self.tester.pipeline.start(), &self.tester.limits());
         let automaton = self.resolution.table.automaton();
         let cells =
             automaton.states().len() * (self.tester.grammar().tokens.len() + self.rules.len());

@@ -31,6 +31,8 @@ pub(super) struct Ambiguities {
     pub ambiguous_conflict: Option<Box<Problem>>,
     /// The conflicts without a sentence.
     pub open: Vec<Finding>,
+    /// How many have neither a sentence nor a finding, because the deadline passed.
+    pub unsearched: usize,
 }
 
 pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) -> Ambiguities {
@@ -51,6 +53,9 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
                 break;
             }
             open.retain(|conflict| {
+                if tester.deadline.has_passed() {
+                    return true;
+                }
                 let Some(sentence) = steps.at_most(share, || search.run(conflict, steps)) else {
                     return true;
                 };
@@ -61,7 +66,8 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
                 false
             });
         }
-        found.open.extend(open.iter().map(|conflict| {
+        let in_time = open.iter().take_while(|_| !tester.deadline.has_passed());
+        found.open.extend(in_time.map(|conflict| {
             let mut problem = conflict.problem(&listing);
             problem.message = format!(
                 "no ambiguous sentence was found within the budget for this conflict: {}",
@@ -69,6 +75,7 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
             );
             Finding { kind: FindingKind::Conflict, is_fault: false, problem }
         }));
+        found.unsearched = open.len() - found.open.len();
     }
     if has_soft_tokens {
         sentences.extend(by_soft_tokens(tester, steps));

@@ -11,9 +11,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use billhook::Verdict;
+use billhook::{Diff, Verdict};
 use tempfile::TempDir;
 
+use crate::clock;
 use crate::output::Stop;
 
 /// A command that writes more than this, and a hundred times its input, is stopped as a runaway.
@@ -80,11 +81,16 @@ impl<'a> OutsideCommand<'a> {
             .spawn()?;
         let most = MAX_OUTPUT + 100 * text.len() as u64;
         let started = Instant::now();
+        // The watchdog would leave the command running, so it is stopped first.
+        let more = if clock::has_passed() { Diff::TIME_TO_EXPLAIN } else { Duration::ZERO };
+        let timeout = clock::deadline().map_or(self.timeout, |deadline| {
+            self.timeout.min((deadline + more).saturating_duration_since(started))
+        });
         let status = loop {
             if let Some(status) = child.try_wait()? {
                 break status;
             }
-            if started.elapsed() > self.timeout {
+            if started.elapsed() > timeout {
                 stop(child);
                 return Ok(Verdict::TimedOut);
             }

@@ -14,6 +14,7 @@ pub fn json(report: &DiffReport) -> Value {
         "conflicts": report.conflicts(),
         "conflicts_reached": report.conflicts_reached(),
         "skipped": report.skipped(),
+        "complete": report.is_complete(),
     })
 }
 

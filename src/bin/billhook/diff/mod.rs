@@ -10,13 +10,14 @@ use billhook::message::Message;
 use billhook::{Diff, Engine};
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
-use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::generate::RandomOptions;
 use crate::inputs::InputOptions;
 use crate::options::seconds;
 use crate::options::{GrammarOptions, TableOptions};
-use crate::output::{Outcome, Status, Stop, Streams, wants_colour};
+use crate::output::{Outcome, Status, Stop, Streams};
+use crate::stdout::wants_colour;
+use crate::{clock, progress};
 use against::OutsideCommand;
 
 /// Find, shrink and explain what a deterministic parser gets wrong
@@ -116,18 +117,15 @@ impl Arguments {
             .as_deref()
             .map(|line| OutsideCommand::new(line, self.compare_trees, self.timeout))
             .transpose()?;
-        let bar =
-            ProgressBar::no_length().with_style(style("{spinner} checked {human_pos} inputs"));
-        let mut diff = self
-            .ask_for_inputs(Diff::new(&parser))?
-            .progress(|done, total| show_progress(&bar, done, total));
+        let mut diff = self.ask_for_inputs(Diff::new(&parser))?.progress(show_progress);
+        diff = clock::deadline().into_iter().fold(diff, Diff::deadline);
         diff = diff.filters(!self.table.no_filters).shrink(!self.no_shrink);
         diff = self.jobs.into_iter().fold(diff, Diff::threads);
         if let Some(command) = &command {
             diff = diff.against(|text| command.verdict(text));
         }
+        progress::stage("checking inputs");
         let report = diff.run();
-        bar.finish_and_clear();
         command.as_ref().map(OutsideCommand::check).transpose()?;
         let report = report?;
         if self.json {
@@ -141,6 +139,9 @@ impl Arguments {
         }
         if let Some(path) = &self.save {
             findings::save(&report, path)?;
+        }
+        if report.is_late() {
+            clock::check()?;
         }
         Ok(match report.differences() {
             [_, ..] => Status::Rejected,
@@ -169,19 +170,9 @@ impl Arguments {
     }
 }
 
-fn style(template: &str) -> ProgressStyle {
-    ProgressStyle::with_template(template).expect("the template is well formed")
-}
-
-/// The bar draws itself only on a terminal.
-fn show_progress(bar: &ProgressBar, done: usize, total: Option<usize>) {
-    if let Some(total) = total.filter(|_| done == 1) {
-        bar.set_length(total as u64);
-        bar.set_style(style("{wide_bar} {human_pos}/{human_len} inputs, {eta} left"));
-    }
-    bar.inc(1);
-    if Some(done) == total {
-        bar.set_style(style("{spinner} shrinking the differences"));
-        bar.enable_steady_tick(Duration::from_millis(100));
+fn show_progress(done: usize, total: Option<usize>) {
+    match Some(done) == total {
+        true => progress::stage("shrinking the differences"),
+        false => progress::advance(total),
     }
 }

@@ -1,9 +1,10 @@
 //! What a test expects of a parse, and what a parse gave, in the same terms.
 
 use billhook::message::quoted;
-use billhook::{Error, ErrorKind, Parser};
+use billhook::{Error, ErrorKind, Parser, Run};
 
 use super::sexp::{self, Fault, Sexp};
+use crate::clock;
 use crate::output::Status;
 
 /// A part that a test leaves out matches anything.
@@ -88,7 +89,10 @@ pub struct Found {
 impl Found {
     /// A limit is no verdict on the input, so it is an error here and never an expectation.
     pub fn by(parser: &Parser, input: &str, is_verbatim: bool) -> Result<Found, Error> {
-        let run = || if is_verbatim { parser.run(input).verbatim() } else { parser.run(input) };
+        let run = || {
+            let run = clock::deadline().into_iter().fold(parser.run(input), Run::deadline);
+            if is_verbatim { run.verbatim() } else { run }
+        };
         let error = match run().tree() {
             Ok(tree) => {
                 return Ok(Found { summary: Expectation::Tree(Sexp::of(&tree)), error: None });

@@ -13,8 +13,9 @@ use billhook::message::{Document, Message, escaped, shortened};
 use billhook::{Error, ErrorKind, Grammar, Parser, ParserBuilder};
 use clap::Args;
 
-use crate::options::{EncodingOptions, EngineName, LimitOptions};
+use crate::options::{EngineName, LimitOptions, ReadingOptions};
 use crate::output::{Outcome, Status, Streams};
+use crate::{clock, progress};
 use expectation::Found;
 use file::{Settings, Test, TestFile};
 
@@ -43,7 +44,7 @@ pub struct Arguments {
     #[arg(long)]
     update: bool,
     #[command(flatten)]
-    encoding: EncodingOptions,
+    reading: ReadingOptions,
     #[command(flatten)]
     limits: LimitOptions,
 }
@@ -51,6 +52,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(&self, streams: &mut Streams) -> Outcome {
         let mut worst = Status::Success;
+        progress::stage("running tests");
         for path in &self.files {
             let paths = match test_files(path) {
                 Ok(paths) => paths,
@@ -60,6 +62,7 @@ impl Arguments {
                 }
             };
             for path in paths {
+                clock::check()?;
                 let outcome = self.run_file(&path, streams);
                 worst = worst.max(streams.conclude(outcome)?);
             }
@@ -70,7 +73,7 @@ impl Arguments {
     fn run_file(&self, path: &Path, streams: &mut Streams) -> Outcome {
         let name = path.display().to_string();
         let (text, encoding) =
-            self.encoding.reader(&self.limits)?.preferring_utf8().read_with_encoding(path)?;
+            self.reading.reader(&self.limits)?.preferring_utf8().read_with_encoding(path)?;
         let document = Document::new(&name, &text);
         let file = file::read(&document)?;
         let grammar = self.grammar(path, &file, streams)?;
@@ -83,15 +86,15 @@ impl Arguments {
             };
             let heading = document.place(test.heading.clone());
             let title = format!("{}:{}: {}", heading.name, heading.line, escaped(test.name));
-            let found = self
-                .parser(&grammar, settings, &mut parsers)
-                .and_then(|parser| {
-                    Found::by(&parser, test.input.as_deref().unwrap_or_default(), test.is_verbatim)
-                })
-                .map_err(|error| {
-                    let message = error.as_message().clone().at(heading.label("in this test"));
-                    Error::new(error.kind(), message)
-                })?;
+            let found = self.parser(&grammar, settings, &mut parsers).and_then(|parser| {
+                Found::by(&parser, test.input.as_deref().unwrap_or_default(), test.is_verbatim)
+            });
+            clock::check()?;
+            progress::advance(None);
+            let found = found.map_err(|error| {
+                let message = error.as_message().clone().at(heading.label("in this test"));
+                Error::new(error.kind(), message)
+            })?;
             if !test.expectation.as_ref().is_some_and(|wanted| wanted.is_met_by(&found)) {
                 let verdict = if self.update { "changed" } else { "FAILED" };
                 writeln!(streams.out, "{verdict} {title}")?;
@@ -115,7 +118,7 @@ impl Arguments {
         file: &TestFile,
         streams: &mut Streams,
     ) -> Result<Grammar, Error> {
-        let mut reader = self.encoding.grammar_reader(&self.limits)?;
+        let mut reader = self.reading.grammar_reader(&self.limits)?;
         let beside = |name: &str| path.parent().unwrap_or(path).join(name);
         if let Some(lexer) = file.lexer {
             reader = reader.lexer_file(beside(lexer))?;
