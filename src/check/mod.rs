@@ -92,7 +92,7 @@ impl<'p> Checker<'p> {
             conflicts: checked.conflicts,
             ambiguities: checked.ambiguous.into_iter().filter_map(explain).collect(),
             proof: checked.proof,
-            unsearched: checked.unsearched,
+            is_complete: checked.is_complete,
             grammar: grammar.clone(),
         })
     }
@@ -134,15 +134,14 @@ pub struct Report {
     conflicts: usize,
     ambiguities: Vec<AmbiguousSentence>,
     proof: Option<Proof>,
-    /// If the deadline passed, how many conflicts were not searched to the end.
-    unsearched: Option<usize>,
+    is_complete: bool,
 }
 
 impl Report {
     /// Whether the check ended before its deadline. If not, all that is reported holds, but faults
     /// may be missing, and classes and the proof may be left open.
     pub fn is_complete(&self) -> bool {
-        self.unsearched.is_none()
+        self.is_complete
     }
 
     /// Whether there is a finding that is a fault, an ambiguous sentence, or a lost one.

@@ -70,16 +70,16 @@ impl Report {
         let open =
             self.findings.iter().filter(|finding| finding.kind == FindingKind::Conflict).count();
         let conflicts = match (self.conflicts, open) {
+            _ if !self.is_complete => "incomplete, as the deadline passed".to_owned(),
             (0, _) => "no conflict is left in the table".to_owned(),
             (all, open) => format!(
                 "{} left in the table, {} with an ambiguous sentence",
                 count_or_no(all, "conflict is", "conflicts are"),
-                all - open - self.unsearched.unwrap_or(0)
+                all - open
             ),
         };
-        let late = if self.is_complete() { "" } else { "; incomplete, as the deadline passed" };
         format!(
-            "{} found; {conflicts}{late}\n",
+            "{} found; {conflicts}\n",
             count_or_no(faults + self.ambiguities.len() + lost, "fault", "faults")
         )
     }

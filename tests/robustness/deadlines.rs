@@ -21,7 +21,7 @@ fn a_check_past_its_deadline_reports_what_it_has() {
     assert!(!late.is_complete() && late.ambiguities().is_empty());
     assert_eq!(late.findings()[0].kind(), FindingKind::Unreachable);
     assert!(matches!(late.proof(), Some(Proof::Unknown(why)) if why.contains("deadline")));
-    assert!(late.to_string().contains("0 with an ambiguous sentence; incomplete"), "{late}");
+    assert!(late.to_string().contains("found; incomplete"), "{late}");
     let in_time = check(Instant::now() + Duration::from_secs(3600));
     assert!(in_time.is_complete());
     assert_eq!(in_time.to_string(), Checker::new(&parser).prove(true).run().unwrap().to_string());

@@ -41,8 +41,8 @@ pub struct CheckResults {
     pub ambiguous: Vec<String>,
     /// If one was asked for.
     pub proof: Option<Proof>,
-    /// If the deadline passed, how many conflicts were not searched to the end.
-    pub unsearched: Option<usize>,
+    /// Whether the check ended before its deadline. If not, not every conflict may be counted.
+    pub is_complete: bool,
 }
 
 /// Checks the grammar of `written`. Sentences are those of `pipeline`, which differs at most in what its
@@ -97,6 +97,6 @@ pub fn check(
         conflicts: found.conflicts,
         ambiguous: found.sentences,
         proof,
-        unsearched: deadline.has_passed().then_some(found.unsearched),
+        is_complete: !deadline.has_passed(),
     })
 }

@@ -46,11 +46,11 @@ impl InputMix {
     }
 
     /// Its jobs: those aimed at the conflicts come first.
-    pub(super) fn jobs<'a>(
+    pub(super) fn jobs<'a, 'g>(
         &self,
         judge: &Judge,
-        generator: &Generator<'a>,
-    ) -> impl Iterator<Item = Job> + Send + use<'a> {
+        generator: &'a Generator<'g>,
+    ) -> impl Iterator<Item = Job> + Send + use<'a, 'g> {
         let table = judge.pipeline.raw_table();
         let conflicts = if self.cover { generator.conflicts() } else { &[] };
         let actions = conflicts.iter().flat_map(|&(state, token)| {
@@ -60,7 +60,14 @@ impl InputMix {
                 .map(move |action| Job::Action(state, token, action))
         });
         let deadline = judge.options.deadline;
-        let cover = if self.cover { generator.cover(deadline).sentences } else { Vec::new() };
+        // Finding the cover can take all the time there is, so under a deadline it waits for its turn.
+        // Otherwise it is found now, to show the progress against a total.
+        let find_cover = move || generator.cover(deadline).sentences;
+        let cover: Box<dyn Iterator<Item = String> + Send> =
+            match self.cover && deadline.0.is_some() {
+                true => Box::new(std::iter::once_with(find_cover).flatten()),
+                false => Box::new(if self.cover { find_cover() } else { Vec::new() }.into_iter()),
+            };
         // Only a near miss can show that an outside parser accepts too much.
         let mixes_misses = judge.options.outside.is_some() && self.invalid.is_none();
         let has_conflicts = !generator.conflicts().is_empty();
@@ -86,7 +93,7 @@ impl InputMix {
         actions
             .collect::<Vec<_>>()
             .into_iter()
-            .chain(cover.into_iter().map(Job::Cover))
+            .chain(cover.map(Job::Cover))
             .chain(ahead.into_iter().chain(rest).map(Job::Tokens))
             .chain(random)
             .chain(invalid)

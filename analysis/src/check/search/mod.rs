@@ -31,17 +31,16 @@ pub(super) struct Ambiguities {
     pub ambiguous_conflict: Option<Box<Problem>>,
     /// The conflicts without a sentence.
     pub open: Vec<Finding>,
-    /// How many have neither a sentence nor a finding, because the deadline passed.
-    pub unsearched: usize,
 }
 
 pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) -> Ambiguities {
     let listing = Listing::of(table.clone());
-    let mut open: Vec<_> = listing.states().flat_map(|state| conflicts(table, state)).collect();
+    let states = listing.states().take_while(|_| !tester.deadline.has_passed());
+    let mut open: Vec<_> = states.flat_map(|state| conflicts(table, state)).collect();
     let mut found = Ambiguities { conflicts: open.len(), ..Ambiguities::default() };
     let has_soft_tokens = tester.grammar().tokens.iter().any(|token| token.soft);
     let mut sentences = Vec::new();
-    if !open.is_empty() {
+    if !open.is_empty() && !tester.deadline.has_passed() {
         let mut search = PairSearch::new(table, tester);
         // A tenth of the steps is kept for the samples, and no search may take up much memory.
         let (kept, most) = (steps.left() / 10, steps.left() / 8);
@@ -75,7 +74,6 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
             );
             Finding { kind: FindingKind::Conflict, is_fault: false, problem }
         }));
-        found.unsearched = open.len() - found.open.len();
     }
     if has_soft_tokens {
         sentences.extend(by_soft_tokens(tester, steps));
