@@ -1,13 +1,16 @@
 //! Recursive ascent, after Pijls (figure 4): one call for each state on an LR parser's stack.
 //!
 //! It makes the moves that [`resolved`](crate::resolved) makes with the same table. Its stack is the
-//! thread's, so the one function that recurses holds next to nothing, and its depth is bounded.
+//! thread's, so the one function that recurses holds next to nothing, and its depth is bounded. The states
+//! are listed beside it, for the lexer to ask about.
 
-use billhook_grammar::{Limit, LimitExceeded, Limits, ProductionId};
+use billhook_grammar::{Limit, LimitExceeded, Limits, ProductionId, TokenId};
 use billhook_sppf::{Budget, Tree, TreeBuilder};
 
 use crate::cells::{Cells, Row, RowAction};
-use crate::resolved::Lookahead;
+use crate::lookahead::Lookahead;
+use crate::resolved::{self, Entry};
+use crate::stacks::Stacks;
 use crate::{Failure, Input};
 use billhook_lexer::Lexer;
 
@@ -20,34 +23,39 @@ pub fn parse<'t>(
 ) -> Result<Tree<'t>, Failure> {
     let mut parser = Parser {
         cells,
-        budget,
         lookahead: Lookahead::new(lexer, input, budget),
+        token: None,
+        states: Vec::new(),
+        trials: Stacks::default(),
         tree: TreeBuilder::default(),
         moves: 0,
         depth: 0,
         depth_at_shift: 0,
-        completed: (ProductionId(0), 0),
+        completed: ProductionId(0),
         unwinding: 0,
         outcome: None,
     };
     parser.ascend(0);
     parser.outcome.expect("no production is longer than the stack is deep")?;
-    budget.check(parser.tree.bytes() + parser.lookahead.bytes())?;
+    parser.lookahead.check(parser.tree.bytes())?;
     let grammar = cells.table().grammar().clone();
     Ok(Tree::new(grammar, input.text.into(), parser.lookahead.finish(), parser.tree.finish()))
 }
 
 struct Parser<'a> {
     cells: &'a Cells,
-    budget: &'a Budget,
     lookahead: Lookahead<'a>,
+    /// The next token, once it has been looked at.
+    token: Option<TokenId>,
+    states: Vec<Entry>,
+    trials: Stacks,
     tree: TreeBuilder,
     moves: usize,
     /// How many symbols are on the stack.
     depth: usize,
     depth_at_shift: usize,
-    /// The production that was completed last, and the state in which it was.
-    completed: (ProductionId, Row),
+    /// The production that was completed last.
+    completed: ProductionId,
     /// The dot of the item that the paper's procedure returns: so many calls have still to end.
     unwinding: u32,
     outcome: Option<Result<(), Failure>>,
@@ -75,26 +83,33 @@ impl Parser<'_> {
     /// Takes the action of a new state. Gives the state to call, if there is one.
     #[inline(never)]
     fn enter(&mut self, call: &mut Call) -> Option<Row> {
-        let (cells, row, position) = (self.cells, call.row, self.tree.position());
+        let (cells, position) = (self.cells, self.tree.position());
         if self.moves.is_multiple_of(Budget::INTERVAL)
-            && let Err(limit) = self.budget.check(self.tree.bytes() + self.lookahead.bytes())
+            && let Err(limit) = self.lookahead.check(self.tree.bytes())
         {
             return self.stop(Err(limit.into()));
         }
         self.moves += 1;
-        let token = self.lookahead.at(position, |token| !cells.cell(row, token).is_error());
-        match cells.steps(row, token).next() {
-            None => self.stop(Err(Failure::Syntax(self.stuck(row)))),
+        self.states.truncate(self.depth);
+        self.states.push(Entry::new(call.row, self.moves));
+        let Parser { lookahead, states, trials, .. } = self;
+        let next = || lookahead.next(position, || resolved::state(cells, trials, states));
+        let token = *self.token.get_or_insert_with(next);
+        let cell;
+        (call.row, cell) = cells.select(call.row, token, || self.lookahead.gap(position));
+        self.states[self.depth].row = call.row;
+        match cells.actions(cell).next() {
+            None => self.stop(Err(self.lookahead.failure(position))),
             Some(RowAction::Accept) => self.stop(Ok(())),
             Some(RowAction::Shift(next)) => {
-                self.descend(row)?;
+                self.descend()?;
                 self.tree.shift();
-                self.depth_at_shift = self.depth;
+                (self.token, self.depth_at_shift) = (None, self.depth);
                 Some(next)
             }
             Some(RowAction::Reduce(production, len)) => {
                 self.tree.reduce(production, len as usize);
-                (self.completed, self.unwinding) = ((production, row), len);
+                (self.completed, self.unwinding) = (production, len);
                 if len == 0 { self.go_past_completed(call) } else { None }
             }
         }
@@ -114,31 +129,31 @@ impl Parser<'_> {
     /// Without a shift, more calls than states, or more returns than nonterminals, repeat themselves.
     #[inline]
     fn go_past_completed(&mut self, call: &mut Call) -> Option<Row> {
-        let ((production, row), table) = (self.completed, self.cells.table());
+        let (production, table) = (self.completed, self.cells.table());
         call.returns = if call.position == self.tree.position() { call.returns + 1 } else { 1 };
         call.position = self.tree.position();
         if call.returns as usize > table.grammar().nonterminals.len()
-            || self.depth > self.depth_at_shift + table.automaton().states().len()
+            || self.depth > self.depth_at_shift + self.cells.states()
         {
-            return self.stop(Err(Failure::Loop(self.stuck(row))));
+            return self.stop(Err(Failure::Loop(self.stuck())));
         }
-        self.descend(row)?;
+        self.descend()?;
         Some(self.cells.goto(call.row, production))
     }
 
     /// Counts one more symbol on the stack, unless that is one too many.
     #[inline]
-    fn descend(&mut self, row: Row) -> Option<()> {
+    fn descend(&mut self) -> Option<()> {
         self.depth += 1;
         if self.depth <= Limits::DEPTH {
             return Some(());
         }
-        let limit = LimitExceeded::new(Limit::Depth, Limits::DEPTH).at(self.stuck(row).span.start);
+        let limit = LimitExceeded::new(Limit::Depth, Limits::DEPTH).at(self.stuck().span.start);
         self.stop(Err(limit.into()))
     }
 
-    fn stuck(&self, row: Row) -> crate::Stuck {
-        self.lookahead.stuck(self.tree.position(), vec![self.cells.state(row)])
+    fn stuck(&self) -> crate::Stuck {
+        self.lookahead.stuck(self.tree.position())
     }
 
     #[cold]

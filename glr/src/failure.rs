@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use billhook_grammar::{LimitExceeded, TokenId};
+use billhook_grammar::{Gap, Grammar, LimitExceeded, TokenId};
+use billhook_lexer::IndentFault;
+use billhook_sppf::Budget;
 
-use crate::table::StateId;
+use crate::ParserState;
 
 /// Why a driver returned no result.
 #[derive(Clone, Debug)]
@@ -36,6 +38,47 @@ pub struct Stuck {
     pub index: usize,
     /// Where the token before it ends.
     pub after: usize,
-    /// The states in which it was the next token.
-    pub states: Vec<StateId>,
+    /// For a token of `%indent`, where the first token of the next line starts. For any other, its own start.
+    pub visible_start: usize,
+    /// What is wrong with its line's indentation, if that is what it stands for.
+    pub indent_fault: Option<IndentFault>,
+}
+
+/// What a stuck parser could have read.
+#[derive(Clone, Debug, Default)]
+pub struct Expected {
+    /// The tokens that could stand after the same gap or, if none could, after any.
+    pub tokens: Vec<TokenId>,
+    /// The other gaps after which it would have read the very token that it is stuck at.
+    pub gaps: Vec<Gap>,
+}
+
+impl Expected {
+    /// Asks a parser that has read the token before `stuck`, and has done nothing since.
+    pub fn of(
+        state: &mut impl ParserState,
+        (grammar, text): (&Grammar, &str),
+        stuck: &Stuck,
+        budget: &Budget,
+    ) -> Result<Expected, LimitExceeded> {
+        let own = Gap::of(text, stuck.after, stuck.span.start);
+        let others = [Gap::NONE, Gap::SPACE, Gap::NEWLINE].into_iter();
+        let others: Vec<_> = others.filter(|&gap| gap != own && grammar.has_guards()).collect();
+        let mut expected = Expected::default();
+        for gaps in [&[own][..], &others] {
+            for token in grammar.token_ids().filter(|&token| Some(token) != stuck.token) {
+                budget.check(0)?;
+                expected
+                    .tokens
+                    .extend(gaps.iter().any(|&gap| state.will_take(token, gap)).then_some(token));
+            }
+            if !expected.tokens.is_empty() {
+                break;
+            }
+        }
+        if let Some(token) = stuck.token {
+            expected.gaps.extend(others.into_iter().filter(|&gap| state.will_take(token, gap)));
+        }
+        Ok(expected)
+    }
 }

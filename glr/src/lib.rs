@@ -10,17 +10,22 @@ pub mod cells;
 #[doc(hidden)]
 pub mod driver;
 mod failure;
+mod lookahead;
 #[doc(hidden)]
 pub mod predictive;
 #[doc(hidden)]
 pub mod resolved;
 mod source;
 #[doc(hidden)]
+pub mod stacks;
+mod state;
+#[doc(hidden)]
 pub mod table;
 
 pub use table::TableKind;
 #[doc(hidden)]
 pub use {
-    failure::{Failure, Stuck},
+    failure::{Expected, Failure, Stuck},
     source::{Input, Source},
+    state::{LrState, ParserState},
 };

@@ -1,120 +1,167 @@
 //! The deterministic LR parser. It shares only the lexer and the layout of its table with GLR, so that
 //! their agreement means something.
 
-use std::sync::Arc;
-
-use billhook_grammar::TokenId;
-use billhook_sppf::{Budget, Tokens, Tree, TreeBuilder};
+use billhook_grammar::{Gap, TokenId};
+use billhook_lexer::Lexer;
+use billhook_sppf::{Budget, Tree, TreeBuilder};
+use smallvec::{SmallVec, smallvec};
 
 use crate::cells::{Cells, Row, RowAction};
-use crate::{Failure, Input, Source};
-use billhook_lexer::Lexer;
+use crate::lookahead::Lookahead;
+use crate::stacks::{self, Floor, Head, Stacks, Vertex};
+use crate::{Expected, Failure, Input, LrState, Stuck};
 
-/// The next token of a deterministic parser, which reads one token at a time.
-pub struct Lookahead<'a> {
-    source: Source<'a>,
-    tokens: Tokens,
-}
-
-impl<'a> Lookahead<'a> {
-    /// Before the first token of `input`.
-    pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>, budget: &Budget) -> Self {
-        Lookahead { source: Source::new(lexer, input, budget), tokens: lexer.new_tokens() }
-    }
-
-    /// The kind of the token at `position`, which is at most one past the last that was asked for. Of
-    /// several readings it takes the first that is `usable`, or else the best. The kind may be
-    /// [`Lexer::invalid`].
-    #[inline]
-    pub fn at(&mut self, position: u32, usable: impl Fn(TokenId) -> bool) -> TokenId {
-        if position as usize == self.tokens.list.len() {
-            self.source.fill(&mut self.tokens);
-        }
-        if self.tokens.kind(position) == self.source.lexer().soft() {
-            let mut readings = self.source.readings(self.tokens.span(position).start);
-            let (kind, span) = readings
-                .swap_remove(readings.iter().position(|reading| usable(reading.0)).unwrap_or(0));
-            self.tokens.truncate(position);
-            self.tokens.push(kind, span);
-        }
-        self.tokens.kind(position)
-    }
-
-    /// Describes the token at `position` as one that a parser in `states` could not get past.
-    pub fn stuck(&self, position: u32, states: Vec<crate::table::StateId>) -> crate::Stuck {
-        self.source.stuck(&self.tokens, position, states)
-    }
-
-    /// The bytes in use.
-    pub fn bytes(&self) -> usize {
-        self.tokens.bytes()
-    }
-
-    /// The tokens, once the end of input has been reached.
-    pub fn finish(self) -> Arc<Tokens> {
-        Arc::new(self.tokens)
-    }
-}
-
-/// A state on the stack, and how many reductions have uncovered it at one position.
+/// A state on the stack.
 #[derive(Clone, Copy)]
-struct Entry {
-    row: Row,
+pub(crate) struct Entry {
+    pub row: Row,
+    /// The move that pushed it.
+    pushed: u32,
+    /// How many reductions have uncovered it at one position.
     uncovered_at: u32,
     uncovered: u32,
 }
 
-/// Parses with the first action of each cell. `watch` sees each cell before it is used, with the
-/// position of its token.
-///
-/// Without a shift, a parser goes on forever just when it goes on pushing, or keeps coming back to one
-/// entry of the stack. More pushes than states, or more returns than nonterminals, must repeat themselves.
+impl Entry {
+    #[inline]
+    pub fn new(row: Row, moves: usize) -> Entry {
+        Entry { row, pushed: moves as u32, uncovered_at: u32::MAX, uncovered: 0 }
+    }
+}
+
+impl Floor for &[Entry] {
+    fn row(&self, vertex: Vertex) -> Row {
+        self[vertex as usize].row
+    }
+
+    fn below(&self, vertex: Vertex) -> SmallVec<[Vertex; 2]> {
+        vertex.checked_sub(1).into_iter().collect()
+    }
+
+    fn down(&self, vertex: Vertex, count: usize) -> Option<Vertex> {
+        vertex.checked_sub(count as u32)
+    }
+
+    fn version(&self, vertex: Vertex) -> u64 {
+        stacks::mix(self[vertex as usize].pushed, 0)
+    }
+}
+
+/// A parser with this stack, for the lexer to ask.
+pub(crate) fn state<'a>(
+    cells: &'a Cells,
+    stacks: &'a mut Stacks,
+    stack: &'a [Entry],
+) -> LrState<'a, &'a [Entry]> {
+    let below = (stack.len() as u32).checked_sub(2).unwrap_or(Head::FIRST.below);
+    let heads = smallvec![Head::on(below, stack[stack.len() - 1].row)];
+    LrState { cells, stacks, floor: stack, heads }
+}
+
+/// A cell that the parser has used.
+#[derive(Clone, Copy, Debug)]
+pub struct Visit {
+    /// The state.
+    pub row: Row,
+    /// The next token.
+    pub token: TokenId,
+    /// What is skipped before it. Only a grammar with guards looks.
+    pub gap: Gap,
+    /// What the parser did, unless it was stuck.
+    pub action: Option<RowAction>,
+}
+
+/// Parses with the first action of each cell. `watch` sees each cell that is used.
 pub fn parse<'t>(
     cells: &Cells,
     lexer: &Lexer,
     input: Input<'t, '_>,
     budget: &Budget,
-    mut watch: impl FnMut(Row, TokenId, u32),
+    watch: impl FnMut(Visit),
 ) -> Result<Tree<'t>, Failure> {
-    let grammar = cells.table().grammar();
-    let (states, nonterminals) =
-        (cells.table().automaton().states().len(), grammar.nonterminals.len() as u32);
-    let entry = |row| Entry { row, uncovered_at: u32::MAX, uncovered: 0 };
-    let mut lookahead = Lookahead::new(lexer, input, budget);
-    let mut tree = TreeBuilder::default();
-    let mut stack = vec![entry(0)];
-    let mut height_at_shift = 1;
-    for moves in 0usize.. {
-        if moves % Budget::INTERVAL == 0 {
-            budget.check(tree.bytes() + lookahead.bytes() + size_of_val(&stack[..]))?;
-        }
-        let (row, position) = (stack[stack.len() - 1].row, tree.position());
-        let token = lookahead.at(position, |token| !cells.cell(row, token).is_error());
-        watch(row, token, position);
-        match cells.steps(row, token).next() {
-            None => return Err(Failure::Syntax(lookahead.stuck(position, vec![cells.state(row)]))),
-            Some(RowAction::Accept) => break,
-            Some(RowAction::Shift(next)) => {
-                tree.shift();
-                stack.push(entry(next));
-                height_at_shift = stack.len();
-            }
-            Some(RowAction::Reduce(production, len)) => {
-                tree.reduce(production, len as usize);
-                let height = stack.len() - len as usize;
+    let mut parser = Parser::new(cells, Lookahead::new(lexer, input, budget));
+    parser.run(u32::MAX, watch)?;
+    let Parser { lookahead, tree, .. } = parser;
+    lookahead.check(tree.bytes())?;
+    let grammar = cells.table().grammar().clone();
+    Ok(Tree::new(grammar, input.text.into(), lookahead.finish(), tree.finish()))
+}
+
+/// What the parser could have read where it was stuck.
+///
+/// It parses again up to there: an LALR parser may reduce before a wrong token, and so forget some.
+pub fn expected(
+    cells: &Cells,
+    lexer: &Lexer,
+    input: Input,
+    budget: &Budget,
+    stuck: &Stuck,
+) -> Result<Expected, Failure> {
+    let mut parser = Parser::new(cells, Lookahead::new(lexer, input, budget));
+    parser.run(stuck.index as u32, |_| {})?;
+    let mut state = state(cells, &mut parser.trials, &parser.stack);
+    Ok(Expected::of(&mut state, (cells.table().grammar(), input.text), stuck, budget)?)
+}
+
+struct Parser<'a> {
+    cells: &'a Cells,
+    lookahead: Lookahead<'a>,
+    tree: TreeBuilder,
+    stack: Vec<Entry>,
+    trials: Stacks,
+}
+
+impl<'a> Parser<'a> {
+    fn new(cells: &'a Cells, lookahead: Lookahead<'a>) -> Self {
+        let (tree, trials) = Default::default();
+        Parser { cells, lookahead, tree, stack: vec![Entry::new(0, 0)], trials }
+    }
+
+    /// Goes on until it accepts, or has read `limit` tokens.
+    ///
+    /// Without a shift, a parser goes on forever just when it goes on pushing, or keeps coming back to one
+    /// entry of the stack. More pushes than states, or more returns than nonterminals, must repeat themselves.
+    fn run(&mut self, limit: u32, mut watch: impl FnMut(Visit)) -> Result<(), Failure> {
+        let Parser { cells, lookahead, tree, stack, trials } = self;
+        let grammar = cells.table().grammar();
+        let (has_guards, nonterminals) = (grammar.has_guards(), grammar.nonterminals.len() as u32);
+        let mut moves = 0;
+        while tree.position() < limit {
+            let (position, height_at_shift) = (tree.position(), stack.len());
+            let token = lookahead.next(position, || state(cells, trials, stack));
+            let gap = if has_guards { lookahead.gap(position) } else { Gap::NONE };
+            let next = loop {
+                if moves % Budget::INTERVAL == 0 {
+                    lookahead.check(tree.bytes() + size_of_val(&stack[..]))?;
+                }
+                moves += 1;
+                let top = stack.len() - 1;
+                let (row, cell) = cells.select(stack[top].row, token, || gap);
+                stack[top].row = row;
+                let action = cells.actions(cell).next();
+                watch(Visit { row, token, gap, action });
+                let (production, len) = match action {
+                    None => return Err(lookahead.failure(position)),
+                    Some(RowAction::Accept) => return Ok(()),
+                    Some(RowAction::Shift(next)) => break next,
+                    Some(RowAction::Reduce(production, len)) => (production, len as usize),
+                };
+                tree.reduce(production, len);
+                let height = stack.len() - len;
                 stack.truncate(height);
                 let below = &mut stack[height - 1];
                 below.uncovered =
                     if below.uncovered_at == position { below.uncovered + 1 } else { 1 };
                 below.uncovered_at = position;
-                if below.uncovered > nonterminals || height > height_at_shift + states {
-                    return Err(Failure::Loop(lookahead.stuck(position, vec![cells.state(row)])));
+                if below.uncovered > nonterminals || height > height_at_shift + cells.states() {
+                    return Err(Failure::Loop(lookahead.stuck(position)));
                 }
                 let next = cells.goto(below.row, production);
-                stack.push(entry(next));
-            }
+                stack.push(Entry::new(next, moves));
+            };
+            tree.shift();
+            stack.push(Entry::new(next, moves));
         }
+        Ok(())
     }
-    budget.check(tree.bytes() + lookahead.bytes())?;
-    Ok(Tree::new(grammar.clone(), input.text.into(), lookahead.finish(), tree.finish()))
 }

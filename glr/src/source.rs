@@ -1,11 +1,13 @@
 //! Where a driver's tokens come from: the lexer, a batch at a time, or a list of the user's.
+//!
+//! A batch is a guess, made by the plain rule. Where the parser has a say, the driver has the token
+//! [read again](Source::readings); if it then ends elsewhere, the rest of the batch is thrown away.
 
-use billhook_grammar::TokenId;
+use billhook_grammar::{Gap, LimitExceeded, TokenId};
+use billhook_lexer::{Cursor, IndentState, Lexeme, Lexer, Scanner, TokenReading, TokenReadings};
 use billhook_sppf::{Budget, Tokens, memory};
-use smallvec::SmallVec;
 
-use crate::Stuck;
-use billhook_lexer::{Lexeme, Lexer, Scanner};
+use crate::{Failure, ParserState, Stuck};
 
 /// What to parse.
 #[derive(Clone, Copy, Debug)]
@@ -23,69 +25,110 @@ impl<'t> From<&'t str> for Input<'t, '_> {
     }
 }
 
-/// Supplies tokens. Besides the grammar's kinds it gives [`Lexer::invalid`] and [`Lexer::soft`].
+/// Supplies tokens. Besides the grammar's kinds it gives [`Lexer::invalid`] and [`Lexer::undecided`].
 pub struct Source<'a> {
     scanner: Scanner<'a>,
     input: Input<'a, 'a>,
-    stop: Option<&'a Stuck>,
-    memory_limit: usize,
+    /// The place after the last token.
+    cursor: Cursor,
+    /// With `%indent`, the state before each of the last tokens, from the parser's next one on.
+    indents: Vec<IndentState>,
+    /// How many bytes a batch may cover. It is small after one was thrown away, and then grows.
+    reach: usize,
+    /// The latest position whose token is known to be right.
+    decided: u32,
 }
 
 impl<'a> Source<'a> {
     /// A Yacc rule may read the end of input, as often as it likes. After this many, it must accept.
     const MAX_ENDS: usize = 1000;
+    const MIN_REACH: usize = 32;
 
     /// The tokens of `input`.
     pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>, budget: &Budget) -> Self {
         Source {
-            scanner: Scanner::new(lexer, input.text),
+            scanner: Scanner::within(lexer, input.text, budget),
             input,
-            stop: None,
-            memory_limit: budget.memory(),
+            cursor: Cursor::default(),
+            indents: Vec::new(),
+            reach: usize::MAX,
+            decided: u32::MAX,
         }
     }
 
-    /// Makes the token that a parser was stuck at invalid, so that nothing is reduced before it.
-    pub fn stopping_at(self, stuck: &'a Stuck) -> Self {
-        Source { stop: Some(stuck), ..self }
-    }
-
     /// The lexer.
+    #[inline]
     pub fn lexer(&self) -> &'a Lexer {
         self.scanner.lexer()
     }
 
-    /// Adds one or more tokens after the last. A soft or invalid token ends the batch.
-    pub fn fill(&mut self, tokens: &mut Tokens) {
-        let before = tokens.list.len();
-        let from = before.checked_sub(1).map_or(0, |last| tokens.span(last as u32).end);
+    /// The text.
+    #[inline]
+    pub fn text(&self) -> &'a str {
+        self.input.text
+    }
+
+    /// Fails if the lexer has passed a limit.
+    pub fn check(&self) -> Result<(), LimitExceeded> {
+        self.scanner.check()
+    }
+
+    /// Whether a token of a batch may be wrong.
+    #[inline]
+    pub fn is_guessing(&self) -> bool {
+        self.lexer().follows_parser() && self.input.tokens.is_none()
+    }
+
+    /// Whether the token at `position` is a guess that the parser has not been asked about.
+    #[inline]
+    pub fn is_guess(&self, position: u32) -> bool {
+        self.is_guessing() && position != self.decided
+    }
+
+    /// Records that the guess at `position` is right.
+    #[inline]
+    pub fn confirm(&mut self, position: u32) {
+        self.decided = position;
+    }
+
+    /// What is skipped before the token `index`.
+    #[inline]
+    pub fn gap(&self, tokens: &Tokens, index: u32) -> Gap {
+        Gap::of(
+            self.input.text,
+            tokens.end_before(index),
+            tokens.list[index as usize].start as usize,
+        )
+    }
+
+    /// Adds one or more tokens after the last. An undecided or invalid token ends the batch.
+    /// The parser has read those before `position`.
+    pub fn fill(&mut self, tokens: &mut Tokens, position: u32) {
+        let (before, from) = (tokens.list.len(), self.cursor.offset);
         let (text, invalid) = (self.input.text, self.lexer().invalid());
         if before > Self::MAX_ENDS && tokens.list[before - Self::MAX_ENDS].id() == TokenId::END {
-            return tokens.push(invalid, from..from);
+            return tokens.push(invalid, text.len()..text.len());
         }
         if tokens.list.capacity() - before < Scanner::BATCH * 2 {
             let more = self.room(before, from);
-            memory::reserve_ahead(&mut tokens.list, more, self.memory_limit);
+            memory::reserve(&mut tokens.list, more);
         }
         match self.input.tokens {
-            None => self.scanner.fill(tokens, from),
+            None => {
+                let unread = before - position as usize;
+                self.indents.drain(..self.indents.len().saturating_sub(unread));
+                let until = from.saturating_add(self.reach);
+                self.scanner.fill(tokens, &mut self.cursor, until, &mut self.indents);
+                self.reach = self.reach.saturating_mul(2);
+            }
             Some(given) if before >= given.len() => {
                 tokens.push(TokenId::END, text.len()..text.len())
             }
             Some(given) => {
                 for (kind, span) in given[before..].iter().take(Scanner::BATCH) {
                     tokens.push(*kind, span.clone());
+                    self.cursor.offset = span.end;
                 }
-            }
-        }
-        if let Some(stop) = self.stop {
-            let is_stop = |&index: &usize| match self.input.tokens {
-                None => tokens.list[index].start as usize >= stop.span.start,
-                Some(_) => index >= stop.index,
-            };
-            if let Some(index) = (before..tokens.list.len()).find(is_stop) {
-                tokens.truncate(index as u32);
-                tokens.push(invalid, stop.span.clone());
             }
         }
     }
@@ -105,30 +148,65 @@ impl<'a> Source<'a> {
         guess.max(used / 4) + 4
     }
 
-    /// The readings of the first token at or after the byte `from`, best first. There is at least one.
-    pub fn readings(&mut self, from: usize) -> SmallVec<[Lexeme; 2]> {
-        let mut readings = self.scanner.readings(from);
-        if let Some(stop) = self.stop {
-            // A reading that reaches across the stop belongs to a way that the stuck parser did not take.
-            let (best, at) = (readings[0].1.clone(), stop.span.start);
-            readings.retain(|(_, span)| span.start < at && span.end <= at);
-            if readings.is_empty() {
-                let span = if best.start < at { best } else { stop.span.clone() };
-                readings.push((self.lexer().invalid(), span));
-            }
+    /// The place before the token at `position`, which the parser has not read yet.
+    pub fn cursor_at(&self, tokens: &Tokens, position: u32) -> Cursor {
+        let kept = self.indents.len().checked_sub(tokens.list.len() - position as usize);
+        let indent = kept.and_then(|at| self.indents.get(at)).unwrap_or(&self.cursor.indent);
+        Cursor { offset: tokens.end_before(position), indent: *indent }
+    }
+
+    /// The readings of the token after `from` that the parser would take, best first, or else the best.
+    pub fn readings(&mut self, from: Cursor, state: &mut impl ParserState) -> TokenReadings {
+        let mut readings = self.scanner.next(from, &mut |tokens| state.can_take(tokens));
+        if readings.len() > 1 {
+            let best = readings[0].clone();
+            let gap = |own: &TokenReading| Gap::of(self.input.text, from.offset, own.start);
+            readings.retain(|own| state.will_take(own.kind, gap(own)));
+            readings.extend(readings.is_empty().then_some(best));
         }
         readings
     }
 
-    /// Describes the token `index` as one that a parser in `states` could not get past.
-    pub fn stuck(&self, tokens: &Tokens, index: u32, states: Vec<crate::table::StateId>) -> Stuck {
+    /// Makes `reading` the token at `position`.
+    pub fn decide(&mut self, tokens: &mut Tokens, position: u32, reading: &TokenReading) {
+        self.decided = position;
+        let token = tokens.make(reading.kind, reading.span());
+        if reading.kind == TokenId::END || self.cursor_at(tokens, position + 1) != reading.next {
+            let dropped = tokens.list.len() - position as usize - 1;
+            self.indents.truncate(self.indents.len().saturating_sub(dropped));
+            tokens.truncate(position + 1);
+            (self.cursor, self.reach) = (reading.next, Self::MIN_REACH);
+        }
+        tokens.list[position as usize] = token;
+    }
+
+    /// Goes on after `cursor`, with no token read ahead.
+    pub fn resume(&mut self, cursor: Cursor) {
+        self.indents.clear();
+        (self.cursor, self.decided) = (cursor, u32::MAX);
+    }
+
+    /// The failure of a parser that could not get past the token `index`.
+    pub fn failure(&self, tokens: &Tokens, index: u32) -> Failure {
+        self.check().map_or_else(Failure::Limit, |()| Failure::Syntax(self.stuck(tokens, index)))
+    }
+
+    /// Describes the token `index` as one that a parser could not get past.
+    pub fn stuck(&self, tokens: &Tokens, index: u32) -> Stuck {
         let token = Some(tokens.kind(index)).filter(|&kind| kind != self.lexer().invalid());
+        let span = tokens.span(index);
+        // A batch never ends with a token of `%indent`, but a token that was read by itself may be one.
+        let mut later = (index..tokens.list.len() as u32).map(|index| tokens.span(index));
+        let blank = || self.input.text.len() - self.input.text[span.end..].trim_start().len();
         Stuck {
             token,
-            span: tokens.span(index),
+            visible_start: later
+                .find(|own| !own.is_empty() || own.start > span.start)
+                .map_or_else(blank, |own| own.start),
+            indent_fault: self.scanner.indent_fault(span.clone()).filter(|_| token.is_none()),
+            span,
             index: index as usize,
             after: tokens.end_before(index),
-            states,
         }
     }
 }

@@ -21,6 +21,12 @@ pub fn insert(words: &mut [u64], member: usize) {
     words[member / 64] |= 1 << (member % 64);
 }
 
+/// Takes `member` out of a set given as words.
+#[inline]
+pub fn remove(words: &mut [u64], member: usize) {
+    words[member / 64] &= !(1 << (member % 64));
+}
+
 /// Adds `from` to `into`, and says whether that changed it.
 #[inline]
 pub fn union(into: &mut [u64], from: &[u64]) -> bool {
@@ -28,6 +34,17 @@ pub fn union(into: &mut [u64], from: &[u64]) -> bool {
     for (word, &more) in into.iter_mut().zip(from) {
         added |= more & !*word;
         *word |= more;
+    }
+    added != 0
+}
+
+/// Adds to `into` what `from` and `mask` both have, and says whether that changed it.
+#[inline]
+pub fn union_within(into: &mut [u64], from: &[u64], mask: &[u64]) -> bool {
+    let mut added = 0;
+    for ((word, &more), &kept) in into.iter_mut().zip(from).zip(mask) {
+        added |= more & kept & !*word;
+        *word |= more & kept;
     }
     added != 0
 }

@@ -93,6 +93,16 @@ impl Grammar {
         !self.guards.is_empty()
     }
 
+    /// The gap that guards see before `token`, when `skipped` is what the text has there. A line ends
+    /// before the end of input, and before each token of `%indent`.
+    pub fn gap_before(&self, token: TokenId, skipped: Gap) -> Gap {
+        match token {
+            TokenId::END => Gap { has_newline: true, ..skipped },
+            _ if self[token].is_layout() => Gap::NEWLINE,
+            _ => skipped,
+        }
+    }
+
     /// The id of a guard, which is added if it is new.
     pub fn add_guard(&mut self, guard: Guard) -> GuardId {
         let known = self.guards.iter().position(|other| *other == guard);

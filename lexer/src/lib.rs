@@ -9,6 +9,7 @@ mod closers;
 mod closure;
 mod dfa;
 mod folded;
+mod indent;
 mod lexer;
 mod matcher;
 mod meter;
@@ -21,7 +22,8 @@ mod token_set;
 
 #[doc(hidden)]
 pub use {
+    indent::{IndentFault, IndentState},
     lexer::{Lexeme, Lexer},
     matcher::Fault,
-    scanner::Scanner,
+    scanner::{CanTake, Cursor, Scanner, Skipped, TokenReading, TokenReadings},
 };

@@ -155,12 +155,24 @@ impl<'a> SetMatcher<'a> {
     /// Each token that matches at `start` with its end, best first: by length, then a literal, then the
     /// first declared.
     pub fn matches(&mut self, start: usize) -> Result<Matches, Fault> {
+        self.matches_without(start, &[])
+    }
+
+    /// [`SetMatcher::matches`], as if the set did not have some tokens.
+    pub fn matches_without(
+        &mut self,
+        start: usize,
+        left_out: &[TokenId],
+    ) -> Result<Matches, Fault> {
         let TokenSet { dfa, patterns, .. } = self.set;
         let token = |pattern: u32| patterns[pattern as usize].token;
         let mut reading = self.careful.read(start, &mut self.meter);
         let mut only = dfa.states[reading.state as usize].only.filter(|_| reading.stop > start);
         let mut unclosed: SmallVec<[(u32, usize); 1]> = SmallVec::new();
         reading.matches.retain(|(pattern, end)| {
+            if left_out.contains(&token(*pattern)) {
+                return false;
+            }
             let Some(special) = &patterns[*pattern as usize].special else { return true };
             match self.finisher.finish((*pattern, special), self.text, start..*end, &mut self.meter)
             {

@@ -263,13 +263,9 @@ impl Pipeline {
     ) -> Result<Tree<'t>, Failure> {
         budget.limits.check(Limit::Input, input.text.len())?;
         match engine {
-            Engine::Glr | Engine::Lr => resolved::parse(
-                self.cells(Layout::Resolved)?,
-                &self.lexer,
-                input,
-                budget,
-                |_, _, _| {},
-            ),
+            Engine::Glr | Engine::Lr => {
+                resolved::parse(self.cells(Layout::Resolved)?, &self.lexer, input, budget, |_| {})
+            }
             Engine::Ascent => {
                 ascent::parse(self.cells(Layout::Resolved)?, &self.lexer, input, budget)
             }

@@ -5,8 +5,8 @@
 //! depends on the input alone, not on the table that first failed.
 
 use billhook_glr::table::Reason;
-use billhook_glr::{Failure, Input, Stuck, driver, predictive};
-use billhook_grammar::{LimitExceeded, Notation, TokenId};
+use billhook_glr::{Expected, Failure, Input, Stuck, driver, predictive, resolved};
+use billhook_grammar::{Gap, LimitExceeded, Notation, TokenId};
 use billhook_lexer::{Fault, Scanner};
 use billhook_sppf::{Blame, Budget, Cause, Forest};
 
@@ -35,6 +35,8 @@ pub struct SyntaxError {
     pub stuck: Stuck,
     /// What could have stood there.
     pub expected: Vec<TokenId>,
+    /// The other gaps after which the token itself could have stood there.
+    pub fitting_gaps: Vec<Gap>,
     /// For text that is no token, why not.
     pub fault: Option<Fault>,
     /// Only the deterministic parser rejects the input: GLR finds a tree.
@@ -110,8 +112,7 @@ impl Pipeline {
         let is_lost = self.grammar().tokens.iter().any(|token| token.soft)
             && (self.forest(Layout::Pruned, input, budget, MAX_READINGS))
                 .is_ok_and(|forest| !forest.is_empty());
-        let fault = self.fault(input, &stuck);
-        Ok(Rejection::Syntax(SyntaxError { stuck, expected, fault, is_lost }))
+        Ok(Rejection::Syntax(SyntaxError { is_lost, ..self.describe(input, stuck, expected) }))
     }
 
     /// Describes the token that a table got stuck at.
@@ -122,17 +123,26 @@ impl Pipeline {
         budget: &Budget,
         stuck: Stuck,
     ) -> Result<SyntaxError, LimitExceeded> {
-        let expected =
-            match driver::expected(self.cells(layout)?, self.lexer(), input, budget, &stuck) {
-                Err(Failure::Limit(limit)) => return Err(limit),
-                outcome => outcome.unwrap_or_default(),
-            };
-        Ok(SyntaxError { fault: self.fault(input, &stuck), stuck, expected, is_lost: false })
+        let (cells, lexer) = (self.cells(layout)?, self.lexer());
+        let expected = match layout {
+            Layout::Resolved => resolved::expected(cells, lexer, input, budget, &stuck),
+            _ => driver::expected(cells, lexer, input, budget),
+        };
+        match expected {
+            Err(Failure::Limit(limit)) => Err(limit),
+            outcome => Ok(self.describe(input, stuck, outcome.unwrap_or_default())),
+        }
     }
 
-    fn fault(&self, input: Input, stuck: &Stuck) -> Option<Fault> {
+    fn describe(&self, input: Input, stuck: Stuck, expected: Expected) -> SyntaxError {
         let fault = || Scanner::new(self.lexer(), input.text).fault(stuck.span.start);
-        stuck.token.is_none().then(fault).flatten()
+        SyntaxError {
+            fault: (stuck.token.is_none() && stuck.indent_fault.is_none()).then(fault).flatten(),
+            stuck,
+            expected: expected.tokens,
+            fitting_gaps: expected.gaps,
+            is_lost: false,
+        }
     }
 
     /// Who is to blame, given a forest that the pruned table could not build.

@@ -1,8 +1,8 @@
 //! The messages for an input with no tree.
 
 use billhook_grammar::text::{describe_character, shortened};
-use billhook_grammar::{Symbol, TokenId};
-use billhook_lexer::Fault;
+use billhook_grammar::{Gap, LayoutRole, Symbol, TokenId};
+use billhook_lexer::{Fault, IndentFault};
 use billhook_runtime::{Rejection, SyntaxError};
 use billhook_sppf::{Blame, Cause};
 
@@ -40,7 +40,7 @@ impl Error {
 }
 
 fn syntax(error: &SyntaxError, grammar: &Grammar, input: &Document) -> Error {
-    let SyntaxError { stuck, expected, fault, is_lost } = error;
+    let SyntaxError { stuck, expected, fault, is_lost, fitting_gaps } = error;
     let (model, text) = (grammar.model(), input.text());
     let written = |token: TokenId| model.symbol_text(Symbol::Token(token));
     let name = |token: TokenId| {
@@ -72,6 +72,24 @@ fn syntax(error: &SyntaxError, grammar: &Grammar, input: &Document) -> Error {
         (Some(TokenId::END), _) => {
             Message::error("unexpected end of input").at(here(stuck.after..stuck.after))
         }
+        (Some(token), _) if model[token].is_layout() => {
+            let (what, span) = match model[token].role {
+                Some(LayoutRole::Newline) => ("end of the line", stuck.span.clone()),
+                Some(LayoutRole::Indent) => {
+                    ("indentation", stuck.visible_start..stuck.visible_start)
+                }
+                _ => ("end of the block", stuck.visible_start..stuck.visible_start),
+            };
+            Message::error(format!("unexpected {what} ({})", name(token))).at(here(span))
+        }
+        (None, _) if stuck.indent_fault == Some(IndentFault::NoSuchLevel) => {
+            Message::error("no open level of indentation has this depth")
+                .at(input.place(stuck.span.clone()).label("indent it as far as an earlier line"))
+        }
+        (None, _) if stuck.indent_fault.is_some() => Message::error(
+            "the meaning of this indentation depends on the width of a tab",
+        )
+        .at(input.place(stuck.span.clone()).label("use tabs and spaces as the lines above do")),
         (Some(token), _) if stuck.span.is_empty() => {
             Message::error(format!("unexpected {}", name(token))).at(here(stuck.span.clone()))
         }
@@ -94,6 +112,16 @@ fn syntax(error: &SyntaxError, grammar: &Grammar, input: &Document) -> Error {
         (None, _) => Message::error(format!("unexpected {}", character(stuck.span.start)))
             .at(here(stuck.span.clone())),
     };
+    if let Some(&fitting) = fitting_gaps.first() {
+        let change = match (Gap::of(text, stuck.after, stuck.span.start), fitting) {
+            (_, Gap::NONE) if fitting_gaps.len() == 1 => "with nothing",
+            (Gap::NEWLINE, _) => "with no line break",
+            (_, Gap::NEWLINE) => "with a line break",
+            (Gap::SPACE, _) => "with nothing",
+            _ => "with a space",
+        };
+        message = message.help(format!("it could stand here {change} before it"));
+    }
     if *is_lost {
         message = message.help("the grammar accepts this input, and the deterministic parser lost it; `billhook diff` shows how");
     }

@@ -1,10 +1,11 @@
 //! Runs the parsers on one input, and says how they differ and why.
 
-use billhook_glr::cells::{Cells, Row, RowAction};
+use billhook_glr::cells::{Cells, RowAction};
+use billhook_glr::resolved::Visit;
 use billhook_glr::table::Action;
 use billhook_glr::{Failure, resolved};
 use billhook_grammar::bits::{self, BitRows};
-use billhook_grammar::{Limit, LimitExceeded, Move, Notation, Symbol, TokenId};
+use billhook_grammar::{Limit, LimitExceeded, Move, Notation, Symbol};
 use billhook_sppf::{Blame, Budget, Forest, Tree};
 
 use super::replay::Replay;
@@ -46,7 +47,7 @@ impl Discrepancy {
 pub(super) struct Trace<'t> {
     pub result: Result<Tree<'t>, Failure>,
     /// Each cell that it used. The last is where it stopped.
-    cells: Vec<(Row, TokenId)>,
+    cells: Vec<Visit>,
     /// The move of each cell but the last.
     pub moves: Vec<Move>,
 }
@@ -122,7 +123,7 @@ impl Judge<'_> {
     /// Runs the resolved LR parser.
     pub fn trace<'t>(&self, text: &'t str) -> Trace<'t> {
         let mut cells = Vec::new();
-        let watch = |row, token, _| cells.push((row, token));
+        let watch = |visit| cells.push(visit);
         let result = match self.budget.limits.check(Limit::Input, text.len()) {
             Ok(()) => resolved::parse(
                 self.resolved,
@@ -133,7 +134,7 @@ impl Judge<'_> {
             ),
             Err(limit) => Err(limit.into()),
         };
-        let step = |&(row, token): &(Row, TokenId)| match self.resolved.steps(row, token).next() {
+        let step = |&Visit { token, action, .. }: &Visit| match action {
             Some(RowAction::Reduce(production, _)) => Move::Reduce(production),
             _ => Move::Shift(Symbol::Token(token)),
         };
@@ -144,7 +145,9 @@ impl Judge<'_> {
     /// Marks the cells of a trace, by state and token.
     pub fn mark(&self, trace: &Trace, used: &mut BitRows) {
         let tokens = self.pipeline.grammar().tokens.len();
-        for &(row, token) in trace.cells.iter().filter(|cell| cell.1.index() < tokens) {
+        for &Visit { row, token, .. } in
+            trace.cells.iter().filter(|cell| cell.token.index() < tokens)
+        {
             bits::insert(used.row_mut(self.resolved.state(row).index()), token.index());
         }
     }
@@ -259,12 +262,12 @@ impl Judge<'_> {
     ) -> Discrepancy {
         let position =
             Some(trace.moves[..at].iter().filter(|step| matches!(step, Move::Shift(_))).count());
-        let Some(&(row, token)) =
-            trace.cells.get(at).filter(|cell| cell.1 != self.pipeline.lexer().invalid())
+        let Some(&Visit { row, token, gap, .. }) =
+            trace.cells.get(at).filter(|cell| cell.token != self.pipeline.lexer().invalid())
         else {
             return Discrepancy { position, ..Discrepancy::unexplained(kind) };
         };
-        let (table, state) = (self.resolved.table(), self.resolved.state(row));
+        let (table, state) = (self.resolved.table().for_gap(gap), self.resolved.state(row));
         let wanted = match wanted {
             None => Some(Action::Accept),
             Some(Move::Reduce(production)) => Some(Action::Reduce(production)),
@@ -300,14 +303,21 @@ impl Judge<'_> {
     /// For a loop that has no wrong turn, blames the last conflict that the parser met.
     fn looping(&self, trace: &Trace) -> Discrepancy {
         let table = self.resolved.table();
-        let wrong_move = trace.cells.iter().enumerate().rev().find_map(|(at, &(row, token))| {
-            let wanted = match table.dropped_at(self.resolved.state(row), token).first()?.action {
-                Action::Accept => None,
-                Action::Shift(_) => Some(Move::Shift(Symbol::Token(token))),
-                Action::Reduce(production) => Some(Move::Reduce(production)),
-            };
-            Some(self.divergence(Kind::Loop, trace, at, wanted))
-        });
+        let wrong_move = trace.cells.iter().enumerate().rev().find_map(
+            |(at, &Visit { row, token, gap, .. })| {
+                let wanted = match table
+                    .for_gap(gap)
+                    .dropped_at(self.resolved.state(row), token)
+                    .first()?
+                    .action
+                {
+                    Action::Accept => None,
+                    Action::Shift(_) => Some(Move::Shift(Symbol::Token(token))),
+                    Action::Reduce(production) => Some(Move::Reduce(production)),
+                };
+                Some(self.divergence(Kind::Loop, trace, at, wanted))
+            },
+        );
         wrong_move.unwrap_or(Discrepancy::unexplained(Kind::Loop))
     }
 

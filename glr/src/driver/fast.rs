@@ -1,13 +1,17 @@
 //! Plain LR on the flat stack: no hashing, no graph, and no allocation for a token.
+//!
+//! The loop comes in two forms. The *careful* one also follows indirect cells, and records what its
+//! reductions overwrite, so that a wrong guess at a token can be taken back. Only a grammar with guards
+//! or contextual tokens pays for that.
 
 use billhook_grammar::ProductionId;
-use billhook_sppf::layout::{PlainNode, RawToken};
-use billhook_sppf::{Budget, memory};
+use billhook_sppf::layout::PlainNode;
+use billhook_sppf::{Budget, Tokens, memory};
 
 use super::Driver;
 use super::flat::{Entry, Flat};
-use crate::Failure;
 use crate::cells::{Cells, RowAction};
+use crate::{Failure, Source};
 
 /// The inner loop writes its nodes here, where it needs no test for room that could allocate.
 type Batch = [PlainNode; 256];
@@ -35,13 +39,17 @@ impl Driver<'_> {
     pub(super) fn run_fast(&mut self) -> Result<(), Failure> {
         loop {
             if self.position as usize == self.tokens.list.len() {
-                self.source.fill(&mut self.tokens);
+                self.source.fill(&mut self.tokens, self.position);
             }
             self.flat.make_room();
             let (position, nodes) = (self.position, self.store.plain.len());
+            let run = if self.is_careful { run::<true> } else { run::<false> };
+            if self.is_careful {
+                self.flat.make_room_to_undo();
+            }
             let (stop, made) = run(
                 self.cells,
-                &self.tokens.list,
+                (&self.source, &self.tokens),
                 &mut self.position,
                 &mut self.flat,
                 nodes as u32,
@@ -53,9 +61,7 @@ impl Driver<'_> {
                 memory::reserve_ahead(plain, guess, self.budget.memory());
             }
             plain.extend_from_slice(&self.batch.0[..made]);
-            let goes_on = stop == Stop::Pause
-                || self.settle_soft_token()
-                || self.probe().map(|step| self.take(step)).is_some();
+            let goes_on = stop == Stop::Pause || self.probe().map(|step| self.take(step)).is_some();
             let (shifts, reductions) =
                 ((self.position - position) as usize, self.store.plain.len() - nodes);
             self.stats.tokens += shifts;
@@ -66,13 +72,16 @@ impl Driver<'_> {
             if self.work >= Budget::INTERVAL {
                 self.check()?;
             }
-            if !goes_on {
+            if !goes_on && !self.settle_token() {
                 return Ok(());
             }
         }
     }
 
     fn take(&mut self, step: RowAction) {
+        // Some stack reads this token, so it is the right one.
+        self.source.confirm(self.position);
+        self.flat.undoable = 0;
         match step {
             RowAction::Shift(row) => {
                 self.flat.push(Entry {
@@ -94,9 +103,9 @@ impl Driver<'_> {
 
 /// Returns why it stopped and how many nodes it put in `batch`. The first of them gets the index `first`.
 #[inline(never)]
-fn run(
+fn run<const IS_CAREFUL: bool>(
     cells: &Cells,
-    tokens: &[RawToken],
+    (source, all_tokens): (&Source, &Tokens),
     next: &mut u32,
     flat: &mut Flat,
     first: u32,
@@ -104,11 +113,20 @@ fn run(
 ) -> (Stop, usize) {
     let (table, columns, stack) = (cells.all(), cells.columns(), &mut flat.room[..]);
     let (mut position, mut height, mut made) = (*next as usize, flat.height, 0);
-    let mut row = stack[height - 1].row;
+    let (tokens, overwritten) = (&all_tokens.list[..], &mut flat.overwritten[..]);
+    let (mut row, mut undoable) = (stack[height - 1].row, flat.undoable);
     let stop = 'tokens: loop {
         let Some(token) = tokens.get(position) else { break Stop::Pause };
         row = loop {
-            let cell = table[row as usize + usize::from(token.kind)];
+            let mut cell = table[row as usize + usize::from(token.kind)];
+            if IS_CAREFUL && cell.is_indirect() {
+                let selection = cells.selection(cell);
+                if selection.asks_lexer && source.is_guess(position as u32) {
+                    break 'tokens Stop::Fork;
+                }
+                (row, cell) = selection.by_gap[source.gap(all_tokens, position as u32).index()];
+                stack[height - 1].row = row;
+            }
             if let Some(next) = cell.shift() {
                 break next;
             }
@@ -118,6 +136,14 @@ fn run(
             };
             let Some(node) = batch.get_mut(made) else { break 'tokens Stop::Pause };
             let index = first + made as u32;
+            if IS_CAREFUL {
+                let (Some(record), Some(entry)) =
+                    (overwritten.get_mut(undoable), stack.get(height - len))
+                else {
+                    break 'tokens Stop::Pause;
+                };
+                *record = *entry;
+            }
             if len == 0 {
                 // More empty entries than states repeat themselves forever; the graph ties that into a loop.
                 if height
@@ -135,11 +161,12 @@ fn run(
             entry.row = row;
             *node = PlainNode { production, start: entry.start, descendants: index - entry.first };
             made += 1;
+            undoable += usize::from(IS_CAREFUL);
         };
         let Some(entry) = stack.get_mut(height) else { break Stop::Pause };
         *entry = Entry { row, start: position as u32, first: first + made as u32 };
-        (height, position) = (height + 1, position + 1);
+        (height, position, undoable) = (height + 1, position + 1, 0);
     };
-    (*next, flat.height) = (position as u32, height);
+    (*next, flat.height, flat.undoable) = (position as u32, height, undoable);
     (stop, made)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use billhook_grammar::ProductionId;
+use billhook_grammar::{Grammar, ProductionId};
 use billhook_sppf::layout::PlainNode;
 
 use crate::cells::Row;
@@ -24,11 +24,32 @@ pub(super) struct Entry {
 pub(super) struct Flat {
     pub room: Vec<Entry>,
     pub height: usize,
+    /// The entry that each reduction since the last shift has overwritten, where they are recorded. Only
+    /// the first `undoable` count.
+    pub overwritten: Vec<Entry>,
+    pub undoable: usize,
 }
 
 impl Flat {
     pub fn new() -> Flat {
-        Flat { room: vec![Entry::default(); 32], height: 1 }
+        Flat { room: vec![Entry::default(); 32], height: 1, overwritten: Vec::new(), undoable: 0 }
+    }
+
+    /// Makes sure that one more reduction can be recorded.
+    pub fn make_room_to_undo(&mut self) {
+        if self.undoable == self.overwritten.len() {
+            self.overwritten.resize(2 * self.undoable + 16, Entry::default());
+        }
+    }
+
+    /// Takes back the recorded reductions, which made the last of `nodes`, and says how many they were.
+    pub fn undo(&mut self, grammar: &Grammar, nodes: &mut Vec<PlainNode>) -> usize {
+        let count = std::mem::take(&mut self.undoable);
+        for (node, &entry) in nodes.drain(nodes.len() - count..).zip(&self.overwritten).rev() {
+            self.room[self.height - 1] = entry;
+            self.height = self.height - 1 + grammar[node.production].rhs.len();
+        }
+        count
     }
 
     /// Makes sure that one more entry fits.

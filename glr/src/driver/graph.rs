@@ -16,7 +16,7 @@ pub(super) type Vertex = u32;
 pub(super) const NONE: u32 = u32::MAX;
 
 /// In place of a first edge: the vertex is the lowest so far of the flat stack, and has no edge yet.
-const UNLINKED: u32 = u32::MAX - 1;
+pub(super) const UNLINKED: u32 = u32::MAX - 1;
 
 /// A state at a position.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +64,8 @@ pub(super) struct Graph {
     pub fork: (Mark, usize, usize, Entry),
     /// The edges that the last collection kept.
     live_edges: usize,
+    /// How often the flat stack has taken over. Each time, vertices may get other numbers.
+    pub rejoins: u32,
 }
 
 impl Graph {
@@ -77,6 +79,7 @@ impl Graph {
             lowest: 0,
             fork,
             live_edges: 0,
+            rejoins: 0,
         };
         graph.add_vertex(0, 0);
         graph
@@ -155,8 +158,20 @@ impl Driver<'_> {
         let above = Entry { row: 0, start: self.position, first: self.store.plain.len() as u32 };
         self.graph.fork =
             (self.graph.mark(), self.store.nodes.len(), self.store.readings.len(), above);
+        self.graph.vertices[self.graph.base as usize].row = self.flat[0].row;
         self.graph.top = self.flat_vertex(self.flat.len() - 1);
         self.arrivals.clear();
+    }
+
+    /// A vertex for the top of the flat stack, in this variant of its state.
+    pub(super) fn top_in(&mut self, row: Row) -> Vertex {
+        let top = self.graph.top;
+        if self.graph.vertices[top as usize].row == row {
+            return top;
+        }
+        let (edges, variant) = (self.first_edge(top), self.graph.add_vertex(row, self.position));
+        self.graph.vertices[variant as usize].edges = edges;
+        variant
     }
 
     fn entry_above(&self, index: usize) -> Entry {

@@ -1,120 +1,148 @@
 //! From one level to the next. Soft tokens make that a lattice: the readings of one place can end at
 //! different places, and stacks wait for the others to catch up.
+//!
+//! The stacks that have come to one place have their next token read together. Those whose next tokens
+//! start at one offset then make a level. Stacks that must not share reductions, because their tokens or
+//! what their guards see differ, are run one after the other at that level.
 
-use billhook_grammar::TokenId;
+use billhook_grammar::{Gap, TokenId};
+use billhook_lexer::{Cursor, TokenReading, TokenReadings};
 
 use super::Driver;
 use super::level::Shift;
+use crate::Failure;
 use crate::cells::Row;
+
+/// Some stacks, and the readings of their next token that start at one offset.
+#[derive(Debug)]
+struct Waiting {
+    /// None stand for the top of the flat stack.
+    arrivals: Vec<Shift>,
+    /// Where their last token ends.
+    after: usize,
+    gap: Gap,
+    readings: TokenReadings,
+}
+
+impl Waiting {
+    /// Levels come in this order. An empty token goes before the end of input.
+    fn rank(&self) -> (usize, bool) {
+        (self.readings[0].start, self.readings[0].kind == TokenId::END)
+    }
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Lattice {
-    /// Shifts that are still to arrive, each with the offset of the token after it.
-    pending: Vec<(usize, Shift)>,
+    /// Shifts whose next token has not been read, each with the place after it.
+    unread: Vec<(Cursor, Shift)>,
+    waiting: Vec<Waiting>,
     /// The tokens have branched since the fork, so each level's are lexed by themselves.
     pub has_branched: bool,
     /// A reduction for one reading of a token may have stood in for one that the table had dropped for
-    /// another. The forest may then hold excluded trees, and the filters must look at all of it.
+    /// another, or an unsettled cell was used. The forest may then hold excluded trees, and the filters
+    /// must look at all of it.
     pub is_inexact: bool,
 }
 
 impl Driver<'_> {
-    /// On the fast path: if the next token is soft and at most one reading has an action, takes that.
-    pub(super) fn settle_soft_token(&mut self) -> bool {
-        if self.tokens.kind(self.position) != self.source.lexer().soft() {
-            return false;
-        }
-        let row = self.flat[self.flat.len() - 1].row;
-        let readings = self.source.readings(self.tokens.span(self.position).start);
-        let mut usable =
-            readings.iter().filter(|reading| !self.cells.cell(row, reading.0).is_error());
-        let (kind, span) = usable.next().unwrap_or(&readings[0]).clone();
-        if usable.next().is_some() {
-            return false;
-        }
-        self.tokens.list[self.position as usize] = self.tokens.make(kind, span);
-        true
-    }
-
-    /// Finds the readings of the token at the current position.
-    #[inline]
-    pub(super) fn read_lookaheads(&mut self) {
-        let position = self.position;
-        if position as usize == self.tokens.list.len() {
-            self.source.fill(&mut self.tokens);
-        }
-        if self.tokens.kind(position) == self.source.lexer().soft() {
-            let (start, after) =
-                (self.tokens.span(position).start, self.tokens.end_before(position));
-            self.tokens.truncate(position);
-            self.add_branches(start, after);
-        }
-        self.level.lookaheads.clear();
-        let readings = if self.lattice.has_branched {
-            self.tokens.at(position)
-        } else {
-            position..position + 1
-        };
-        self.level.lookaheads.extend(readings.map(|index| (self.tokens.kind(index), index)));
-    }
-
-    fn add_branches(&mut self, start: usize, after: usize) {
+    /// Lets `arrivals` go on with each of several readings, in place of the tokens that were read ahead.
+    pub(super) fn open_lattice(
+        &mut self,
+        from: Cursor,
+        readings: &[TokenReading],
+        arrivals: &[Shift],
+    ) {
         self.lattice.has_branched = true;
-        self.position = self.tokens.list.len() as u32;
-        for (kind, span) in self.source.readings(start) {
-            self.tokens.set_branch(self.tokens.list.len() as u32, self.position, after);
-            self.tokens.push(kind, span);
-        }
+        self.tokens.truncate(self.position);
+        self.add_waiting(from, readings, arrivals);
     }
 
-    /// Picks the shifts that make the next level. If there are none, all stays as it is.
-    #[inline]
-    pub(super) fn advance(&mut self) -> bool {
-        self.stats.shifts += self.level.shifts.len();
-        if self.lattice.has_branched {
-            return self.advance_in_lattice();
-        }
-        if self.level.shifts.is_empty() {
-            return false;
-        }
-        std::mem::swap(&mut self.arrivals, &mut self.level.shifts);
-        self.position += 1;
-        self.stats.tokens += 1;
-        true
-    }
-
-    fn advance_in_lattice(&mut self) -> bool {
-        for &(kind, token) in &self.level.lookaheads {
-            let mut shifts = self
-                .level
-                .shifts
-                .iter()
-                .filter(|shift| shift.token == token && kind != TokenId::END)
-                .peekable();
-            if shifts.peek().is_some() {
-                let next = self.source.readings(self.tokens.span(token).end)[0].1.start;
-                self.lattice.pending.extend(shifts.map(|&shift| (next, shift)));
+    fn add_waiting(&mut self, from: Cursor, readings: &[TokenReading], arrivals: &[Shift]) {
+        let has_guards = self.grammar.has_guards();
+        let together =
+            |one: &TokenReading, other: &TokenReading| !has_guards && one.start == other.start;
+        for readings in readings.chunk_by(together) {
+            let gap = Gap::of(self.source.text(), from.offset, readings[0].start);
+            let gap = if has_guards { gap } else { Gap::NONE };
+            let is_same = |known: &&mut Waiting| {
+                (known.gap, &known.readings[..]) == (gap, readings) && !known.arrivals.is_empty()
+            };
+            match self.lattice.waiting.iter_mut().find(is_same) {
+                Some(known) => known.arrivals.extend(arrivals),
+                None => self.lattice.waiting.push(Waiting {
+                    arrivals: arrivals.to_vec(),
+                    after: from.offset,
+                    gap,
+                    readings: readings.into(),
+                }),
             }
         }
-        let Some(nearest) = self.lattice.pending.iter().map(|pending| pending.0).min() else {
-            return false;
-        };
-        self.arrivals.clear();
-        self.arrivals.extend(
-            self.lattice
-                .pending
-                .extract_if(.., |pending| pending.0 == nearest)
-                .map(|pending| pending.1),
-        );
-        self.add_branches(nearest, self.tokens.span(self.arrivals[0].token).end);
-        self.stats.tokens += 1;
-        true
     }
 
-    #[inline]
-    pub(super) fn has_one_head(&self) -> bool {
-        self.lattice.pending.is_empty()
-            && self.arrivals.iter().all(|shift| shift.row == self.arrivals[0].row)
+    /// Runs the next level of the lattice. Leaves in `arrivals` the stacks that took part in it.
+    pub(super) fn run_lattice_level(&mut self) -> Result<(), Failure> {
+        let rank = self.read_until_level();
+        let level: Vec<_> =
+            self.lattice.waiting.extract_if(.., |own| Some(own.rank()) == rank).collect();
+        self.position = self.tokens.list.len() as u32;
+        for waiting in &level {
+            let first = self.tokens.list.len() as u32;
+            self.level.lookaheads.clear();
+            for (index, reading) in (first..).zip(&waiting.readings) {
+                self.tokens.set_branch(index, self.position, level[0].after);
+                self.tokens.push(reading.kind, reading.span());
+                self.level.lookaheads.push((reading.kind, index));
+            }
+            self.level.gap = waiting.gap;
+            self.arrivals.clone_from(&waiting.arrivals);
+            self.run_level()?;
+            self.stats.shifts += self.level.shifts.len();
+            for shift in self.level.shifts.drain(..) {
+                let TokenReading { kind, next, .. } =
+                    waiting.readings[(shift.token - first) as usize];
+                self.lattice.unread.extend((kind != TokenId::END).then_some((next, shift)));
+            }
+        }
+        self.arrivals.clear();
+        self.arrivals.extend(level.iter().flat_map(|waiting| &waiting.arrivals));
+        Ok(())
+    }
+
+    /// Reads the next token of all stacks that could take part in the next level, and gives its rank.
+    fn read_until_level(&mut self) -> Option<(usize, bool)> {
+        loop {
+            let rank = self.lattice.waiting.iter().map(Waiting::rank).min();
+            let nearest = self.lattice.unread.iter().map(|unread| unread.0).min();
+            let Some(from) = nearest.filter(|from| rank.is_none_or(|rank| from.offset <= rank.0))
+            else {
+                return rank;
+            };
+            let there = self.lattice.unread.extract_if(.., |unread| unread.0 == from);
+            let arrivals: Vec<_> = there.map(|unread| unread.1).collect();
+            let readings = self.readings(from, &arrivals);
+            self.add_waiting(from, &readings, &arrivals);
+        }
+    }
+
+    /// Whether any stack of the lattice is still alive.
+    pub(super) fn lattice_goes_on(&mut self) -> bool {
+        let goes_on = !self.lattice.unread.is_empty() || !self.lattice.waiting.is_empty();
+        self.stats.tokens += usize::from(goes_on);
+        goes_on
+    }
+
+    /// If all stacks of the lattice have come to one head, makes that the next level, with no token read.
+    pub(super) fn close_lattice(&mut self) -> bool {
+        let Lattice { unread, waiting, .. } = &mut self.lattice;
+        let Some(&(cursor, Shift { row, .. })) = unread.first() else { return false };
+        if !waiting.is_empty() || unread.iter().any(|own| (own.0, own.1.row) != (cursor, row)) {
+            return false;
+        }
+        self.arrivals.clear();
+        self.arrivals.extend(unread.drain(..).map(|unread| unread.1));
+        self.position = self.tokens.list.len() as u32;
+        self.source.resume(cursor);
+        true
     }
 
     pub(super) fn note_mixed_lookaheads(&mut self, row: Row) {

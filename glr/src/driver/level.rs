@@ -8,7 +8,7 @@
 //! children *waits* at its vertex, and also takes every edge that the vertex gets later. So it stands
 //! for just those empty reductions that the table allows before this token, as `%empty %prec` needs.
 
-use billhook_grammar::{ProductionId, TokenId};
+use billhook_grammar::{Gap, ProductionId, TokenId};
 use billhook_sppf::layout::{Child, NodeId, PackedNode, RawReading};
 use billhook_sppf::{Budget, memory};
 use hashbrown::HashMap;
@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 use super::Driver;
 use super::graph::{Edge, NONE, Vertex, VertexData};
 use crate::Failure;
-use crate::cells::{Row, RowAction};
+use crate::cells::{Cell, Row, RowAction};
 
 /// Up to this many heads, a search is quicker than a map.
 const FEW_HEADS: usize = 16;
@@ -59,9 +59,13 @@ struct Made {
 pub(super) struct Frontier {
     /// The kind and index of each reading of the next token.
     pub lookaheads: SmallVec<[(TokenId, u32); 2]>,
-    pub heads: Vec<(Row, Vertex)>,
+    /// What is skipped before them. Only a grammar with guards looks.
+    pub gap: Gap,
+    /// These two are added to by each run at one position.
     pub shifts: Vec<Shift>,
-    pub accepting: Option<Vertex>,
+    pub accepting: SmallVec<[Vertex; 1]>,
+    /// Each by the state that led to it, of which it may have a variant.
+    heads: Vec<(Row, Vertex)>,
     stamp: u32,
     many_heads: HashMap<Row, Vertex>,
     tasks: Vec<Task>,
@@ -85,9 +89,7 @@ impl Driver<'_> {
     pub(super) fn run_level(&mut self) -> Result<(), Failure> {
         let level = &mut self.level;
         level.stamp += 1;
-        level.accepting = None;
         level.heads.clear();
-        level.shifts.clear();
         level.made.clear();
         level.waiting.clear();
         if !level.many_heads.is_empty() {
@@ -95,7 +97,11 @@ impl Driver<'_> {
         }
         let first_node = self.store.nodes.len();
         if self.arrivals.is_empty() {
-            self.plan(self.graph.top);
+            // It is kept out of `heads`, since a vertex of the flat stack can have only one edge.
+            let row = self.graph.vertices[self.graph.top as usize].row;
+            let (variant, cell) = self.select(row);
+            let top = self.top_in(variant);
+            self.plan(top, cell);
         }
         for index in 0..self.arrivals.len() {
             let Shift { row, below, token } = self.arrivals[index];
@@ -113,12 +119,6 @@ impl Driver<'_> {
             }
         }
         self.file_readings(first_node);
-        if self.arrivals.is_empty() {
-            // It was kept out of `heads` until now, since a vertex of the flat stack can have only one edge.
-            self.level
-                .heads
-                .push((self.graph.vertices[self.graph.top as usize].row, self.graph.top));
-        }
         Ok(())
     }
 
@@ -131,25 +131,37 @@ impl Driver<'_> {
         {
             return head;
         }
-        let head = self.graph.add_vertex(row, self.position);
+        let (variant, cell) = self.select(row);
+        let head = self.graph.add_vertex(variant, self.position);
+        let Frontier { heads, many_heads, .. } = &mut self.level;
         if heads.len() >= FEW_HEADS {
             many_heads.insert(row, head);
         }
         heads.push((row, head));
-        self.plan(head);
+        self.plan(head, cell);
         head
     }
 
-    /// Looks up what a new head does.
-    fn plan(&mut self, head: Vertex) {
+    /// The variant of a state and its cell, for the first look-ahead. With guards there is no other.
+    #[inline]
+    fn select(&self, row: Row) -> (Row, Cell) {
+        self.cells.select(row, self.level.lookaheads[0].0, || self.level.gap)
+    }
+
+    /// Looks up what a new head does. `first` is its cell for the first look-ahead.
+    fn plan(&mut self, head: Vertex, first: Cell) {
         let row = self.graph.vertices[head as usize].row;
         let Frontier { lookaheads, tasks, shifts, accepting, .. } = &mut self.level;
         let (first_task, first_shift) = (tasks.len(), shifts.len());
-        for &(kind, token) in lookaheads.iter() {
+        for (index, &(kind, token)) in lookaheads.iter().enumerate() {
+            let cell =
+                if index == 0 { first } else { self.cells.select(row, kind, Gap::default).1 };
+            self.lattice.is_inexact |=
+                self.cells.listed(cell).is_some_and(|own| own.1.is_unsettled);
             let known = tasks.len();
-            for step in self.cells.steps(row, kind) {
+            for step in self.cells.actions(cell) {
                 match step {
-                    RowAction::Accept => *accepting = Some(head),
+                    RowAction::Accept => accepting.push(head),
                     RowAction::Shift(row) => shifts.push(Shift { row, below: head, token }),
                     RowAction::Reduce(production, left) => {
                         let is_same = |task: &Task| matches!(task, Task::AllEdges(walk, _) if walk.production == production);

@@ -3,29 +3,33 @@
 //! A flat stack sits on one node of the graph-structured stack, its *base*. `fast` runs plain LR on it.
 //! At a conflict `probe` looks ahead. If that settles nothing, or a reduction reaches below the base,
 //! `level` takes over one token at a time.
-//! As soon as one head is left, `rejoin` goes back to the flat stack.
+//! As soon as one head is left, `rejoin` goes back to the flat stack. Where the parser has a say in a
+//! token, `decide` has it read again.
 //!
 //! Each edge of the graph has a forest node of its own. So the forest holds exactly the runs of the
 //! table: sharing never adds a tree that a dropped action was meant to keep out.
 
+mod decide;
 mod fast;
 mod flat;
+mod floor;
 mod graph;
 mod lattice;
 mod level;
 mod probe;
 mod rejoin;
 
-use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId, TokenId};
-use billhook_sppf::layout::{NodeId, Store};
+use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId};
+use billhook_sppf::layout::{NodeId, PackedNode, Store};
 use billhook_sppf::{Budget, Forest, Tokens};
 
 use crate::cells::Cells;
-use crate::{Failure, Input, Source, Stuck};
+use crate::stacks::Stacks;
+use crate::{Expected, Failure, Input, Source};
 use billhook_lexer::Lexer;
 
 use flat::Flat;
-use graph::{Graph, Vertex};
+use graph::Graph;
 use level::{Frontier, Shift};
 
 /// How to run the driver.
@@ -79,6 +83,8 @@ struct Driver<'a> {
     grammar: &'a Grammar,
     budget: &'a Budget,
     options: Options,
+    /// Whether the fast path runs its careful loop.
+    is_careful: bool,
     source: Source<'a>,
     tokens: Tokens,
     store: Store,
@@ -87,6 +93,8 @@ struct Driver<'a> {
     flat: Flat,
     batch: fast::Scratch,
     probe: probe::Scratch,
+    /// Room to try tokens on the stacks.
+    trials: Stacks,
     graph: Graph,
     level: Frontier,
     /// The shifts that make the heads of the current level; none if its one head is the flat stack's top.
@@ -126,41 +134,29 @@ pub fn parse<'t>(
     ))
 }
 
-/// The tokens that the parser could have read where it was stuck.
+/// What the parser could have read where it gets stuck.
 ///
-/// It parses again up to there: an LALR parser may reduce before a wrong token, and so forget some.
+/// It parses again, carefully: an LALR parser may reduce before a wrong token, and so forget some.
 pub fn expected(
     cells: &Cells,
     lexer: &Lexer,
     input: Input,
     budget: &Budget,
-    stuck: &Stuck,
-) -> Result<Vec<TokenId>, Failure> {
-    let mut driver = Driver::new(
-        cells,
-        Source::new(lexer, input, budget).stopping_at(stuck),
-        budget,
-        Options::default(),
-    );
-    match driver.run() {
-        Ok(_) | Err(Failure::Syntax(_)) => {}
+) -> Result<Expected, Failure> {
+    let source = Source::new(lexer, input, budget);
+    let mut driver = Driver::new(cells, source, budget, Options::default());
+    driver.is_careful = true;
+    let stuck = match driver.run() {
+        Ok(_) => return Ok(Expected::default()),
+        Err(Failure::Syntax(stuck)) => stuck,
         Err(failure) => return Err(failure),
+    };
+    let arrivals = std::mem::take(&mut driver.arrivals);
+    if arrivals.is_empty() {
+        driver.undo_reductions();
     }
-    driver.link_flat_stack();
-    let (graph, forest) =
-        (driver.graph.mark(), (driver.store.nodes.len(), driver.store.readings.len()));
-    let mut expected = Vec::new();
-    for token in driver.grammar.token_ids() {
-        driver.level.lookaheads = smallvec::smallvec![(token, driver.position)];
-        driver.run_level()?;
-        expected.extend(
-            (!driver.level.shifts.is_empty() || driver.level.accepting.is_some()).then_some(token),
-        );
-        driver.graph.truncate(graph);
-        driver.store.nodes.truncate(forest.0);
-        driver.store.readings.truncate(forest.1);
-    }
-    Ok(expected)
+    let grammar = driver.grammar;
+    Ok(Expected::of(&mut driver.state(&arrivals), (grammar, input.text), &stuck, budget)?)
 }
 
 impl<'a> Driver<'a> {
@@ -170,6 +166,8 @@ impl<'a> Driver<'a> {
             grammar: cells.table().grammar(),
             budget,
             options,
+            is_careful: cells.has_indirect_cells() || source.is_guessing(),
+            trials: Stacks::default(),
             tokens: source.lexer().new_tokens(),
             source,
             store: Store::default(),
@@ -194,21 +192,14 @@ impl<'a> Driver<'a> {
             }
             self.fork();
             loop {
-                self.read_lookaheads();
-                self.run_level()?;
-                if let Some(head) = self.level.accepting {
-                    return Ok(self.root_below(head));
+                let goes_on = self.run_position()?;
+                if !self.level.accepting.is_empty() {
+                    return Ok(self.root());
                 }
-                if !self.advance() {
-                    let states =
-                        self.level.heads.iter().map(|head| self.cells.state(head.0)).collect();
-                    return Err(Failure::Syntax(self.source.stuck(
-                        &self.tokens,
-                        self.position,
-                        states,
-                    )));
+                if !goes_on {
+                    return Err(self.source.failure(&self.tokens, self.position));
                 }
-                if self.options.fast_path && self.has_one_head() {
+                if self.options.fast_path && self.has_come_to_one_head() {
                     self.rejoin();
                     break;
                 }
@@ -216,10 +207,82 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// The accepting state has one edge, for the start symbol, to the bottom of the stack.
-    fn root_below(&mut self, head: Vertex) -> NodeId {
-        let edge = self.first_edge(head);
-        self.graph.edges[edge as usize].label.node().expect("the start symbol is a nonterminal")
+    /// Takes all stacks past the next token, and says whether any is left. If none is, all stays as it was.
+    fn run_position(&mut self) -> Result<bool, Failure> {
+        let position = self.position;
+        if !self.lattice.has_branched && position as usize == self.tokens.list.len() {
+            self.source.fill(&mut self.tokens, position);
+        }
+        let mut is_in_doubt = !self.lattice.has_branched && self.needs_lexer();
+        loop {
+            if is_in_doubt {
+                let arrivals = std::mem::take(&mut self.arrivals);
+                self.reread(&arrivals);
+                self.arrivals = arrivals;
+            }
+            self.level.shifts.clear();
+            if self.lattice.has_branched {
+                self.run_lattice_level()?;
+                return Ok(self.lattice_goes_on());
+            }
+            self.level.lookaheads.clear();
+            self.level.lookaheads.push((self.tokens.kind(position), position));
+            if self.grammar.has_guards() {
+                self.level.gap = self.source.gap(&self.tokens, position);
+            }
+            self.run_level()?;
+            if !self.level.shifts.is_empty() {
+                break;
+            }
+            is_in_doubt = self.source.is_guess(position) && self.level.accepting.is_empty();
+            if !is_in_doubt {
+                return Ok(false);
+            }
+        }
+        self.stats.shifts += self.level.shifts.len();
+        self.stats.tokens += 1;
+        std::mem::swap(&mut self.arrivals, &mut self.level.shifts);
+        self.position += 1;
+        Ok(true)
+    }
+
+    /// Whether the next token cannot be tried as the batch has it.
+    #[inline]
+    fn needs_lexer(&self) -> bool {
+        let asks = |shift: &Shift| self.cells.asks_lexer(shift.row);
+        self.tokens.kind(self.position) == self.source.lexer().undecided()
+            || self.source.is_guess(self.position)
+                && (self.arrivals.is_empty() || self.arrivals.iter().any(asks))
+    }
+
+    #[inline]
+    fn has_come_to_one_head(&mut self) -> bool {
+        match self.lattice.has_branched {
+            true => self.close_lattice(),
+            false => self.arrivals.iter().all(|shift| shift.row == self.arrivals[0].row),
+        }
+    }
+
+    /// An accepting state has an edge for the start symbol to the bottom of the stack. There are several
+    /// where guards have seen the first or the last token in several ways.
+    fn root(&mut self) -> NodeId {
+        let mut roots = Vec::new();
+        for head in std::mem::take(&mut self.level.accepting) {
+            let mut next = self.first_edge(head);
+            while let Some(edge) = self.graph.edges.get(next as usize) {
+                roots.extend(edge.label.node());
+                next = edge.earlier;
+            }
+        }
+        if let [only] = roots[..] {
+            return only;
+        }
+        let readings: Vec<_> =
+            roots.iter().flat_map(|&root| self.store.readings_of(root)).copied().collect();
+        let start = self.cells.table().automaton().start();
+        let root = self.store.add(PackedNode::new(start, 0, self.position));
+        self.store.set_readings(root, &readings);
+        root
     }
 
     fn bytes(&self) -> usize {
@@ -232,6 +295,7 @@ impl<'a> Driver<'a> {
 
     fn check(&mut self) -> Result<(), Failure> {
         self.work = 0;
+        self.source.check()?;
         if self.store.readings.len() > self.options.max_readings {
             return Err(Failure::OutOfSteps);
         }

@@ -31,6 +31,7 @@ pub(super) struct Scratch {
 impl Driver<'_> {
     pub(super) fn rejoin(&mut self) {
         let has_branched = std::mem::take(&mut self.lattice.has_branched);
+        (self.flat.undoable, self.graph.rejoins) = (0, self.graph.rejoins.wrapping_add(1));
         if let [shift] = self.arrivals[..]
             && self.trace(shift)
         {
@@ -41,14 +42,8 @@ impl Driver<'_> {
         }
         self.link_flat_stack();
         if has_branched {
-            // The fast path reads one token at a position, so it gets this one unread again.
-            let (after, soft) = (self.tokens.end_before(self.position), self.source.lexer().soft());
-            if self.tokens.at(self.position).len() > 1 {
-                let span = self.tokens.span(self.position);
-                self.tokens.truncate(self.position);
-                self.tokens.push(soft, span);
-                self.tokens.set_branch(self.position, self.position, after);
-            }
+            let after = self.tokens.span(self.arrivals[0].token).end;
+            self.tokens.set_branch(self.position, self.position, after);
         }
         let entry = |row, start| Entry { row, start, first: self.store.plain.len() as u32 };
         self.flat.height = 0;
@@ -84,7 +79,8 @@ impl Driver<'_> {
         let most = 4
             * (self.store.nodes.len() - first_node + self.graph.vertices.len() - mark.vertices)
             + 4;
-        let ranks = self.cells.ranks.as_ref().filter(|_| self.options.prefers);
+        let ranks =
+            self.cells.ranks.as_ref().filter(|_| self.options.prefers && !self.lattice.is_inexact);
         let mut vertex = shift.below;
         while vertex != self.graph.base {
             let data = self.graph.vertices[vertex as usize];
@@ -94,10 +90,8 @@ impl Driver<'_> {
             if data.flat != NONE {
                 break;
             }
-            let edge = self.graph.edges[data.edges as usize];
-            if edge.earlier != NONE {
-                return false;
-            }
+            let edge = self.graph.edges.get(data.edges as usize);
+            let Some(&edge) = edge.filter(|edge| edge.earlier == NONE) else { return false };
             rows.push(data.row);
             vertex = edge.below;
             unvisited.push(edge.label);

@@ -3,20 +3,20 @@
 //! What can follow a nonterminal transition is what the remainders of its target's kernel items can
 //! begin with and, where a remainder can be empty, what follows the transitions that it is *included*
 //! in. On the LR(0) automaton that gives LALR(1), and on the LR(1) automaton its own look-aheads.
+//! A guard narrows what a remainder can begin with, and what passes through it when it is empty.
 
 use billhook_grammar::bits::{self, BitRows};
 use billhook_grammar::graph::Graph;
 use billhook_grammar::{FirstSets, Limit, LimitExceeded, Limits, Symbol, TokenId};
 
+use super::guards::{GuardedFirst, TokenMask};
 use super::{Automaton, Item, Sets, StateId, TableKind};
 
 /// The relations over nonterminal transitions, which are numbered here.
 #[derive(Debug)]
-pub(super) struct Follows {
+pub(super) struct Relations {
     /// For each transition, the state that it leads to.
     pub targets: Vec<StateId>,
-    /// For each transition, the tokens that can follow it.
-    pub tokens: BitRows,
     /// From each transition to its entries in `inclusions`.
     pub includes: Graph,
     /// A kernel item of a transition's target, and the transition that its production leads to.
@@ -25,19 +25,102 @@ pub(super) struct Follows {
     pub lookback: Graph,
 }
 
-/// Adds the tokens that `item` itself can read next. The added start rule reads the end of input.
-pub(super) fn add_direct(automaton: &Automaton, first: &FirstSets, item: Item, into: &mut [u64]) {
-    if first.add(&automaton.grammar, automaton.remainder(item), into) && item.production.is_none() {
-        bits::insert(into, TokenId::END.index());
+/// What the rest of an item can read, or let pass.
+#[derive(Clone, Copy)]
+pub(super) struct Remainders<'a> {
+    pub automaton: &'a Automaton,
+    pub first: &'a FirstSets,
+    pub guarded: Option<&'a GuardedFirst>,
+}
+
+impl Remainders<'_> {
+    /// Adds the tokens that `item` itself can read next. The added start rule reads the end of input.
+    pub fn add_direct(self, item: Item, into: &mut [u64]) {
+        let Remainders { automaton, first, .. } = self;
+        let ends = match self.guarded {
+            None => first.add(&automaton.grammar, automaton.remainder(item), into),
+            Some(guarded) => bits::contains(&self.walk(guarded, item, into), TokenId::END.index()),
+        };
+        if ends && item.production.is_none() {
+            bits::insert(into, TokenId::END.index());
+        }
+    }
+
+    /// The tokens before which the remainder of an inclusion can be empty, unless that is all.
+    pub fn mask(self, item: Item) -> Option<TokenMask> {
+        let guarded = self.guarded?;
+        let production = &self.automaton.grammar[item.production?];
+        if production.guards.is_empty() && production.rhs.len() == item.dot as usize {
+            return None;
+        }
+        Some(self.walk(guarded, item, &mut self.first.0.empty_row()))
+            .filter(|mask| mask.iter().any(|&word| word != u64::MAX))
+    }
+
+    fn walk(self, guarded: &GuardedFirst, item: Item, into: &mut [u64]) -> TokenMask {
+        let production = item.production.map(|id| &self.automaton.grammar[id]);
+        guarded.add(self.automaton.symbols(item), production, item.dot as usize, into)
     }
 }
 
-impl Follows {
-    pub fn new(
-        automaton: &Automaton,
-        first: &FirstSets,
-        limits: &Limits,
-    ) -> Result<Follows, LimitExceeded> {
+/// Edges along which sets of tokens flow, some of them through a mask.
+#[derive(Default)]
+pub(super) struct Flow {
+    open: Vec<(u32, u32)>,
+    masked: Vec<(u32, u32, TokenMask)>,
+}
+
+impl Flow {
+    /// Row `into` is to have what row `from` has.
+    pub fn add(&mut self, into: u32, from: u32, mask: Option<TokenMask>) {
+        match mask {
+            None => self.open.push((into, from)),
+            Some(mask) => self.masked.push((into, from, mask)),
+        }
+    }
+
+    /// Lets `count` rows flow until nothing changes.
+    pub fn close(&self, rows: &mut BitRows, count: usize) {
+        let (open, mut passing) = (Graph::new(count, &self.open), rows.empty_row());
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            rows.close_over(&open);
+            for (into, from, mask) in &self.masked {
+                passing.copy_from_slice(rows.row(*from as usize));
+                changed |= bits::union_within(rows.row_mut(*into as usize), &passing, mask);
+            }
+        }
+    }
+}
+
+impl Relations {
+    /// For each transition, the tokens that can follow it and be read by an item that `counts`.
+    pub fn follows(&self, remainders: Remainders, counts: impl Fn(Item) -> bool) -> BitRows {
+        let automaton = remainders.automaton;
+        let mut tokens = BitRows::new(self.targets.len(), automaton.grammar.tokens.len());
+        let mut first_into = vec![None; automaton.states().len()];
+        let mut flow = Flow::default();
+        for (number, &target) in self.targets.iter().enumerate() {
+            match *first_into[target.index()].get_or_insert(number) {
+                earlier if earlier < number => tokens.union_rows(number, earlier),
+                _ => (automaton.kernel(target).iter().filter(|&&item| counts(item)))
+                    .for_each(|&item| remainders.add_direct(item, tokens.row_mut(number))),
+            }
+            for (item, outer) in self.included_in(number as u32) {
+                flow.add(number as u32, outer, remainders.mask(item));
+            }
+        }
+        flow.close(&mut tokens, self.targets.len());
+        tokens
+    }
+
+    /// The entries of `inclusions` for one transition.
+    pub fn included_in(&self, transition: u32) -> impl Iterator<Item = (Item, u32)> + '_ {
+        let entries = self.includes.successors(transition as usize).iter();
+        entries.map(|&entry| self.inclusions[entry as usize])
+    }
+
+    pub fn new(automaton: &Automaton, limits: &Limits) -> Result<Relations, LimitExceeded> {
         let grammar = &automaton.grammar;
         let mut transitions = Vec::new();
         let mut starts = Vec::new();
@@ -52,20 +135,16 @@ impl Follows {
         let sets = BitRows::size(transitions.len(), grammar.tokens.len());
         limits.check(Limit::Table, sets)?;
 
-        let mut tokens = BitRows::new(transitions.len(), grammar.tokens.len());
         let (mut edges, mut inclusions, mut lookback) = (Vec::new(), Vec::new(), Vec::new());
         // The transitions of the state that walks start from, by token: most productions are one token.
         let mut by_token = vec![StateId(0); grammar.tokens.len()];
-        for (number, &(from, nonterminal, to)) in transitions.iter().enumerate() {
+        for (number, &(from, nonterminal, _)) in transitions.iter().enumerate() {
             if starts[from.index()] == number {
                 let shifts = automaton
                     .transitions(from)
                     .iter()
                     .map_while(|&(symbol, to)| Some((symbol.token()?, to)));
                 shifts.for_each(|(token, to)| by_token[token.index()] = to);
-            }
-            for &item in automaton.kernel(to) {
-                add_direct(automaton, first, item, tokens.row_mut(number));
             }
             for &production in
                 grammar[nonterminal].productions.iter().filter(|id| automaton.useful[id.index()])
@@ -97,12 +176,8 @@ impl Follows {
             }
             limits.check(Limit::Table, sets + 12 * lookback.len() + 32 * inclusions.len())?;
         }
-        let direct: Vec<_> =
-            edges.iter().map(|&(from, entry)| (from, inclusions[entry as usize].1)).collect();
-        tokens.close_over(&Graph::new(transitions.len(), &direct));
-        Ok(Follows {
+        Ok(Relations {
             targets: transitions.iter().map(|transition| transition.2).collect(),
-            tokens,
             includes: Graph::new(transitions.len(), &edges),
             inclusions,
             lookback: Graph::new(automaton.reductions.len(), &lookback),
@@ -113,7 +188,7 @@ impl Follows {
 /// Every action of the table of this kind.
 pub(super) fn sets(
     automaton: &Automaton,
-    follows: &Follows,
+    (relations, follows): (&Relations, &BitRows),
     first: &FirstSets,
     kind: TableKind,
 ) -> Sets {
@@ -134,8 +209,8 @@ pub(super) fn sets(
             Some(anywhere) => row.copy_from_slice(anywhere.row(grammar[production].lhs.index())),
             None if kind == TableKind::Lr0 => row.copy_from_slice(&in_use),
             None => {
-                for &transition in follows.lookback.successors(number) {
-                    bits::union(row, follows.tokens.row(transition as usize));
+                for &transition in relations.lookback.successors(number) {
+                    bits::union(row, follows.row(transition as usize));
                 }
             }
         }

@@ -1,29 +1,39 @@
 //! LR tables: an automaton, its look-aheads, and the actions that declarations take out.
+//!
+//! A grammar whose guards ask about the gap before a token has one table for each class of gap. The table
+//! that stands for them all has the actions of any, and only the conflicts that one of them has.
 
 mod automaton;
 mod build;
 mod departure;
+mod guards;
 mod left_edges;
 mod lookahead;
 mod precedence;
 mod project;
 mod prune;
 mod ranks;
+mod restore;
+mod sets;
 mod settle;
+mod split;
 
 use std::sync::Arc;
 
 use billhook_grammar::bits::{self, BitRows};
 use billhook_grammar::{
-    DeclarationId, FirstSets, Grammar, LimitExceeded, Limits, NonterminalId, Notation,
+    DeclarationId, FirstSets, Gap, Grammar, LimitExceeded, Limits, NonterminalId, Notation,
     ProductionId, Symbol, TokenId,
 };
 use billhook_sppf::Settled;
 use smallvec::SmallVec;
 
+use sets::Sets;
+
 pub use automaton::{Automaton, Item, StateId};
 pub use project::{Parting, Projector};
 pub(crate) use ranks::Ranks;
+pub(crate) use split::SplitStates;
 
 /// How the parse table is built. For a `.bh` grammar it never changes what GLR returns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -93,22 +103,36 @@ pub struct Dropped {
 }
 
 /// What all the tables of one grammar, start symbol and kind share.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Base {
-    automaton: Automaton,
+    automaton: Arc<Automaton>,
     kind: TableKind,
-    first: FirstSets,
-    follows: lookahead::Follows,
+    first: Arc<FirstSets>,
+    relations: Arc<lookahead::Relations>,
+    /// For each nonterminal transition, the tokens that can follow it.
+    follows: BitRows,
     raw: Sets,
+    /// These two are there if the grammar has guards.
+    guarded: Option<Arc<guards::GuardedFirst>>,
+    split: Option<Arc<SplitStates>>,
 }
 
-/// Actions as sets of tokens.
-#[derive(Clone, Debug)]
-struct Sets {
-    /// By state. Accepting is a shift of the end of input.
-    shifts: BitRows,
-    /// By the automaton's number for a reduction in a state.
-    lookaheads: BitRows,
+impl Base {
+    fn remainders(&self) -> lookahead::Remainders<'_> {
+        let Base { automaton, first, guarded, .. } = self;
+        lookahead::Remainders { automaton, first, guarded: guarded.as_deref() }
+    }
+
+    /// Works out the look-aheads and the actions, for one class of gap.
+    fn with_actions(mut self, class: usize) -> Base {
+        self.follows = self.relations.follows(self.remainders(), |_| true);
+        let Base { automaton, first, relations, follows, kind, .. } = &self;
+        let mut raw = lookahead::sets(automaton, (relations, follows), first, *kind);
+        if let Some(split) = &self.split {
+            raw.keep_live(automaton, split, class);
+        }
+        Base { raw, ..self }
+    }
 }
 
 /// An LR table, which may have several actions in a cell.
@@ -121,6 +145,10 @@ pub struct Table {
     /// The cells that Yacc's `%nonassoc` makes errors whatever else they hold, in order.
     errors: Vec<(StateId, TokenId)>,
     settled: Option<Arc<Settled>>,
+    /// The cells that `settled` does not speak for, in order.
+    unsettled: Vec<(StateId, TokenId)>,
+    /// The table of each class of gap, if there are several.
+    by_gap: Vec<Table>,
 }
 
 impl Table {
@@ -136,9 +164,32 @@ impl Table {
         let first = grammar.first_sets();
         let automaton =
             build::automaton(grammar, start, (kind == TableKind::Lr1).then_some(&first), limits)?;
-        let follows = lookahead::Follows::new(&automaton, &first, limits)?;
-        let raw = lookahead::sets(&automaton, &follows, &first, kind);
-        Ok(Table::bare(Arc::new(Base { automaton, kind, first, follows, raw })))
+        let classes =
+            automaton.grammar.has_guards().then(|| guards::GapClasses::new(&automaton.grammar));
+        let split = classes.as_ref().map(|all| SplitStates::new(&automaton, &first, all, limits));
+        let base = Base {
+            relations: Arc::new(lookahead::Relations::new(&automaton, limits)?),
+            split: split.transpose()?.map(Arc::new),
+            automaton: Arc::new(automaton),
+            kind,
+            first: Arc::new(first),
+            follows: BitRows::default(),
+            raw: Sets::default(),
+            guarded: None,
+        };
+        let Some(classes) = classes else {
+            return Ok(Table::bare(Arc::new(base.with_actions(0))));
+        };
+        let for_class = |(class, holds)| {
+            let guarded = Some(Arc::new(guards::GuardedFirst::new(&base.automaton.grammar, holds)));
+            Table::bare(Arc::new(Base { guarded, ..base.clone() }.with_actions(class)))
+        };
+        let mut by_gap: Vec<_> = classes.holds.into_iter().enumerate().map(for_class).collect();
+        if by_gap.len() == 1 {
+            return Ok(by_gap.swap_remove(0));
+        }
+        let raw = Sets::union(&by_gap, &base.automaton);
+        Ok(Table { by_gap, ..Table::bare(Arc::new(Base { raw, ..base })) })
     }
 
     fn bare(base: Arc<Base>) -> Table {
@@ -148,45 +199,110 @@ impl Table {
             dropped: Vec::new(),
             errors: Vec::new(),
             settled: None,
+            unsettled: Vec::new(),
+            by_gap: Vec::new(),
         }
+    }
+
+    /// What `make` makes of the table of each class of gap.
+    fn map(&self, make: impl Fn(&Table) -> Table) -> Table {
+        if self.by_gap.is_empty() {
+            return make(self).in_order();
+        }
+        let by_gap: Vec<_> = self.by_gap.iter().map(make).map(Table::in_order).collect();
+        let mut dropped: Vec<_> = by_gap.iter().flat_map(|table| &table.dropped).copied().collect();
+        dropped.sort_unstable();
+        dropped.dedup_by_key(|dropped| (dropped.state, dropped.token, dropped.action));
+        let settled =
+            by_gap.iter().filter_map(|table| table.settled.clone()).reduce(|one, other| {
+                let both =
+                    |edge: usize| one.bans[edge].iter().zip(&other.bans[edge]).map(|(a, b)| a & b);
+                let bans = [0, 1].map(|edge| both(edge).collect());
+                Arc::new(Settled { bans, nofollow: one.nofollow && other.nofollow })
+            });
+        let sets = Sets::union(&by_gap, self.automaton());
+        Table { sets, dropped, settled, by_gap, ..Table::bare(self.base.clone()) }
+    }
+
+    fn in_order(mut self) -> Table {
+        self.dropped.sort_unstable();
+        self
+    }
+
+    /// The table with every action.
+    pub fn raw(&self) -> Table {
+        self.map(|own| Table::bare(own.base.clone()))
     }
 
     /// The table for GLR: without the actions through which every tree would be excluded or, for a Yacc
     /// grammar, with its precedence applied.
     pub fn pruned(&self) -> Table {
-        let mut table = Table::bare(self.base.clone());
-        match self.grammar().notation {
-            Notation::Bh => table.settled = Some(Arc::new(prune::prune(&self.base, &mut table))),
-            Notation::Yacc => precedence::apply(&self.base, &mut table),
-        }
-        table.dropped.sort_unstable();
-        table
+        self.map(|Table { base, .. }| {
+            let mut table = Table::bare(base.clone());
+            match self.grammar().notation {
+                Notation::Bh => {
+                    table.settled = Some(Arc::new(prune::prune(base, &mut table)));
+                    if self.grammar().has_contextual_tokens() {
+                        restore::restore_harmful_drops(base, &mut table);
+                    }
+                }
+                Notation::Yacc => precedence::apply(base, &mut table),
+            }
+            table
+        })
     }
 
     /// The table that Yacc's method gives, with at most one action in a cell. Without `declarations`
     /// only the defaults settle conflicts.
     pub fn resolved(&self, declarations: bool) -> Table {
-        let mut table = Table::bare(self.base.clone());
-        match self.grammar().notation {
-            _ if !declarations => {}
-            Notation::Bh => settle::by_declarations(&self.base, &mut table),
-            Notation::Yacc => precedence::apply(&self.base, &mut table),
-        }
-        settle::by_default(&mut table);
-        table.dropped.sort_unstable();
-        table
+        self.map(|Table { base, .. }| {
+            let mut table = Table::bare(base.clone());
+            match self.grammar().notation {
+                _ if !declarations => {}
+                Notation::Bh => settle::by_declarations(base, &mut table),
+                Notation::Yacc => precedence::apply(base, &mut table),
+            }
+            settle::by_default(&mut table);
+            table
+        })
     }
 
     /// This table with one action put back in each cell that lost them all. It finds a tree, quickly,
     /// for most inputs that only the declarations reject.
     pub fn forgiving(&self) -> Table {
-        let mut table = Table { errors: Vec::new(), settled: None, ..self.clone() };
-        for dropped in self.dropped.iter().rev() {
-            if table.actions(dropped.state, dropped.token).is_empty() {
-                bits::insert(table.set_of(dropped.state, dropped.action), dropped.token.index());
+        self.map(|own| {
+            let mut table = Table { errors: Vec::new(), settled: None, ..own.clone() };
+            for dropped in own.dropped.iter().rev() {
+                if table.actions(dropped.state, dropped.token).is_empty() {
+                    bits::insert(
+                        table.set_of(dropped.state, dropped.action),
+                        dropped.token.index(),
+                    );
+                }
             }
-        }
-        table
+            table
+        })
+    }
+
+    /// The table of each class of gap.
+    pub fn gap_tables(&self) -> &[Table] {
+        if self.by_gap.is_empty() { std::slice::from_ref(self) } else { &self.by_gap }
+    }
+
+    /// The table that holds after this gap.
+    pub fn for_gap(&self, gap: Gap) -> &Table {
+        let class = self.split_states().map_or(0, |split| split.gap_classes[gap.index()]);
+        self.by_gap.get(class).unwrap_or(self)
+    }
+
+    pub(crate) fn split_states(&self) -> Option<&SplitStates> {
+        self.base.split.as_deref()
+    }
+
+    /// Whether an action of this cell may lead to a tree that [`Table::settled`] rules out.
+    #[inline]
+    pub(crate) fn is_unsettled(&self, state: StateId, token: TokenId) -> bool {
+        !self.unsettled.is_empty() && self.unsettled.binary_search(&(state, token)).is_ok()
     }
 
     /// The grammar.
@@ -260,12 +376,20 @@ impl Table {
 
     /// The tokens before which a state has several actions.
     pub fn conflicts(&self, state: StateId) -> Vec<TokenId> {
-        self.sets.conflicts(self.automaton(), state)
+        self.conflicts_in(state, |table| &table.sets)
     }
 
     /// The tokens before which a state had several actions before any was dropped.
     pub fn raw_conflicts(&self, state: StateId) -> Vec<TokenId> {
-        self.base.raw.conflicts(self.automaton(), state)
+        self.conflicts_in(state, |table| &table.base.raw)
+    }
+
+    fn conflicts_in(&self, state: StateId, sets: impl Fn(&Table) -> &Sets) -> Vec<TokenId> {
+        let mut tokens = self.sets.shifts.empty_row();
+        for table in self.gap_tables() {
+            sets(table).add_conflicts(self.automaton(), state, &mut tokens);
+        }
+        bits::members(&tokens).map(TokenId::new).collect()
     }
 
     /// The gotos of a state, and the shifts that were not dropped. Accepting leads nowhere.
@@ -285,13 +409,16 @@ impl Table {
         let (mut shift_reduce, mut reduce_reduce) = (0, 0);
         for state in states {
             for token in self.raw_conflicts(state) {
-                let dropped = self.dropped_at(state, token).iter();
-                let mut actions = self.sets.actions(self.automaton(), state, token);
-                actions
-                    .extend(dropped.filter(|d| d.reason.declaration().is_none()).map(|d| d.action));
-                let reductions = actions.iter().filter_map(|action| action.reduction()).count();
-                shift_reduce += usize::from(reductions > 0 && reductions < actions.len());
-                reduce_reduce += reductions.saturating_sub(1);
+                let counts = self.gap_tables().iter().map(|table| {
+                    let dropped = table.dropped_at(state, token).iter();
+                    let by_default = dropped.filter(|d| d.reason.declaration().is_none());
+                    let mut actions = table.sets.actions(self.automaton(), state, token);
+                    actions.extend(by_default.map(|d| d.action));
+                    let reductions = actions.iter().filter_map(|action| action.reduction()).count();
+                    (reductions > 0 && reductions < actions.len(), reductions.saturating_sub(1))
+                });
+                shift_reduce += usize::from(counts.clone().any(|count| count.0));
+                reduce_reduce += counts.map(|count| count.1).max().unwrap_or(0);
             }
         }
         (shift_reduce, reduce_reduce)
@@ -311,41 +438,8 @@ impl Table {
     fn remove(&mut self, state: StateId, token: TokenId, action: Action, reason: Reason) {
         let set = self.set_of(state, action);
         if bits::contains(set, token.index()) {
-            set[token.index() / 64] &= !(1 << (token.index() % 64));
+            bits::remove(set, token.index());
             self.dropped.push(Dropped { state, token, action, reason });
         }
-    }
-}
-
-impl Sets {
-    fn actions(&self, automaton: &Automaton, state: StateId, token: TokenId) -> Actions {
-        let mut actions = Actions::new();
-        if bits::contains(self.shifts.row(state.index()), token.index()) {
-            actions.extend(automaton.shift(state, token));
-        }
-        let applies = |&(number, _): &(usize, ProductionId)| {
-            bits::contains(self.lookaheads.row(number), token.index())
-        };
-        actions.extend(
-            automaton
-                .reductions(state)
-                .filter(applies)
-                .map(|(_, production)| Action::Reduce(production)),
-        );
-        actions
-    }
-
-    fn conflicts(&self, automaton: &Automaton, state: StateId) -> Vec<TokenId> {
-        let mut once = self.shifts.row(state.index()).to_vec();
-        let mut twice = self.shifts.empty_row();
-        for (number, _) in automaton.reductions(state) {
-            for ((once, twice), tokens) in
-                once.iter_mut().zip(&mut twice).zip(self.lookaheads.row(number))
-            {
-                *twice |= *once & tokens;
-                *once |= tokens;
-            }
-        }
-        bits::members(&twice).map(TokenId::new).collect()
     }
 }

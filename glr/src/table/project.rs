@@ -77,7 +77,12 @@ impl<'b> Projector<'b> {
 
     fn of(base: &'b Base) -> Self {
         let Base { automaton, raw, .. } = base;
-        let conflicts = automaton.states().map(|state| raw.conflicts(automaton, state)).collect();
+        let conflicts = |state| {
+            let mut tokens = raw.shifts.empty_row();
+            raw.add_conflicts(automaton, state, &mut tokens);
+            billhook_grammar::bits::members(&tokens).map(TokenId::new).collect()
+        };
+        let conflicts = automaton.states().map(conflicts).collect();
         Projector { base, conflicts, corners: Rivalries::new(automaton.grammar()) }
     }
 

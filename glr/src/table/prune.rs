@@ -4,13 +4,12 @@
 //! could go on from an action. When in doubt it keeps the action, and the filter removes the tree.
 
 use billhook_grammar::bits::{self, BitRows};
-use billhook_grammar::graph::Graph;
 use billhook_grammar::{Ban, DeclarationId, Edge, Grammar, ProductionId, Symbol, TokenId};
 use billhook_sppf::Settled;
 use hashbrown::HashMap;
 
 use super::left_edges::drop_advances;
-use super::lookahead::add_direct;
+use super::lookahead::Flow;
 use super::{Action, Base, Item, Reason, StateId, Table};
 
 /// The items that ban one production, in order, and who says so.
@@ -83,7 +82,7 @@ fn drop_followed(base: &Base, table: &mut Table, protected: &[bool], settled: &m
 
 /// Drops a reduction before a token if every way on to that token passes an item that bans it.
 fn drop_reductions(base: &Base, table: &mut Table, bans: &[EdgeBans], settled: &mut [bool]) {
-    let Base { automaton, first, follows, .. } = base;
+    let Base { automaton, first, relations, .. } = base;
     // Productions of one level have the same bans, and share one pass.
     let mut groups: HashMap<&EdgeBans, Vec<(StateId, usize, ProductionId)>> = HashMap::new();
     for state in automaton.states() {
@@ -95,11 +94,11 @@ fn drop_reductions(base: &Base, table: &mut Table, bans: &[EdgeBans], settled: &
     }
     for (bans, reductions) in groups {
         let roots =
-            reductions.iter().flat_map(|reduction| follows.lookback.successors(reduction.1));
+            reductions.iter().flat_map(|reduction| relations.lookback.successors(reduction.1));
         let (places, ways) = follow_sets_by_ban(base, bans, roots.copied());
         for (state, number, production) in reductions {
             let mut both = ways.empty_row();
-            for transition in follows.lookback.successors(number) {
+            for transition in relations.lookback.successors(number) {
                 bits::union(&mut both, ways.row(places[transition] as usize));
             }
             let (free, banned) = both.split_at(both.len() / 2);
@@ -126,14 +125,9 @@ fn follow_sets_by_ban(
     bans: &EdgeBans,
     roots: impl Iterator<Item = u32>,
 ) -> (HashMap<u32, u32>, BitRows) {
-    let Base { automaton, first, follows, .. } = base;
-    let inclusions = |transition: u32| {
-        follows
-            .includes
-            .successors(transition as usize)
-            .iter()
-            .map(|&entry| follows.inclusions[entry as usize])
-    };
+    let Base { automaton, relations, follows, .. } = base;
+    let remainders = base.remainders();
+    let inclusions = |transition: u32| relations.included_in(transition);
     let mut places = HashMap::new();
     let mut transitions = Vec::new();
     let mut work: Vec<u32> = roots.collect();
@@ -148,25 +142,25 @@ fn follow_sets_by_ban(
     }
     let half = automaton.grammar.tokens.len().div_ceil(64);
     let mut ways = BitRows::new(transitions.len(), half * 128);
-    let mut edges = Vec::new();
+    let mut flow = Flow::default();
     for (place, &transition) in transitions.iter().enumerate() {
         let (free, banned) = ways.row_mut(place).split_at_mut(half);
-        for &item in automaton.kernel(follows.targets[transition as usize]) {
-            add_direct(
-                automaton,
-                first,
-                item,
-                if ban_by(bans, item).is_some() { banned } else { free },
-            );
+        for &item in automaton.kernel(relations.targets[transition as usize]) {
+            remainders.add_direct(item, if ban_by(bans, item).is_some() { banned } else { free });
         }
         for (item, outer) in inclusions(transition) {
-            match ban_by(bans, item) {
-                Some(_) => _ = bits::union(banned, follows.tokens.row(outer as usize)),
-                None => edges.push((place as u32, places[&outer])),
+            let after = follows.row(outer as usize);
+            match (ban_by(bans, item), remainders.mask(item)) {
+                (Some(_), None) => _ = bits::union(banned, after),
+                (Some(_), Some(mask)) => _ = bits::union_within(banned, after, &mask),
+                (None, mask) => {
+                    let halves = mask.map(|mask| mask.iter().chain(&mask).copied().collect());
+                    flow.add(place as u32, places[&outer], halves);
+                }
             }
         }
     }
-    ways.close_over(&Graph::new(transitions.len(), &edges));
+    flow.close(&mut ways, transitions.len());
     (places, ways)
 }
 

@@ -69,8 +69,10 @@ impl<'s> Symbols<'s> {
         if file.is_all_contextual {
             grammar.make_tokens_contextual();
         }
-        let join = grammar.tokens.iter().find(|token| token.role == Some(LayoutRole::Join));
-        if let Some(join) = join.filter(|_| grammar.indentation().is_none()) {
+        let is_indented = grammar.indentation().is_some();
+        let is_idle = |token: &&mut Token| token.role == Some(LayoutRole::Join) && !is_indented;
+        for join in grammar.tokens.iter_mut().filter(is_idle) {
+            join.role = None;
             let problem =
                 Problem::at(join.span.clone(), "without `%indent`, a `%join` is only a skip");
             grammar.warnings.push(*problem.help("write `%skip`"));

@@ -9,8 +9,7 @@ use billhook_grammar::{LimitExceeded, ProductionId, TokenId};
 use billhook_sppf::Budget;
 use hashbrown::HashSet;
 
-use super::places::Choice;
-use super::stacks::{Head, Stacks, Vertex};
+use billhook_glr::stacks::{Choice, Head, NoFloor, Stacks, Vertex};
 use billhook_grammar::Shortest;
 
 /// A way down: `left` symbols of `production` are still to pop below `vertex`. Without a production
@@ -115,14 +114,14 @@ impl Descent<'_> {
     fn go_on(&mut self, index: u32, production: ProductionId, length: u64) {
         let trail @ Trail { vertex, left, choice, .. } = self.trails[index as usize];
         if left == 0 {
-            let row = self.cells.goto(self.stacks.row(vertex), production);
+            let row = self.cells.goto(self.stacks.row(&NoFloor, vertex), production);
             return self.finish_items(
                 Head { place: 0, row, below: vertex, choice },
                 Some(index),
                 length,
             );
         }
-        for edge in self.stacks.edges(vertex).collect::<smallvec::SmallVec<[_; 2]>>() {
+        for edge in self.stacks.edges(&NoFloor, vertex) {
             let choice = self.stacks.choices.join(choice, edge.choice);
             let parent = Some(index);
             self.push(

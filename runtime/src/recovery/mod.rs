@@ -9,7 +9,6 @@ mod excuse;
 mod places;
 mod recognise;
 mod search;
-mod stacks;
 mod weights;
 
 use std::ops::Range;
@@ -238,7 +237,8 @@ fn syntax_error(places: &TokenLattice, place: u32, expected: Vec<TokenId>) -> Sy
         span: word.span().start..end,
         index: place as usize,
         after: place.checked_sub(1).map_or(0, |before| places[before].span().end),
-        states: Vec::new(),
+        visible_start: word.span().start,
+        indent_fault: None,
     };
-    SyntaxError { stuck, expected, fault, is_lost: false }
+    SyntaxError { stuck, expected, fitting_gaps: Vec::new(), fault, is_lost: false }
 }

@@ -12,9 +12,9 @@ use hashbrown::HashMap;
 
 use super::Edit;
 use super::complete::complete;
-use super::places::{Choice, TokenLattice};
-use super::stacks::{Head, Heads, Read, Stacks};
+use super::places::TokenLattice;
 use super::weights::Weights;
+use billhook_glr::stacks::{Choice, Head, Heads, NoFloor, Read, Stacks};
 use billhook_grammar::Shortest;
 
 /// How many tokens before the place where the parser was stuck an edit may lie.
@@ -191,8 +191,18 @@ impl<'a> Recogniser<'a> {
             Mode::Exact(cells) => (cells, usize::MAX),
             Mode::Trial => (self.cells, Self::ORDINARY + self.savings / 2),
         };
-        let steps =
-            self.stacks.read(heads, Read { cells, token, from, to, choice, max_steps }, out);
+        let steps = self.stacks.read(
+            &NoFloor,
+            heads,
+            Read {
+                from,
+                to,
+                choice,
+                max_steps,
+                ..Read::new(cells, token, billhook_grammar::Gap::SPACE)
+            },
+            out,
+        );
         self.unchecked += steps;
         match mode {
             Mode::Exact(_) => self.savings = Self::MAX_FUEL.min(self.savings + 4 * steps),

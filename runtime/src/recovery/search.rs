@@ -13,8 +13,8 @@ use smallvec::{SmallVec, smallvec};
 use super::Edit;
 use super::complete::complete;
 use super::recognise::{Mode, Recogniser, next_place};
-use super::stacks::{Head, Heads};
 use super::weights::{INSERTION, Weight};
+use billhook_glr::stacks::{Head, Heads, NoFloor};
 
 /// Tokens read after an edit that show it to be sound.
 const CONVINCING: u32 = 8;
@@ -159,7 +159,7 @@ impl Recogniser<'_> {
         let always = insertions.len();
         insertions.extend(firsts);
         let mut seen = HashSet::new();
-        insertions.retain(|insertion| seen.insert(self.stacks.hash(&insertion.1)));
+        insertions.retain(|insertion| seen.insert(self.stacks.hash(&NoFloor, &insertion.1)));
         let mut candidates = Vec::new();
         let mut next = 0;
         while let Some(insertion) = insertions.get(next).cloned() {
@@ -179,8 +179,11 @@ impl Recogniser<'_> {
             if next > 0 && (next < always || insertion.0.len() < MAX_GUESSES) && self.fuel > reserve
             {
                 let longer = self.extensions(&insertion);
-                insertions
-                    .extend(longer.into_iter().filter(|one| seen.insert(self.stacks.hash(&one.1))));
+                insertions.extend(
+                    longer
+                        .into_iter()
+                        .filter(|one| seen.insert(self.stacks.hash(&NoFloor, &one.1))),
+                );
             }
             next += 1;
             self.check()?;
@@ -243,7 +246,7 @@ impl Recogniser<'_> {
             let is_out = |racer: &mut Candidate| {
                 racer.reach == place && {
                     self.step(racer);
-                    racer.heads.is_empty() || !seen.insert(self.stacks.hash(&racer.heads))
+                    racer.heads.is_empty() || !seen.insert(self.stacks.hash(&NoFloor, &racer.heads))
                 }
             };
             for out in racers.extract_if(.., is_out).filter(|out| out.heads.is_empty()) {

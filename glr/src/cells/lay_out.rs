@@ -1,0 +1,206 @@
+//! Fills in the rows of a table.
+
+use billhook_grammar::{Grammar, Scope};
+
+use super::{Cell, Cells, Listed, Row, RowAction, Selection};
+use crate::table::{Action, Actions, Ranks, SplitStates, StateId, Table};
+
+fn rows(table: &Table) -> usize {
+    table.split_states().map_or(table.automaton().states().len(), |split| split.states.len())
+}
+
+fn width(grammar: &Grammar) -> usize {
+    grammar.tokens.len() + 2 + grammar.nonterminals.len()
+}
+
+/// How many cells a table has.
+pub(super) fn size(table: &Table) -> usize {
+    width(table.grammar()).saturating_mul(rows(table))
+}
+
+pub(super) fn cells(table: Table) -> Cells {
+    let (grammar, automaton) = (&**table.grammar(), table.automaton());
+    let (gotos, width) = (grammar.tokens.len() + 2, width(grammar));
+    let asks_lexer = states_before_immediates(&table);
+    let mut writer = RowWriter {
+        table: &table,
+        grammar,
+        width: width as u32,
+        listed: Vec::new(),
+        selections: Vec::new(),
+        gathered: vec![vec![Actions::new(); grammar.tokens.len()]; table.gap_tables().len()],
+    };
+    // Made of plain zeros, the parts of a large table that stay errors are never touched.
+    let mut cells = vec![Cell::ERROR; size(&table)];
+    for (number, cells) in (0..).zip(cells.chunks_mut(width)) {
+        let split = table.split_states().map(|split| (split, &split.states[number as usize]));
+        let state = split.map_or(StateId(number), |(_, own)| own.base);
+        match split {
+            None => writer.write_plain(state, cells),
+            Some((split, _)) => writer.write_split(split, number, cells),
+        }
+        if asks_lexer.get(state.index()) == Some(&true) {
+            writer.mark_for_lexer(number * width as u32, &mut cells[..gotos]);
+        }
+        for (symbol, next) in automaton.transitions(state).iter().rev() {
+            let Some(nonterminal) = symbol.nonterminal() else { break };
+            cells[gotos + nonterminal.index()] = next.0 * width as u32;
+        }
+        for (nonterminal, next) in split.iter().flat_map(|(_, own)| &own.gotos) {
+            cells[gotos + nonterminal.index()] = next * width as u32;
+        }
+    }
+    let RowWriter { listed, selections, .. } = writer;
+    Cells {
+        width: width as u32,
+        cells: cells.into_iter().map(Cell).collect(),
+        listed,
+        selections,
+        asks_lexer,
+        states: rows(&table),
+        columns: grammar.productions.iter().map(|own| gotos as u32 + own.lhs.0).collect(),
+        raw: Default::default(),
+        ranks: Ranks::new(&table),
+        table,
+    }
+}
+
+/// By state: whether a parser that has just come there may be able to take an immediate token.
+fn states_before_immediates(table: &Table) -> Vec<bool> {
+    let (grammar, automaton) = (table.grammar(), table.automaton());
+    let immediates: Vec<_> =
+        grammar.token_ids().filter(|&id| grammar[id].scope == Scope::Immediate).collect();
+    let asks = |state: StateId| {
+        let item = automaton.kernel(state)[0];
+        let last = automaton.symbols(item)[..item.dot as usize].last();
+        last.is_none_or(|last| last.token().is_some())
+            && immediates.iter().any(|&token| !table.raw_actions(state, token).is_empty())
+    };
+    if immediates.is_empty() { Vec::new() } else { automaton.states().map(asks).collect() }
+}
+
+struct RowWriter<'t> {
+    table: &'t Table,
+    grammar: &'t Grammar,
+    width: u32,
+    listed: Vec<Listed>,
+    selections: Vec<Selection>,
+    /// The actions of the state at hand, by class of gap and token.
+    gathered: Vec<Vec<Actions>>,
+}
+
+impl RowWriter<'_> {
+    fn write_plain(&mut self, state: StateId, cells: &mut [u32]) {
+        let table = self.table;
+        table.for_each_action(state, |token, action| {
+            let cell = &mut cells[token.index()];
+            if *cell & 3 != Cell::LISTED {
+                let is_unsettled = table.is_unsettled(state, token);
+                let alone = self.alone(action).filter(|_| *cell == Cell::ERROR && !is_unsettled);
+                *cell =
+                    alone.unwrap_or_else(|| self.list(&table.actions(state, token), is_unsettled));
+            }
+        });
+    }
+
+    fn write_split(&mut self, split: &SplitStates, number: u32, cells: &mut [u32]) {
+        let (tables, state) = (self.table.gap_tables(), split.states[number as usize].base);
+        for (table, gathered) in tables.iter().zip(&mut self.gathered) {
+            table.for_each_action(state, |token, action| gathered[token.index()].push(action));
+        }
+        for (token, cell) in self.grammar.token_ids().zip(cells) {
+            if self.gathered.iter().all(|gathered| gathered[token.index()].is_empty()) {
+                continue;
+            }
+            let mut by_class = [(number * self.width, Cell(Cell::ERROR)); 4];
+            let mut latest = None;
+            for (class, table) in tables.iter().enumerate() {
+                let mut actions = std::mem::take(&mut self.gathered[class][token.index()]);
+                if let Some(outcome) = split.outcome(number, class, token) {
+                    let live = |action| outcome.apply(token, action);
+                    actions = actions.into_iter().filter_map(live).collect();
+                    // A default chose among actions, and the guards have killed its choice.
+                    let dropped = table.dropped_at(state, token).iter();
+                    let mut others =
+                        dropped.filter(|dropped| dropped.reason.declaration().is_none());
+                    if actions.is_empty() {
+                        actions.extend(others.find_map(|dropped| live(dropped.action)));
+                    }
+                    if !actions.is_empty() {
+                        by_class[class].0 = outcome.variant * self.width;
+                    }
+                }
+                let own = (actions, table.is_unsettled(state, token));
+                by_class[class].1 = match latest.as_ref() == Some(&own) {
+                    true => by_class[class - 1].1,
+                    false => self.encode(&own.0, own.1),
+                };
+                latest = Some(own);
+            }
+            let by_gap = split.gap_classes.map(|class| by_class[class]);
+            *cell = match by_gap == [(number * self.width, by_gap[0].1); 4] {
+                true => by_gap[0].1.0,
+                false => self.indirect(Selection { by_gap, asks_lexer: false }),
+            };
+        }
+    }
+
+    /// Makes every cell of a row stop the fast path, so that the lexer can be asked.
+    fn mark_for_lexer(&mut self, row: Row, cells: &mut [u32]) {
+        for cell in cells.iter_mut().filter(|cell| **cell != Cell::ERROR) {
+            if Cell(*cell).is_indirect() {
+                self.selections[(*cell >> 2) as usize - 1].asks_lexer = true;
+            } else {
+                *cell =
+                    self.indirect(Selection { by_gap: [(row, Cell(*cell)); 4], asks_lexer: true });
+            }
+        }
+    }
+
+    fn encode(&mut self, actions: &[Action], is_unsettled: bool) -> Cell {
+        let alone = match actions {
+            [] => Some(Cell::ERROR),
+            [only] if !is_unsettled => self.alone(*only),
+            _ => None,
+        };
+        Cell(alone.unwrap_or_else(|| self.list(actions, is_unsettled)))
+    }
+
+    /// The cell for an action that the fast path can take.
+    #[inline]
+    fn alone(&self, action: Action) -> Option<u32> {
+        match self.row_action(action) {
+            RowAction::Shift(next) => Some(next << 2 | Cell::SHIFT),
+            // A cyclic nonterminal can get more readings after it is made, so its node must be packed.
+            RowAction::Reduce(production, len @ ..64)
+                if production.0 < 1 << 24
+                    && !self.grammar.facts.cyclic[self.grammar[production].lhs.index()] =>
+            {
+                Some(production.0 << 8 | len << 2 | Cell::REDUCE)
+            }
+            _ => None,
+        }
+    }
+
+    fn list(&mut self, actions: &[Action], is_unsettled: bool) -> u32 {
+        let actions = actions.iter().map(|&action| self.row_action(action)).collect();
+        self.listed.push(Listed { actions, is_unsettled });
+        (self.listed.len() as u32 - 1) << 2 | Cell::LISTED
+    }
+
+    fn indirect(&mut self, selection: Selection) -> u32 {
+        self.selections.push(selection);
+        (self.selections.len() as u32) << 2
+    }
+
+    #[inline]
+    fn row_action(&self, action: Action) -> RowAction {
+        match action {
+            Action::Shift(state) => RowAction::Shift(state.0 * self.width),
+            Action::Reduce(production) => {
+                RowAction::Reduce(production, self.grammar[production].rhs.len() as u32)
+            }
+            Action::Accept => RowAction::Accept,
+        }
+    }
+}
