@@ -51,7 +51,6 @@ impl TokenSet {
 
     /// False if no token of the set can start with `byte`.
     #[inline]
-    #[allow(dead_code)]
     pub fn can_start_with(&self, byte: u8) -> bool {
         self.first_bytes[usize::from(byte)]
     }
