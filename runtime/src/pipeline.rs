@@ -93,6 +93,7 @@ pub struct Pipeline {
     raw: Table,
     cells: [OnceLock<Result<Cells, LimitExceeded>>; 4],
     predictive: OnceLock<Result<predictive::Table, GrammarError>>,
+    pub(crate) losses: crate::ambiguity::Losses,
 }
 
 impl Pipeline {
@@ -114,6 +115,7 @@ impl Pipeline {
             lexer,
             cells: Default::default(),
             predictive: OnceLock::new(),
+            losses: Default::default(),
         })
     }
 

@@ -12,7 +12,7 @@ use billhook_runtime::ambiguity::{self, Advice, Ambiguity, AmbiguityReport, MAX_
 use billhook_sppf::Forest;
 
 use super::{Error, ErrorKind};
-use crate::message::{Document, Message};
+use crate::message::{Document, Message, escaped};
 
 /// The lines and columns that are listed of places that are not shown.
 const MAX_LISTED: usize = 3;
@@ -51,8 +51,8 @@ impl Error {
 
     /// For an ambiguous input: the places, their readings, and the declarations that select each.
     ///
-    /// The first call of this or of [`Error::report`] tries each fix on the input, which can take as
-    /// long as a few parses, and heeds no deadline.
+    /// The first call of this or of [`Error::report`] tries each fix on the input and on some hundreds of
+    /// short sentences. That can take as long as a few parses, and heeds no deadline.
     pub fn ambiguity(&self) -> Option<&AmbiguityReport> {
         self.0.explanation.as_ref().map(|explanation| &explanation.get().0)
     }
@@ -139,9 +139,16 @@ fn fixes(ambiguity: &Ambiguity, first: usize) -> Option<String> {
             fix.readings().iter().map(|index| (first + index).to_string()).collect();
         let purpose = if numbers.len() == 1 { "for" } else { "to keep only" };
         let _ = writeln!(lines, "{purpose} {}, add  {}", numbers.join(" and "), fix.declaration());
-        if fix.is_blunt() {
-            lines.push_str("  (it works on this input, and is likely to reject others)\n");
+        if fix.is_table() {
+            lines.push_str(
+                "  (it ranks all these operators at once, the tightest first; check the order)\n",
+            );
         }
+        let _ = match fix.lost_sentence() {
+            Some("") => writeln!(lines, "  (but then the empty input is rejected)"),
+            Some(lost) => writeln!(lines, "  (but then this is rejected: {})", escaped(lost)),
+            None => Ok(()),
+        };
     }
     (!lines.is_empty()).then_some(lines)
 }
@@ -160,11 +167,6 @@ fn advice(advice: &Advice) -> String {
         }
         Advice::BreakOtherCycle => {
             "a rule derives itself elsewhere, so no one line leaves fewer trees".to_owned()
-        }
-        Advice::NameItem => {
-            "a preference reaches only the first item of a list such as (a | b)*;\n\
-            write _item* with  _item : a | b ;  and it reaches all"
-                .to_owned()
         }
         Advice::Restructure => {
             "no declaration suits this well; give the parts that differ rules of their own,\n\

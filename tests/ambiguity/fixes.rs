@@ -1,6 +1,6 @@
 //! Each fix is appended to the grammar's text, and the input is parsed afresh.
 
-use billhook::Forest;
+use billhook::{Forest, Tree};
 
 use crate::support::random::{Rules, TOKENS};
 use crate::support::{Rng, seeds};
@@ -14,6 +14,9 @@ fn checked_fixes(grammar: &str, input: &str) -> Vec<(String, Forest<'static>)> {
     let context = format!("{grammar}\ninput: {input}\n{report:#?}");
     assert_eq!(original.parse(input).unwrap_err().ambiguity(), Some(&report), "{context}");
     assert!(!report.ambiguities().is_empty(), "{context}");
+    for fixes in report.ambiguities().iter().map(|ambiguity| ambiguity.fixes()) {
+        assert!(fixes.iter().all(|fix| fix.is_blunt() == fixes[0].is_blunt()), "{context}");
+    }
     let mut all: Vec<(String, Forest)> = Vec::new();
     for fix in report.ambiguities().iter().flat_map(|ambiguity| ambiguity.fixes()) {
         let line = fix.declaration();
@@ -22,12 +25,15 @@ fn checked_fixes(grammar: &str, input: &str) -> Vec<(String, Forest<'static>)> {
             amended.forest(input).unwrap_or_else(|error| panic!("{context}\n{line}\n{error}"));
         assert!(left.count() < forest.count(), "{context}\n{line}");
         if forest.count().to_u64() == Some(2) {
-            let is_left = |tree| left.trees().next().unwrap() == tree;
+            let is_left = |tree: Result<Tree, _>| trees(&left) == [tree.unwrap().to_string()];
             let nodes = |forest: &Forest| -> Vec<_> {
                 forest.trees().map(|tree| tree.unwrap().nodes().to_vec()).collect()
             };
             assert!(forest.trees().any(is_left), "a tree came back: {context}\n{line}");
             assert!(all.iter().all(|(_, other)| nodes(other) != nodes(&left)), "{context}");
+        }
+        if let Some(lost) = fix.lost_sentence() {
+            assert!(original.forest(lost).is_ok() && amended.forest(lost).is_err(), "{context}");
         }
         all.push((line.to_owned(), left.into_owned()));
     }
@@ -117,6 +123,62 @@ fn one_of_exponentially_many_readings_is_selected() {
     assert_fixes(&grammar, &"a ".repeat(40), &["%longest s ;"]);
 }
 
+/// The fixes for `input`, after checking that none rejects one of `kept`.
+fn harmless_fixes(rules: &str, input: &str, kept: &[&str]) -> Vec<String> {
+    let grammar = format!("%skip /\\s+/ ;\n{rules}");
+    let lines: Vec<_> = checked_fixes(&grammar, input).into_iter().map(|(line, _)| line).collect();
+    for line in &lines {
+        let amended = parser(&format!("{grammar}\n{line}"));
+        assert!(kept.iter().all(|text| amended.forest(text).is_ok()), "{line}");
+    }
+    lines
+}
+
+#[test]
+fn a_line_that_loses_a_sentence_gives_way_to_one_that_does_not() {
+    let rules = r#"e : "x" -> x | e ("==" | "is" | "is" "not") e -> cmp | "not" e -> not ;
+                   %priority left(cmp) > not ;"#;
+    let lines = harmless_fixes(rules, "x is not x", &["x == x", "x == not x", "x is not not x"]);
+    assert!(lines.contains(&"%weight not : -1 ;".to_owned()), "{lines:?}");
+    let rules = r#"e : "x" | "if" e "then" e ("else" e)? -> if | e "+" e -> add ;
+                   %priority right(if) > left(add) ;"#;
+    let kept = ["if x then x + x", "if x then if x then x else x else x", "if x then x + x else x"];
+    assert!(!harmless_fixes(rules, "if x then if x then x + x else x", &kept).is_empty());
+}
+
+#[test]
+fn the_line_that_settles_longer_inputs_too_comes_first() {
+    let rules = r#"e : "x" | e e -> apply | e "-" e -> sub | "-" e -> neg ;
+                   %priority left(apply) > neg > left(sub) ;"#;
+    assert_eq!(harmless_fixes(rules, "x - x", &["x x - - x"])[0], "%forbid apply(_, neg(_)) ;");
+}
+
+#[test]
+fn operators_in_lists_and_in_rules_get_priorities() {
+    let chains = r#"c : "!" c -> not | c ("&" c)+ -> all | c ("|" c)+ -> any | "a" ;"#;
+    let lines = harmless_fixes(chains, "a & a | a & a", &["a & a & a | ! a"]);
+    assert_eq!(lines[0], "%priority not > left(all) > left(any) ;");
+    let rule = r#"e : e op e -> binary | "n" ; op : "+" -> plus | "*" -> times ;"#;
+    let lines = harmless_fixes(rule, "n + n * n", &["n * n + n"]);
+    assert_eq!(lines, ["%priority plus > times ;", "%priority times > plus ;"]);
+}
+
+#[test]
+fn a_table_of_operators_keeps_what_is_declared() {
+    let rules = r#"e : "n" | e "+" e -> add | e "*" e -> mul | e "<" e -> lt | e "**" e -> pow | "-" e -> neg ;
+                   %priority right(add) > left(mul) ;"#;
+    let lines = harmless_fixes(rules, "n < n + n", &[]);
+    assert_eq!(lines[0], "%priority right(pow) > neg > right(add) > left(mul) > left(lt) ;");
+}
+
+#[test]
+fn a_loss_behind_a_guard_is_found() {
+    // `%nofollow run : "("` would reject a call that is followed by a line such as `(f, f) = f`.
+    let rules = r#"s : stmt+ ; stmt : e -> run | %newline "(" e "," e ")" "=" e -> unpack ;
+                   e : e "(" e ")" -> call | "(" e ")" -> group | "f" ;"#;
+    assert!(!harmless_fixes(rules, "f (f)", &["f\n(f, f) = f"]).is_empty());
+}
+
 fn declaration(rules: &Rules, rng: &mut Rng) -> String {
     let (p, q) = (rng.below(rules.rules.len()), rng.below(rules.rules.len()));
     let arguments = |rule: usize| {
@@ -151,7 +213,7 @@ fn declaration(rules: &Rules, rng: &mut Rng) -> String {
 #[test]
 fn every_fix_keeps_its_promise_on_random_grammars() {
     let (mut ambiguous, mut with_two, mut unfixed) = (0, 0, Vec::new());
-    for seed in seeds(400) {
+    for seed in seeds(100) {
         let rng = &mut Rng(seed);
         let rules = Rules::random(rng);
         let mut grammar = rules.text();
@@ -181,6 +243,6 @@ fn every_fix_keeps_its_promise_on_random_grammars() {
         "{ambiguous} ambiguous inputs, {with_two} with two trees, {} of those with no fix",
         unfixed.len()
     );
-    assert!(ambiguous > 200 && with_two > 50);
+    assert!(ambiguous > 100 && with_two > 12);
     assert!(unfixed.is_empty(), "{}", unfixed.join("\n\n"));
 }

@@ -5,6 +5,7 @@ mod support;
 
 mod exports;
 mod fixes;
+mod natural;
 mod own_filters;
 mod report;
 

@@ -1,9 +1,12 @@
 //! What the report says, and that it stays short.
 
+use std::collections::HashSet;
+
 use billhook::filter::Exclude;
 use billhook::{ErrorKind, Parser};
 
 use crate::support::command::Scratch;
+use crate::support::{Rng, seeds};
 use crate::{case, parser, spaced};
 
 const SUMS: &str = r#"e : e "+" e -> add | e "*" e -> mul | "(" e ")" -> group | "n" ;"#;
@@ -84,24 +87,85 @@ fn large_forests_make_short_reports() {
 }
 
 #[test]
-fn alternatives_within_a_list_are_told_to_take_a_rule() {
-    let rules = r#"a : "x" ; b : "x" | "y" ;"#;
-    let report = spaced(&format!("s : (a | b)+ ; {rules}")).parse("y x").unwrap_err().report();
-    assert!(report.contains("_item : a | b ;") && report.contains("likely to reject"), "{report}");
-    let advised = spaced(&format!("s : _item+ ; _item : a | b ; {rules}"));
-    let report = advised.parse("y x").unwrap_err().report();
-    assert!(report.contains("for 1, add  %prefer a ;") && !report.contains("likely"), "{report}");
+fn alternatives_within_a_list_get_a_preference() {
+    let rules = r#"s : (a | b)+ ; a : "x" ; b : "x" | "y" ;"#;
+    let report = spaced(rules).parse("y x").unwrap_err().report();
+    assert!(report.contains("for 1, add  %prefer a ;") && !report.contains("rejected"), "{report}");
 }
 
 #[test]
-fn a_pattern_wider_than_its_reading_comes_with_a_warning() {
-    // No pattern sees into a list, so the one against `a` cannot say which `x` is meant.
-    let rules = r#"s : (a | b)+ ; a : y x+ -> wide ; b : y "k" ; x : "k" | "j" ; y : "y" | "z" ;"#;
-    let report = spaced(rules).parse("y j y k").unwrap_err().report();
-    let fixes = report.matches("add  %").count();
-    assert!(fixes > 0 && report.matches("likely to reject others").count() == fixes, "{report}");
-    let report = parser(&case("else-factored.bh")).parse("a a c b c").unwrap_err().report();
-    assert!(report.contains("%forbid") && !report.contains("likely"), "{report}");
+fn the_only_fix_there_is_comes_with_the_sentence_that_it_loses() {
+    // The readings have the same nodes and the same root, and only a pattern tells them apart.
+    let rules = r#"%skip " " ; t : "a" -> a | t "inner"? "join" t "on"? -> join ; %priority left(join) ; %longest join ;"#;
+    let scratch = Scratch::new();
+    scratch.write("g.bh", rules);
+    let ran = scratch.run(&["parse", "g.bh", "-e", "a join a inner join a on"]);
+    assert!(ran.err.contains("(but then this is rejected: a join a join a on on)"), "{}", ran.err);
+    let json: serde_json::Value =
+        serde_json::from_str(&scratch.run(&["check", "g.bh", "--json"]).out).unwrap();
+    let ambiguity = &json["ambiguities"][0];
+    assert_eq!(
+        ambiguity["loses"][ambiguity["fixes"][0].as_str().unwrap()],
+        "a join a join a on on"
+    );
+}
+
+#[test]
+fn a_list_is_drawn_by_its_items_and_named_as_it_is_written() {
+    let phrases = spaced(r#"%token W /[a-z]/ ; s : (W+ ","?)+ ;"#);
+    let error = phrases.parse("a b c").unwrap_err();
+    let place = &error.ambiguity().unwrap().ambiguities()[0];
+    let texts: Vec<_> = place.readings().iter().map(|reading| reading.text()).collect();
+    assert_eq!((place.symbol(), texts), (r#"(W+ ","?)+"#, vec!["(a b)", "(a) (b)"]));
+    assert!(place.readings().iter().all(|own| own.productions() == [r#"s : (W+ ","?)+"#]));
+    let chains = spaced(r#"c : c ("&" c)+ -> all | c ("|" c)+ -> any | "a" ;"#);
+    assert_eq!(
+        readings(&chains, "a & a | a"),
+        ["(a & a) | a | all inside any", "a & (a | a) | any inside all"]
+    );
+}
+
+/// Some notation over two letters and two rules, with options and lists.
+fn random_notation(rng: &mut Rng, depth: usize) -> String {
+    let mut inner = || random_notation(&mut Rng(rng.below(1 << 30) as u64), depth - 1);
+    if depth == 0 {
+        return (*rng.pick(&["\"a\"", "\"a\"", "\"b\"", "t", "s"])).to_owned();
+    }
+    let (one, other) = (inner(), inner());
+    match rng.below(7) {
+        0 => format!("({one})+"),
+        1 => format!("({one})* {other}"),
+        2 => format!("({one})? {other}"),
+        3 => format!("({one} | {other})"),
+        4 => format!("{{({one}) \"b\"}}+"),
+        5 => format!("{one} {other}"),
+        _ => one,
+    }
+}
+
+#[test]
+fn readings_look_different_and_quote_the_file_on_random_grammars() {
+    let mut places = 0;
+    for seed in seeds(60) {
+        let rng = &mut Rng(seed);
+        let [s, t] = [3, 2].map(|depth| random_notation(rng, depth));
+        let source = format!(r#"s : {s} | "a" ; t : {t} | "b" ;"#);
+        let Ok(grammar) = billhook::Grammar::new(&source) else { continue };
+        let parser = Parser::new(&grammar).unwrap();
+        for error in ["aa", "aab", "abab"].iter().filter_map(|input| parser.parse(input).err()) {
+            for place in error.ambiguity().iter().flat_map(|report| report.ambiguities()) {
+                let readings = place.readings();
+                let looks: HashSet<_> =
+                    readings.iter().map(|own| (own.text(), own.summary())).collect();
+                assert_eq!(looks.len(), readings.len(), "{source}\n{}", error.report());
+                for rule in readings.iter().flat_map(|reading| reading.productions()) {
+                    assert!(source.contains(&rule["s : ".len()..]), "{source}\n{rule}");
+                }
+                places += 1;
+            }
+        }
+    }
+    assert!(places > 30, "{places}");
 }
 
 #[test]

@@ -30,7 +30,11 @@ fn lines(source: &str) -> Vec<String> {
 }
 
 /// With the lines appended, each sentence has one tree, and the resolved parser finds it.
+/// It is one of those that the grammar's own declarations left.
 fn hold_to_promise(source: &str, lines: &[&str], sentences: impl IntoIterator<Item = String>) {
+    let before = parser(source);
+    let has_preferences =
+        ["%prefer", "%avoid", "%longest", "%weight"].iter().any(|own| source.contains(own));
     let source = format!("{source}\n{}", lines.join("\n"));
     let grammar = Grammar::new(&source).unwrap_or_else(|error| panic!("{error}\n{source}"));
     let general = Parser::new(&grammar).unwrap();
@@ -42,6 +46,13 @@ fn hold_to_promise(source: &str, lines: &[&str], sentences: impl IntoIterator<It
             Err(error) => panic!("{sentence:?}: {error}\n{source}"),
         });
         assert_eq!(one, other, "{source}");
+        let chosen = has_preferences.then(|| before.forest(&sentence).unwrap());
+        if let Some(chosen) =
+            chosen.filter(|own| own.count().to_u64().is_some_and(|count| count <= 100))
+        {
+            let is_kept = chosen.trees().any(|tree| tree.unwrap().to_string() == one);
+            assert!(is_kept, "{sentence:?} was not read as {one}\n{source}");
+        }
     }
 }
 
@@ -87,6 +98,22 @@ fn the_users_own_rewrites_decide_and_are_not_repeated() {
     let source = case("catalan") + "%rewrite e.1(_, e.1(_, _)) => e.1(e.1(_, _), _) ;";
     assert_eq!(lines(&source), [""; 0]);
     hold_to_promise(&source, &[], chains("n", &["+"], 5));
+}
+
+#[test]
+fn added_lines_keep_what_the_preferences_chose() {
+    let atoms = r#"| "a" -> a1 | x -> a2 | y -> a3 | "(" "n" ")" -> n ; x : "a" ; y : "a" ;"#;
+    for (rules, operators) in [
+        (format!(r#"e : e "-" e -> sub {atoms} %longest sub ;"#), &["-"][..]),
+        (format!(r#"e : e "-" e -> sub {atoms} %longest sub ; %prefer a3 ;"#), &["-"]),
+        (format!(r#"e : e "-" e -> sub | e "*" e -> mul {atoms} %prefer sub ;"#), &["-", "*"]),
+    ] {
+        let source = format!("%skip / +/ ; {rules}");
+        let lines = lines(&source);
+        let lines: Vec<_> = lines.iter().map(String::as_str).collect();
+        let sentences = ["(n)", "a"].into_iter().flat_map(|operand| chains(operand, operators, 3));
+        hold_to_promise(&source, &lines, sentences);
+    }
 }
 
 #[test]

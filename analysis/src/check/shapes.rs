@@ -42,25 +42,6 @@ pub(super) fn contains(grammar: &Grammar, shape: &Shape, pattern: &Shape) -> boo
     (0..shape.len()).any(matches_at)
 }
 
-/// A shape as a pattern, `add(_, add(_, _))`, unless a production in it cannot be named.
-pub(super) fn pattern_text(grammar: &Grammar, shape: &Shape) -> Option<String> {
-    let mut texts: Vec<String> = Vec::new();
-    for node in shape.iter().rev() {
-        let Some(production) = *node else {
-            texts.push("_".to_owned());
-            continue;
-        };
-        let first = texts.len() - grammar[production].arguments().count();
-        let arguments: Vec<_> = texts.drain(first..).rev().collect();
-        let name = grammar.address(production)?;
-        texts.push(match arguments.is_empty() {
-            true => name,
-            false => format!("{name}({})", arguments.join(", ")),
-        });
-    }
-    texts.pop()
-}
-
 /// The symbols that a shape derives, with brackets around each inner node: `e "+" (e "+" e)`.
 pub(super) fn bracketed(grammar: &Grammar, shape: &Shape) -> Option<String> {
     let mut texts: Vec<Option<String>> = Vec::new();

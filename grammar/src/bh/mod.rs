@@ -22,7 +22,7 @@ use crate::{Grammar, GrammarError, Limits, Notation, Problem};
 
 pub use imports::splice;
 pub use quote::quoted_pattern;
-pub use scan::is_name;
+pub use scan::{is_name, on_one_line};
 
 /// Reads a grammar.
 pub fn read(source: &str, limits: &Limits) -> Result<Grammar, GrammarError> {

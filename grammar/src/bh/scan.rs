@@ -51,6 +51,18 @@ pub(super) fn words(source: &str) -> Result<Vec<(Word<'_>, Span)>, GrammarError>
     }
 }
 
+/// A piece of a grammar with one space for each run of blanks and comments.
+pub fn on_one_line(source: &str) -> String {
+    let Ok(words) = words(source) else { return source.to_owned() };
+    let (mut line, mut end) = (String::new(), None);
+    for (_, span) in words {
+        line.push_str(if end.is_some_and(|end| end < span.start) { " " } else { "" });
+        line.push_str(&source[span.clone()]);
+        end = Some(span.end);
+    }
+    line
+}
+
 struct Scanner<'s> {
     cursor: Cursor<'s>,
 }

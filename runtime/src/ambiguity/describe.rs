@@ -1,29 +1,29 @@
-//! Puts readings into words: the user's text with brackets, and the labels that tell them apart.
+//! Draws each reading as the user's text, with brackets where the readings differ.
 
 use std::ops::Range;
 
 use billhook_grammar::text::shortened;
-use billhook_grammar::{Grammar, Origin, ProductionId};
-use billhook_sppf::Forest;
+use billhook_grammar::{Field, Grammar, Origin, Production, Symbol};
+use billhook_sppf::{Forest, ForestNode};
 
 use super::places::{AmbiguousNode, is_list};
-use super::sketch::Sketch;
+use super::sketch::{Opened, Part, Sketch};
 
 /// The characters that one reading may take, roughly.
-const WIDTH: usize = 60;
+pub(super) const WIDTH: usize = 60;
 const MAX_BRACKETS: usize = 4;
-const MAX_NAMES: usize = 3;
-const MAX_PRODUCTIONS: usize = 2;
 
 /// What brackets go around.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     /// The outermost of the groups.
     Outermost,
-    /// Nodes of several tokens that some rival lacks, and the items of a list.
+    /// Nodes of several tokens that some rival lacks, and the items of a list in doubt.
     Groups,
     /// Every child of the root, even an empty one.
     Children,
+    /// Every node and item that some rival lacks, lists included.
+    All,
 }
 
 fn are_distinct<T: PartialEq>(items: &[T]) -> bool {
@@ -46,6 +46,7 @@ pub(super) fn bracketed(forest: &Forest, place: &AmbiguousNode) -> Vec<String> {
     let mut styles = vec![Style::Outermost, Style::Groups];
     let is_a_list = is_list(forest.grammar(), &place.sketches[0], 0);
     styles.extend((is_one_production || is_a_list).then_some(Style::Children));
+    styles.push(Style::All);
     let all = styles.into_iter().map(in_style).find(|all| are_distinct(all));
     let mut all = all.unwrap_or_else(|| in_style(Style::Outermost));
     if all.iter().all(|own| *own == all[0]) {
@@ -76,34 +77,40 @@ fn marks(
     sketch: &Sketch,
     style: Style,
 ) -> Vec<(usize, bool)> {
-    let mut spans: Vec<Range<usize>> = Vec::new();
-    for parent in sketch.opened() {
-        let in_root_list = is_list(grammar, sketch, 0) && is_list(grammar, sketch, parent.index);
-        for index in sketch.0[parent.index].children.clone() {
-            let part = &sketch.0[index];
-            let span = part.node.span();
-            let [start, end] =
-                [span.start, span.end].map(|at| at.clamp(place.span.start, place.span.end));
-            let is_inner_list =
-                is_list(grammar, sketch, index) && is_list(grammar, sketch, parent.index);
-            let is_new = !part.is_shared && !is_inner_list && !spans.contains(&(start..end));
-            let is_group = is_new
-                && start < end
-                && (start..end) != place.span
-                && (in_root_list || part.node.positions().len() > 1);
-            let is_wanted = match style {
-                Style::Outermost => {
-                    is_group && !spans.iter().any(|outer| outer.start <= start && end <= outer.end)
-                }
-                Style::Groups => is_group,
-                Style::Children => parent.index == 0 && !is_inner_list,
+    let clamped = |span: Range<usize>| {
+        let [start, end] =
+            [span.start, span.end].map(|at| at.clamp(place.span.start, place.span.end));
+        start..end
+    };
+    let mut spans = match style {
+        Style::Children => children(grammar, sketch),
+        _ => groups(grammar, sketch, style == Style::All),
+    };
+    spans = spans.into_iter().map(clamped).collect();
+    if style != Style::Children {
+        let is_one_item =
+            item(grammar, sketch, sketch.opened()[0]) == Some(sketch.0[0].node.span());
+        let mut kept: Vec<Range<usize>> = Vec::new();
+        for span in spans
+            .into_iter()
+            .filter(|span| !span.is_empty() && (*span != place.span || is_one_item))
+        {
+            let is_inside =
+                |outer: &Range<usize>| outer.start <= span.start && span.end <= outer.end;
+            let is_drawn = if style == Style::Outermost {
+                kept.iter().any(is_inside)
+            } else {
+                kept.contains(&span)
             };
-            if is_wanted && (in_root_list || !part.node.is_token()) {
-                spans.push(start..end);
-            }
+            kept.extend((!is_drawn).then_some(span));
         }
+        spans = if kept.is_empty() { flat_operands(grammar, sketch) } else { kept };
     }
-    spans.truncate(if style == Style::Children { 3 * MAX_BRACKETS } else { MAX_BRACKETS });
+    spans.truncate(if matches!(style, Style::Children | Style::All) {
+        3 * MAX_BRACKETS
+    } else {
+        MAX_BRACKETS
+    });
     let mut marks: Vec<_> =
         spans.iter().flat_map(|span| [(span.start, false), (span.end, true)]).collect();
     // Children come in order already. Groups are never empty, so at one offset they close first.
@@ -111,6 +118,75 @@ fn marks(
         marks.sort_by_key(|&(offset, closes)| (offset, !closes));
     }
     marks
+}
+
+/// The span of the item that an opened part adds to its list, if it is a list.
+fn item(
+    grammar: &Grammar,
+    sketch: &Sketch,
+    Opened { index, production }: Opened,
+) -> Option<Range<usize>> {
+    let Production { lhs, rhs, fields, .. } = &grammar[production];
+    let is_own = |at: usize| {
+        fields[at] != Field::Separator && (at > 0 || rhs[0] != Symbol::Nonterminal(*lhs))
+    };
+    let children = sketch.0[index].children.clone().enumerate().filter(|own| is_own(own.0));
+    let spans =
+        children.map(|(_, child)| sketch.0[child].node.span()).filter(|span| !span.is_empty());
+    spans.reduce(|all, next| all.start..next.end).filter(|_| grammar[*lhs].origin == Origin::List)
+}
+
+/// The nodes that some rival lacks, from the top down, and the items if the root is a list. Any other
+/// list is no node of a tree, so it is a group only with `all`, as are nodes of one token.
+fn groups(grammar: &Grammar, sketch: &Sketch, all: bool) -> Vec<Range<usize>> {
+    let root = sketch.0[0].node;
+    let mut spans = Vec::new();
+    for parent in sketch.opened() {
+        let node = sketch.0[parent.index].node;
+        if all || (node.symbol_id() == root.symbol_id() && node.span().start == root.span().start) {
+            spans.extend(item(grammar, sketch, parent));
+        }
+        for index in sketch.0[parent.index].children.clone() {
+            let Part { node: child, is_shared, .. } = sketch.0[index];
+            let is_group = match is_list(grammar, sketch, index) {
+                true => all && child.symbol_id() != node.symbol_id(),
+                false => !child.is_token() && (all || child.positions().len() > 1),
+            };
+            spans.extend((is_group && !is_shared).then(|| child.span()));
+        }
+    }
+    spans
+}
+
+/// The root's children in order. Of a list, those of its last item.
+fn children(grammar: &Grammar, sketch: &Sketch) -> Vec<Range<usize>> {
+    let (root, is_a_list) = (&sketch.0[0], is_list(grammar, sketch, 0));
+    let is_wanted = |node: &ForestNode| {
+        if is_a_list { node.symbol_id() != root.node.symbol_id() } else { !node.is_token() }
+    };
+    root.children
+        .clone()
+        .map(|index| sketch.0[index].node)
+        .filter(is_wanted)
+        .map(|node| node.span())
+        .collect()
+}
+
+/// The root's operands, if it takes several in a list where a rival nests them.
+fn flat_operands(grammar: &Grammar, sketch: &Sketch) -> Vec<Range<usize>> {
+    let (mut spans, mut lists) = (Vec::new(), 0);
+    let mut work: Vec<_> = sketch.0[0].children.clone().rev().collect();
+    while let Some(index) = work.pop() {
+        let part = &sketch.0[index];
+        if is_list(grammar, sketch, index) && part.production.is_some() {
+            lists += 1;
+            work.extend(part.children.clone().rev());
+        } else if part.node.symbol_id() == sketch.0[0].node.symbol_id() {
+            spans.push(part.node.span());
+        }
+    }
+    spans.retain(|span| !span.is_empty() && lists > 1 && !is_list(grammar, sketch, 0));
+    spans
 }
 
 /// The pieces on one line, the longest of them shortened until all fit.
@@ -123,7 +199,7 @@ fn fitted<'t>(pieces: impl Iterator<Item = &'t str>) -> Vec<String> {
     pieces.iter().map(|piece| shortened(piece, most)).collect()
 }
 
-fn collapse_whitespace(text: &str) -> String {
+pub(super) fn collapse_whitespace(text: &str) -> String {
     let mut line = String::new();
     for character in text.chars() {
         if !character.is_ascii_whitespace() {
@@ -133,76 +209,4 @@ fn collapse_whitespace(text: &str) -> String {
         }
     }
     line
-}
-
-/// For each reading, a few words such as `add inside mul`.
-pub(super) fn summaries(grammar: &Grammar, place: &AmbiguousNode, texts: &[String]) -> Vec<String> {
-    let short: Vec<_> = place.sketches.iter().map(|sketch| summary(grammar, sketch)).collect();
-    let is_alone = |number: usize| {
-        (0..short.len())
-            .filter(|&other| (&short[other], &texts[other]) == (&short[number], &texts[number]))
-            .count()
-            == 1
-    };
-    let spell_out = |number: usize| {
-        let telling = productions(grammar, place, number).into_iter().next()?;
-        Some(shortened(&grammar.production_text(telling), WIDTH))
-    };
-    (0..short.len())
-        .map(|number| match is_alone(number) && !short[number].is_empty() {
-            true => short[number].clone(),
-            false => spell_out(number).unwrap_or_else(|| short[number].clone()),
-        })
-        .collect()
-}
-
-fn summary(grammar: &Grammar, sketch: &Sketch) -> String {
-    let name = |index: usize| sketch.0[index].production.and_then(|id| grammar.address(id));
-    // The nearest parts below `index` that have a name.
-    let named_below = |index: usize| {
-        let (mut found, mut work) =
-            (Vec::new(), Vec::from_iter(sketch.0[index].children.clone().rev()));
-        while let Some(index) = work.pop().filter(|_| found.len() < MAX_NAMES) {
-            match name(index) {
-                Some(name) => found.push((name, sketch.0[index].node.positions().len().min(2))),
-                None => work.extend(sketch.0[index].children.clone().rev()),
-            }
-        }
-        // Empty nodes and single tokens are named only where there is nothing larger.
-        let largest = found.iter().map(|&(_, size)| size).max();
-        found.retain(|&(_, size)| Some(size) == largest || (size > 0 && name(index).is_none()));
-        found.into_iter().map(|(name, _)| name).collect::<Vec<_>>().join(", ")
-    };
-    match (name(0), named_below(0)) {
-        (Some(outer), inner) if inner.is_empty() => outer,
-        (Some(outer), inner) => format!("{inner} inside {outer}"),
-        (None, items) => items,
-    }
-}
-
-/// The productions of reading `number`: the topmost that some rival lacks, then from the top down.
-pub(super) fn productions(
-    grammar: &Grammar,
-    place: &AmbiguousNode,
-    number: usize,
-) -> Vec<ProductionId> {
-    let of =
-        |sketch: &Sketch| sketch.opened().iter().map(|part| part.production).collect::<Vec<_>>();
-    let all: Vec<_> = place.sketches.iter().map(of).collect();
-    let mut own = Vec::new();
-    for &id in &all[number] {
-        own.extend((!own.contains(&id)).then_some(id));
-    }
-    let is_written = |id: &ProductionId| grammar[grammar[*id].lhs].origin == Origin::Written;
-    if own.iter().any(is_written) {
-        own.retain(is_written);
-    }
-    let is_common = |id: &ProductionId| all.iter().all(|others| others.contains(id));
-    let is_hidden = |id: &ProductionId| grammar[grammar[*id].lhs].hidden;
-    own.sort_by_key(is_hidden);
-    if let Some(telling) = own.iter().position(|id| !is_common(id)) {
-        own[..=telling].rotate_right(1);
-    }
-    own.truncate(MAX_PRODUCTIONS);
-    own
 }

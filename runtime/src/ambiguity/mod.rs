@@ -1,16 +1,24 @@
 //! The ambiguity report: where an input has several readings, and the lines that select each.
 //!
-//! `places` finds the smallest ambiguous nodes, `sketch` how their readings differ, and `describe` puts
-//! that into words. `candidates` proposes declarations, and `trial` keeps those that work on the input.
+//! `places` finds the smallest ambiguous nodes, `sketch` how their readings differ, and `describe` and
+//! `words` show that. `candidates` and `operators` propose declarations, which `line` spells. `trial` tries
+//! them on the input, `samples` on other sentences that `forms` grows, and `choice` picks the fixes.
 //! Nothing here lists trees.
 
+mod amended;
 mod candidates;
+mod choice;
 mod describe;
+mod forms;
+mod line;
 mod magnitude;
+mod operators;
 mod places;
 mod report;
+mod samples;
 mod sketch;
 mod trial;
+mod words;
 
 use std::ops::Range;
 
@@ -20,9 +28,11 @@ use billhook_sppf::Forest;
 use crate::Pipeline;
 use magnitude::Magnitude;
 use places::AmbiguousNode;
-use sketch::Sketch;
+use samples::Sampler;
 use trial::Trials;
 
+pub(crate) use choice::Losses;
+pub use line::pattern_text;
 pub use report::{Advice, Ambiguity, AmbiguityReport, AmbiguousReading, Fix, MAX_COUNTED};
 
 /// The kinds of ambiguity that one report explains.
@@ -52,20 +62,19 @@ pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
         && !grammar.declarations.spans.is_empty()
         && would_remove_trees();
     let mut trials = Trials::new(pipeline, forest, trees);
-    let explain = |(place, alike): (AmbiguousNode, _)| {
-        let mut fixes = Vec::new();
+    let sampler =
+        (grammar.notation == Notation::Bh && !is_unfiltered).then(|| Sampler::new(pipeline));
+    let explain = |(place, alike)| {
         trials.is_cut_short = false;
-        if grammar.notation == Notation::Bh && !is_unfiltered {
-            for fix in trials.fixes(&place).into_iter().flatten() {
-                fixes.extend((!fixes.contains(&fix)).then_some(fix));
-            }
-        }
+        let fixes = sampler.as_ref().map(|sampler| choice::fixes(&mut trials, sampler, &place));
+        let fixes = fixes.unwrap_or_default();
         let advice = match grammar.notation {
             _ if is_unfiltered => Some(Advice::ApplyDeclarations),
             Notation::Yacc => Some(yacc_advice(grammar, &place)),
             Notation::Bh if trials.is_cut_short => Some(Advice::ShortenInput),
-            Notation::Bh if is_choice_of_item(grammar, &place) => Some(Advice::NameItem),
-            Notation::Bh if fixes.iter().any(|fix| !fix.is_blunt) => None,
+            Notation::Bh if fixes.iter().any(|fix| !fix.is_blunt()) => {
+                cycle_advice(grammar, &place)
+            }
             Notation::Bh => {
                 Some(cycle_advice(grammar, &place).unwrap_or(match trees.is_infinite() {
                     true if fixes.is_empty() => Advice::BreakOtherCycle,
@@ -75,7 +84,7 @@ pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
         };
         let root = place.sketches[0].0[0].node;
         Ambiguity {
-            symbol: root.symbol().to_owned(),
+            symbol: words::symbol_text(grammar, root.symbol_id()),
             readings: readings_of(forest, &place),
             reading_count: count_readings(forest, &place),
             span: place.span,
@@ -91,24 +100,13 @@ pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
 fn readings_of(forest: &Forest, place: &AmbiguousNode) -> Vec<AmbiguousReading> {
     let grammar = forest.grammar();
     let texts = describe::bracketed(forest, place);
-    let summaries = describe::summaries(grammar, place, &texts);
-    let reading = |(number, (text, summary))| {
-        let productions = describe::productions(grammar, place, number).into_iter();
-        let productions = productions.map(|id| grammar.production_text(id)).collect();
-        AmbiguousReading { text, summary, productions }
+    let summaries = words::summaries(grammar, place, &texts);
+    let reading = |(number, (text, summary))| AmbiguousReading {
+        text,
+        summary,
+        productions: words::rules(grammar, place, number),
     };
     texts.into_iter().zip(summaries).enumerate().map(reading).collect()
-}
-
-/// Whether the readings are one item of a list such as `(a | b)*`, read by different alternatives.
-fn is_choice_of_item(grammar: &Grammar, place: &AmbiguousNode) -> bool {
-    let item = |sketch: &Sketch| {
-        let node = sketch.0[sketch.0[0].children.clone().last()?].node;
-        (node.span() == place.span).then_some(node.symbol_id())
-    };
-    let items: Option<Vec<_>> = place.sketches.iter().map(item).collect();
-    places::is_list(grammar, &place.sketches[0], 0)
-        && items.is_some_and(|items| items.iter().any(|&other| other != items[0]))
 }
 
 /// Advice for a place where a nonterminal derives itself.
@@ -134,7 +132,7 @@ fn yacc_advice(grammar: &Grammar, place: &AmbiguousNode) -> Advice {
     // A production takes the precedence of its last token.
     let last_token =
         |id: ProductionId| grammar[id].rhs.iter().rev().find(|symbol| symbol.token().is_some());
-    let tokens: Option<Vec<_>> = pair.into_iter().map(last_token).collect();
+    let tokens: Option<Vec<_>> = pair.into_iter().map(|part| last_token(part.production)).collect();
     let mut tokens: Vec<_> =
         tokens.into_iter().flatten().map(|&token| grammar.symbol_text(token)).collect();
     tokens.dedup();

@@ -63,7 +63,8 @@ impl Ambiguity {
         &self.readings
     }
 
-    /// At most one declaration for each reading, each tried on the input. A Yacc grammar gets none.
+    /// At most one declaration for each reading, each tried on the input and on other sentences. The one
+    /// that settles most comes first. A Yacc grammar gets none.
     pub fn fixes(&self) -> &[Fix] {
         &self.fixes
     }
@@ -105,7 +106,7 @@ impl AmbiguousReading {
         &self.summary
     }
 
-    /// Up to two productions that set it apart, as rules: `e : e "+" e -> add`.
+    /// Up to two alternatives that set it apart, as they are written: `e : e "+" e -> add`.
     pub fn productions(&self) -> &[String] {
         &self.productions
     }
@@ -116,7 +117,8 @@ impl AmbiguousReading {
 pub struct Fix {
     pub(super) declaration: String,
     pub(super) readings: Vec<usize>,
-    pub(super) is_blunt: bool,
+    pub(super) lost: Option<String>,
+    pub(super) is_table: bool,
 }
 
 impl Fix {
@@ -125,14 +127,26 @@ impl Fix {
         &self.declaration
     }
 
-    /// The indices in [`Ambiguity::readings`] of the readings that it leaves: one, if a line can do that.
+    /// The indices in [`Ambiguity::readings`] of the readings that it leaves: mostly one.
     pub fn readings(&self) -> &[usize] {
         &self.readings
     }
 
-    /// Whether it strikes at more than a rival reading, and so is likely to reject other inputs.
+    /// Whether it is known to reject another input, [`Fix::lost_sentence`].
     pub fn is_blunt(&self) -> bool {
-        self.is_blunt
+        self.lost.is_some()
+    }
+
+    /// A sentence that has a tree now, and none with this line. Such a fix is offered only if the place
+    /// has no other. The search is bounded, so `None` is no proof.
+    pub fn lost_sentence(&self) -> Option<&str> {
+        self.lost.as_deref()
+    }
+
+    /// Whether it orders a whole family of operators, partly by guessing.
+    #[doc(hidden)]
+    pub fn is_table(&self) -> bool {
+        self.is_table
     }
 }
 
@@ -148,8 +162,6 @@ pub enum Advice {
     BreakCycle(String),
     /// A cycle elsewhere keeps the trees endless, whatever is declared here.
     BreakOtherCycle,
-    /// The readings are alternatives within a list, and a preference reaches only its first item.
-    NameItem,
     /// Other rules are needed, or a filter in Rust.
     Restructure,
     /// Yacc: these tokens need a precedence. With none listed, a rule needs `%prec`.

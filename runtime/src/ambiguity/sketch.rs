@@ -13,6 +13,8 @@ use billhook_sppf::layout::{Child, NodeId, RawReading};
 use billhook_sppf::{Chain, Forest, ForestNode};
 use hashbrown::HashMap;
 
+use super::forms::Form;
+
 /// The readings of one node that are compared and shown.
 const MAX_READINGS: usize = 4;
 /// The readings that those are picked from, besides the two extremes.
@@ -201,6 +203,16 @@ impl<'f> Sketch<'f> {
         }
         let opened = |index: usize| Some(Opened { index, production: self.0[index].production? });
         order.into_iter().filter_map(opened).collect()
+    }
+
+    /// The symbols of its leaves.
+    pub fn form(&self) -> Option<Form> {
+        let (mut symbols, mut work) = (Vec::new(), vec![0]);
+        while let Some(part) = work.pop().map(|index| &self.0[index]) {
+            symbols.extend(part.production.is_none().then(|| part.node.symbol_id()));
+            work.extend(part.children.clone().rev());
+        }
+        Some(Form { root: self.0[0].node.symbol_id().nonterminal()?, symbols })
     }
 
     /// Whether `node`, of another forest over the same tokens, has a tree that begins like part `index`.

@@ -1,19 +1,22 @@
 //! Tries lines on the input. Only a line that passes here is offered as a fix.
 //!
-//! A line is appended to the grammar's source, which is read again. It is tried on an excerpt around
-//! the place, which is cheap and shows which readings it leaves, and then on the whole input.
+//! A line is tried on an excerpt around the place, which is cheap and shows which readings it leaves,
+//! and then on the whole input.
 
 use std::cell::OnceCell;
-use std::sync::Arc;
+use std::ops::Range;
+use std::rc::Rc;
 
 use billhook_filters::{Declared, Exclusions, Filter, Preferences};
-use billhook_grammar::{DeclarationId, Grammar, bh};
+use billhook_glr::Input;
+use billhook_grammar::{Grammar, NonterminalId, Origin, ProductionId};
 use billhook_sppf::Forest;
 use billhook_sppf::layout::Child;
 use hashbrown::{HashMap, HashSet};
 
-use super::Fix;
-use super::candidates::for_reading;
+use super::MAX_COUNTED;
+use super::amended::{self, Amended};
+use super::forms::Forms;
 use super::magnitude::Magnitude;
 use super::places::AmbiguousNode;
 use crate::{Layout, Pipeline};
@@ -43,17 +46,17 @@ impl<'a> Unranked<'a> {
 }
 
 pub(super) struct Trials<'a> {
-    pipeline: &'a Pipeline,
-    forest: &'a Forest<'a>,
+    pub pipeline: &'a Pipeline,
+    pub forest: &'a Forest<'a>,
     trees: Magnitude,
     unranked: OnceCell<Option<Unranked<'a>>>,
-    amended: HashMap<String, Option<Arc<Grammar>>>,
+    amended: HashMap<String, Option<Rc<Amended>>>,
     steps: usize,
     /// Whether some line went untried for want of steps or memory.
     pub is_cut_short: bool,
 }
 
-fn size(forest: &Forest) -> usize {
+pub(super) fn size(forest: &Forest) -> usize {
     forest.store().plain.len() + forest.store().readings.len()
 }
 
@@ -69,39 +72,11 @@ impl<'a> Trials<'a> {
         Trials { pipeline, forest, trees, unranked, amended, steps, is_cut_short: false }
     }
 
-    /// For each reading, the first candidate that leaves it alone or, failing that, with fewer rivals.
-    pub fn fixes(&mut self, place: &AmbiguousNode) -> Vec<Option<Fix>> {
+    /// The forest below a place, without the insides of the long nodes that its readings share.
+    pub fn excerpt(&self, place: &AmbiguousNode) -> Forest<'a> {
         let shared = place.sketches[0].0.iter().filter(|part| part.is_shared);
         let stubs = shared.map(|part| part.node.positions()).filter(|own| own.len() > MAX_KEPT_LEN);
-        let excerpt = self.forest.excerpt(place.id, &stubs.collect::<Vec<_>>());
-        let mut screened: HashMap<String, Vec<usize>> = HashMap::new();
-        let mut confirmed: HashMap<String, bool> = HashMap::new();
-        let mut fix_for = |number: usize| {
-            let candidates = for_reading(self.forest, place, number);
-            // A natural line that leaves a rival is better than a blunt one that leaves none.
-            for (is_blunt, most) in [(false, 1), (false, place.sketches.len() - 1), (true, 1)] {
-                for candidate in candidates.iter().filter(|own| own.is_blunt == is_blunt) {
-                    let line = &candidate.line;
-                    let leaves = screened.entry_ref(line).or_insert_with(|| {
-                        self.on_excerpt(line, &excerpt, place).unwrap_or_default()
-                    });
-                    if leaves.contains(&number)
-                        && leaves.len() <= most
-                        && *confirmed
-                            .entry_ref(line)
-                            .or_insert_with(|| self.on_input(line, place, number).unwrap_or(false))
-                    {
-                        return Some(Fix {
-                            declaration: line.clone(),
-                            readings: leaves.clone(),
-                            is_blunt,
-                        });
-                    }
-                }
-            }
-            None
-        };
-        (0..place.sketches.len()).map(&mut fix_for).collect()
+        self.forest.excerpt(place.id, &stubs.collect::<Vec<_>>())
     }
 
     fn spend(&mut self, steps: usize) -> Option<()> {
@@ -111,45 +86,88 @@ impl<'a> Trials<'a> {
         Some(())
     }
 
-    fn filter<'f>(&mut self, forest: &'f Forest, grammar: Arc<Grammar>) -> Option<Forest<'f>> {
+    /// What a line leaves of a forest, if it leaves a tree and that can be afforded.
+    fn filter<'f>(&mut self, forest: &'f Forest, amended: &Amended) -> Option<Forest<'f>> {
         self.spend(size(forest))?;
-        let left = declared(forest.scratch_copy().with_grammar(grammar));
-        self.is_cut_short |= left.is_none();
-        left
+        let left = amended.declared(forest);
+        self.is_cut_short |= left.is_err();
+        left.ok()?
     }
 
-    /// The readings that a line leaves at the place.
-    fn on_excerpt(
+    /// The readings that a line leaves at the place. `excerpt` is the forest below it.
+    pub fn on_place(
         &mut self,
-        line: &str,
+        amended: &Amended,
         excerpt: &Forest,
         place: &AmbiguousNode,
+        forms: &Forms,
     ) -> Option<Vec<usize>> {
-        let grammar = self.amend(line)?;
-        let left = self.filter(excerpt, grammar)?;
-        let root = left.root()?;
-        let stays = |&number: &usize| place.sketches[number].is_in(0, &left, root);
-        Some((0..place.sketches.len()).filter(stays).collect())
+        let readings = 0..place.sketches.len();
+        let Amended::Parsing(pipeline) = amended else {
+            let left = self.filter(excerpt, amended)?;
+            let root = left.root()?;
+            return Some(
+                readings.filter(|&own| place.sketches[own].is_in(0, &left, root)).collect(),
+            );
+        };
+        // Only a whole sentence can be parsed, so the place gets the least that must stand around it.
+        self.spend(size(excerpt))?;
+        let (root, tokens) = (place.sketches[0].0[0].node, self.forest.tokens());
+        let [before, after] = forms.context(root.symbol_id().nonterminal()?)?;
+        let (span, offset) = (root.span(), 2 * before.len());
+        let text =
+            ["x ".repeat(before.len()), root.text().to_owned(), " x".repeat(after.len())].concat();
+        let moved = |at: usize| at - span.start + offset;
+        let mut lexemes: Vec<_> =
+            before.iter().zip((0..).step_by(2)).map(|(&id, at)| (id, at..at + 1)).collect();
+        let own = root
+            .positions()
+            .filter(|&at| tokens.position_of(at) == at && span.contains(&tokens.span(at).start));
+        lexemes.extend(
+            own.map(|at| {
+                (tokens.kind(at), moved(tokens.span(at).start)..moved(tokens.span(at).end))
+            }),
+        );
+        lexemes.extend(
+            after.iter().zip((moved(span.end) + 1..).step_by(2)).map(|(&id, at)| (id, at..at + 1)),
+        );
+        let left =
+            amended::parse(pipeline, Input { text: &text, tokens: Some(&lexemes) }, usize::MAX)
+                .ok()?;
+        let nodes = written_nodes(&left);
+        let stays = |&number: &usize| {
+            let sketch = &place.sketches[number];
+            sketch.opened().into_iter().all(|part| {
+                let own = sketch.0[part.index].node.span();
+                let key =
+                    written(self.forest.grammar(), part.production).filter(|_| !own.is_empty());
+                key.is_none_or(|key| nodes.contains(&(key, moved(own.start)..moved(own.end))))
+            })
+        };
+        Some(readings.filter(stays).collect())
     }
 
     /// Whether a line leaves fewer trees but some and, of two, the one with reading `number`.
-    fn on_input(&mut self, line: &str, place: &AmbiguousNode, number: usize) -> Option<bool> {
-        let grammar = self.amend(line)?;
-        let left = self.filter(self.forest, grammar.clone())?;
+    pub fn on_input(
+        &mut self,
+        amended: &Amended,
+        place: &AmbiguousNode,
+        number: usize,
+    ) -> Option<bool> {
+        let left = self.filter(self.forest, amended)?;
         let trees = Magnitude::of(&left);
+        if !trees.is_below(self.trees) || amended.added().is_none() {
+            return Some(trees.is_below(self.trees));
+        }
         let has_reading = || {
             let nodes = left.postorder(left.root_id().ok()).into_iter();
             let mut nodes = nodes.filter(|&id| left.store()[id].nonterminal().is_some());
             nodes.any(|id| place.sketches[number].is_in(0, &left, left.view(Child::of_node(id))))
         };
-        if left.is_empty()
-            || !trees.is_below(self.trees)
-            || (self.trees.exact() == Some(2) && !has_reading())
-        {
+        if self.trees.exact() == Some(2) && !has_reading() {
             return Some(false);
         }
-        let declared = &self.forest.grammar().declarations;
-        if declared.marks.is_empty() && declared.longest.is_empty() {
+        if !self.forest.grammar().declarations.has_preferences() {
             return Some(true);
         }
         // A tree that lost to a preference can come back, when the line removes or outranks the winner.
@@ -161,49 +179,43 @@ impl<'a> Trials<'a> {
         if !has_losers {
             return Some(true);
         }
-        let again = self::declared(forest.scratch_copy().with_grammar(grammar))?;
+        let again = amended.declared(forest).ok()??;
         let after = Magnitude::of(&again);
         let has_own_filters = self.trees.is_below(*before);
         let is_same = !after.is_below(trees)
             && !trees.is_below(after)
             && (trees.exact() != Some(1) || again.trees().next() == left.trees().next());
-        Some(is_same || (has_own_filters && !again.is_empty() && after.is_below(*before)))
+        Some(is_same || (has_own_filters && after.is_below(*before)))
     }
 
-    fn amend(&mut self, line: &str) -> Option<Arc<Grammar>> {
+    /// The grammar with a line, if it loads and that can be afforded.
+    pub fn amend(&mut self, line: &str) -> Option<Rc<Amended>> {
         if !self.amended.contains_key(line) {
             self.spend(self.forest.grammar().source.len())?;
-            self.amended.insert(line.to_owned(), amend(self.forest, line));
+            self.amended.insert(line.to_owned(), Amended::new(self.pipeline, line).map(Rc::new));
         }
         self.amended[line].clone()
     }
 }
 
-/// The forest's grammar with `line`, unless that is an error or overrides an earlier priority. It lacks
-/// the exclusions that the forest has been through already.
-fn amend(forest: &Forest, line: &str) -> Option<Arc<Grammar>> {
-    let old = forest.grammar();
-    let read = bh::read(&format!("{}\n{line}\n", old.source), &forest.budget().limits).ok()?;
-    let kept = old.productions.get(..read.productions.len())?;
-    if kept.iter().zip(&read.productions).any(|(a, b)| (a.lhs, &a.rhs) != (b.lhs, &b.rhs)) {
-        return None;
+/// The alternative of a production, unless it is a helper's. Copies and lists do not change it.
+fn written(grammar: &Grammar, id: ProductionId) -> Option<(NonterminalId, u32)> {
+    let production = &grammar[grammar.written_production(id)];
+    (grammar[production.lhs].origin == Origin::Written)
+        .then_some((production.lhs, production.alternative))
+}
+
+/// Every alternative in a forest, with the bytes that it reads.
+fn written_nodes(forest: &Forest) -> HashSet<((NonterminalId, u32), Range<usize>)> {
+    let (mut found, mut seen) = (HashSet::new(), HashSet::new());
+    let mut work = Vec::from_iter(forest.root());
+    while let Some(node) = work.pop() {
+        for reading in node.readings().take(MAX_COUNTED) {
+            found.extend(
+                written(forest.grammar(), reading.production()).map(|key| (key, node.span())),
+            );
+            work.extend(reading.children().iter().filter(|child| seen.insert(child.id())));
+        }
     }
-    // The forest's grammar can have more than its source says, as for sentential input.
-    let mut amended =
-        Grammar { source: read.source, declarations: read.declarations, ..(**old).clone() };
-    let contests = |grammar: &Grammar| -> HashSet<_> {
-        let contests = grammar.declarations.contests.iter();
-        contests.map(|contest| (contest.first, contest.second, contest.binding)).collect()
-    };
-    let settled = contests(old);
-    if !settled.is_subset(&contests(&amended)) {
-        return None;
-    }
-    let added = DeclarationId::new(amended.declarations.spans.len() - 1);
-    let declarations = &mut amended.declarations;
-    declarations.contests.retain(|own| !settled.contains(&(own.first, own.second, own.binding)));
-    declarations.nofollow.retain(|&(.., declaration)| declaration == added);
-    declarations.forbidden.retain(|rule| rule.declaration == added);
-    declarations.rejected.clear();
-    Some(Arc::new(amended))
+    found
 }

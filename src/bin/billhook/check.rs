@@ -1,5 +1,6 @@
 //! `billhook check`: what is wrong with a grammar, before any input.
 
+use billhook::Fix;
 use billhook::check::{AmbiguousSentence, Checker, Class, Finding, FindingKind, Proof, Report};
 use billhook::message::Document;
 use clap::Args;
@@ -120,10 +121,14 @@ fn finding(finding: &Finding, source: &Document) -> Value {
 }
 
 fn ambiguity(sentence: &AmbiguousSentence) -> Value {
-    let mut fixes: Vec<&str> = Vec::new();
+    let mut fixes: Vec<&Fix> = Vec::new();
     let places = sentence.report().into_iter().flat_map(|report| report.ambiguities());
-    for line in places.flat_map(|place| place.fixes()).map(|fix| fix.declaration()) {
-        fixes.extend((!fixes.contains(&line)).then_some(line));
+    for fix in places.flat_map(|place| place.fixes()) {
+        fixes.extend(fixes.iter().all(|own| own.declaration() != fix.declaration()).then_some(fix));
     }
-    json!({"input": sentence.input(), "fixes": fixes})
+    fixes.sort_by_key(|fix| fix.is_blunt());
+    let lines: Value = fixes.iter().map(|fix| fix.declaration()).collect();
+    let loss = |fix: &&Fix| Some((fix.declaration().to_owned(), fix.lost_sentence()?.into()));
+    let loses: Map<_, _> = fixes.iter().filter_map(loss).collect();
+    json!({"input": sentence.input(), "fixes": lines, "loses": loses})
 }

@@ -7,21 +7,22 @@ use std::sync::Arc;
 
 use billhook_glr::TableKind;
 use billhook_glr::table::Table;
-use billhook_grammar::{Grammar, Shape, TokenId, bh, bits};
+use billhook_grammar::{Grammar, ProductionId, Shape, TokenId, bh, bits};
+use billhook_runtime::ambiguity::pattern_text;
 
 use super::behaviour::Behaviours;
 use super::occurrences::Occurrences;
 use super::resolution::{CellChange, Resolution};
-use super::{Rewrite, counterexamples, generalise, minimal, termination};
+use super::{Rewrite, counterexamples, generalise, minimal, preferences, termination};
 use crate::check::budget::{OutOfBudget, StepBudget};
-use crate::check::shapes::{bracketed, contains, pattern_text, sentence};
+use crate::check::shapes::{bracketed, contains, sentence};
 use crate::check::tester::Tester;
 
 /// Most proofs are done after this many batches of counterexamples; only then is it worth asking if they can end.
 const QUICK_ROUNDS: usize = 2;
 const MAX_ROUNDS: usize = 30;
-/// With more trees than this, a sentence is not held to the preferences.
-const MAX_PREFERRED: usize = 16;
+/// With more trees than this, a sample is not held to the preferences.
+const MAX_PREFERRED: usize = 64;
 
 /// Why a resolution was not proved. Each has sentences whose other trees suggest better resolutions.
 pub(super) enum ProofFailure {
@@ -30,6 +31,8 @@ pub(super) enum ProofFailure {
     Filtered(Vec<TokenId>),
     /// No pattern tells a counterexample of the sentence from the trees that are built.
     NoPattern(Vec<TokenId>),
+    /// The rule that was made from this tree might reverse the choice of a preference.
+    MayOverrule(Shape),
     InfinitelyMany(Vec<TokenId>),
     KeepsGrowing(Vec<TokenId>),
     MayLoop(Vec<Vec<TokenId>>),
@@ -48,9 +51,9 @@ struct FoundRule {
     line: String,
     /// All that the line stands for, once loaded.
     pairs: Vec<(Shape, Shape)>,
-    /// The pair that it was written from, and the sentence that that was cut from.
+    /// The pair that it was written from, and the tree that that was cut from.
     sides: (Shape, Shape),
-    sentence: Vec<TokenId>,
+    counterexample: Shape,
 }
 
 struct Attempt<'a, 'p> {
@@ -69,15 +72,22 @@ pub(super) fn attempt(
     let behaviours = Behaviours::new(Occurrences::new(resolution, steps)?, steps);
     let mut attempt = Attempt { tester, resolution, behaviours, steps, rules: Vec::new() };
     attempt.find_rules()?;
+    let grammar = tester.grammar();
     let pairs = attempt.rules.iter().flat_map(|rule| &rule.pairs);
     if !termination::is_shown(pairs, resolution.table, steps)? {
         return Err(ProofFailure::MayLoop(
-            attempt.rules.into_iter().map(|rule| rule.sentence).collect(),
+            attempt.rules.iter().map(|rule| sentence(grammar, &rule.counterexample)).collect(),
         ));
     }
-    let grammar = tester.grammar();
+    let overruling = attempt.overruling();
     let written: Vec<_> = grammar.declarations.forbidden.iter().flat_map(|f| &f.rewrites).collect();
     attempt.rules.retain(|rule| !is_covered(grammar, rule, written.iter().copied()));
+    if let Some(tree) = overruling.filter(|_| !attempt.rules.is_empty()) {
+        return Err(ProofFailure::MayOverrule(tree));
+    }
+    if grammar.declarations.has_preferences() && !attempt.rules.is_empty() {
+        attempt.check_choices()?;
+    }
     attempt.check_engine()?;
     let rewrite = |FoundRule { line, sides: (left, right), .. }| {
         let root = left[0].map_or("", |root| &grammar[grammar[root].lhs].name);
@@ -88,6 +98,11 @@ pub(super) fn attempt(
         Rewrite { declaration: line, readable: format!("{root} : {from}  =>  {to}") }
     };
     Ok(attempt.rules.into_iter().map(rewrite).collect())
+}
+
+/// After this many moves on a sentence, a parser is taken to loop.
+fn max_moves(grammar: &Grammar, tokens: &[TokenId]) -> usize {
+    (tokens.len() + 2) * (4 * grammar.productions.len()).min(400)
 }
 
 /// Whether `others` rewrite every tree that `rule` does.
@@ -157,8 +172,7 @@ impl Attempt<'_, '_> {
     fn parse(&self, counterexample: &Shape) -> Result<Shape, ProofFailure> {
         let grammar = self.tester.grammar();
         let tokens = sentence(grammar, counterexample);
-        let max_moves = (tokens.len() + 2) * (4 * grammar.productions.len()).min(400);
-        match self.resolution.parse(&tokens, max_moves) {
+        match self.resolution.parse(&tokens, max_moves(grammar, &tokens)) {
             None => Err(ProofFailure::Rejects(tokens)),
             Some(built) if built == *counterexample => Err(ProofFailure::Filtered(tokens)),
             Some(built) => Ok(built),
@@ -168,13 +182,6 @@ impl Attempt<'_, '_> {
     /// Adds a rule that rewrites `counterexample` and no tree of the parser's, if one can be written.
     fn add_rule(&mut self, counterexample: &Shape, built: &Shape) -> Result<bool, ProofFailure> {
         let grammar = self.tester.grammar();
-        let sentence = sentence(grammar, counterexample);
-        if grammar.declarations.has_preferences() {
-            let preferred = self.tester.trees(&sentence, MAX_PREFERRED, self.steps);
-            if preferred.len() < MAX_PREFERRED && !preferred.contains(built) {
-                return Err(ProofFailure::Filtered(sentence));
-            }
-        }
         self.steps.spend(10 * counterexample.len() * built.len())?;
         for sides in generalise::rules(counterexample, built, &mut self.behaviours) {
             let texts = pattern_text(grammar, &sides.0).zip(pattern_text(grammar, &sides.1));
@@ -186,11 +193,48 @@ impl Attempt<'_, '_> {
             let Some(pairs) = loaded.map(|forbidden| forbidden.rewrites) else { continue };
             if pairs.iter().all(|(left, _)| !self.behaviours.occurs(left)) {
                 self.rules.retain(|rule| !is_covered(grammar, rule, pairs.iter()));
-                self.rules.push(FoundRule { line, pairs, sides, sentence });
+                self.rules.push(FoundRule {
+                    line,
+                    pairs,
+                    sides,
+                    counterexample: counterexample.clone(),
+                });
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// The tree that a rule was made from, if that rule might reverse a preference.
+    fn overruling(&mut self) -> Option<Shape> {
+        let grammar = self.tester.grammar();
+        let found =
+            self.rules.iter().flat_map(|rule| rule.pairs.iter().map(move |pair| (pair, rule)));
+        let (pairs, rules): (Vec<_>, Vec<_>) = found.unzip();
+        let is_built = |id: ProductionId| {
+            let open = grammar[id].arguments().map(|_| None);
+            self.behaviours.occurs(&[Some(id)].into_iter().chain(open).collect())
+        };
+        let at = preferences::overruling(grammar, self.tester.pipeline.start(), &pairs, is_built)?;
+        Some(rules[at].counterexample.clone())
+    }
+
+    /// Checks that the parser's tree is a preferred one, for the sentences of the rules and for samples.
+    fn check_choices(&self) -> Result<(), ProofFailure> {
+        let grammar = self.tester.grammar();
+        let own = self.rules.iter().map(|rule| sentence(grammar, &rule.counterexample));
+        self.steps.at_most(self.steps.left() / 4, || {
+            for tokens in own.chain(self.tester.samples(self.steps)) {
+                let preferred = self.tester.trees(&tokens, MAX_PREFERRED, self.steps);
+                let built = self.resolution.parse(&tokens, max_moves(grammar, &tokens));
+                if (1..MAX_PREFERRED).contains(&preferred.len())
+                    && built.is_some_and(|own| !preferred.contains(&own))
+                {
+                    return Err(ProofFailure::Filtered(tokens));
+                }
+            }
+            Ok(())
+        })
     }
 
     /// Checks that with the rules appended, `--engine lr` acts as this parser does on every sentence.

@@ -1,12 +1,13 @@
 //! Proves a deterministic parser complete, after Thorup, "Controlled grammatic ambiguity" (1994).
 //!
 //! A proof is a resolution of the canonical LR(1) table and a finite set of rules, each a pair of partial
-//! trees that derive the same symbols, for which four things have been decided:
+//! trees that derive the same symbols, for which five things have been decided:
 //!
 //! 1. every tree that no rule rewrites is returned by the parser, and no declaration excludes it (`counterexamples`);
 //! 2. no tree that the parser returns contains a left side (`behaviour`);
 //! 3. rewriting comes to an end (`termination`);
-//! 4. with the rules appended to the grammar, `--engine lr` is that parser (`attempt`).
+//! 4. with the rules appended to the grammar, `--engine lr` is that parser (`attempt`);
+//! 5. no rule reverses a choice that the grammar's preferences make (`preferences`).
 //!
 //! By 3 and 1 the parser accepts every sentence, so it never loops on one, and an LR parser that does not
 //! loop takes linear time. By 1 and 2 its tree is the only one that the exclusions leave. How resolutions
@@ -18,6 +19,7 @@ mod explore;
 mod generalise;
 mod minimal;
 mod occurrences;
+mod preferences;
 mod resolution;
 
 mod counterexamples;
@@ -31,6 +33,7 @@ use hashbrown::HashSet;
 
 use super::budget::StepBudget;
 use super::classes::OtherTables;
+use super::shapes::sentence;
 use super::tester::Tester;
 use attempt::{ProofFailure, attempt};
 use resolution::{CellChange, Extent, Resolution};
@@ -143,12 +146,16 @@ fn search(first: &Resolution, tester: &Tester, effort: usize, steps: &StepBudget
                 queue.push(Reverse((distance + cost, seen.len(), all)));
             }
         };
+        let mut overruled = None;
         let sentences = match failure {
             ProofFailure::Rejects(tokens)
             | ProofFailure::Filtered(tokens)
             | ProofFailure::NoPattern(tokens)
             | ProofFailure::InfinitelyMany(tokens)
             | ProofFailure::KeepsGrowing(tokens) => vec![tokens],
+            ProofFailure::MayOverrule(tree) => {
+                vec![sentence(tester.grammar(), overruled.insert(tree))]
+            }
             ProofFailure::MayLoop(sentences) => sentences,
             ProofFailure::ResolvedDifferently(changes) => {
                 suggest(0, &changes);
@@ -161,7 +168,11 @@ fn search(first: &Resolution, tester: &Tester, effort: usize, steps: &StepBudget
             if let Some(text) = trees.is_empty().then(|| tester.lost(tokens, steps)).flatten() {
                 return Proof::Incomplete(text);
             }
-            for change in trees.iter().filter_map(|tree| resolution.first_departure(tree, tokens)) {
+            for change in overruled
+                .iter()
+                .chain(&trees)
+                .filter_map(|tree| resolution.first_departure(tree, tokens))
+            {
                 use Extent::*;
                 for (cost, extent) in
                     [(1, Everywhere), (2, SameToken), (2, SameItems), (3, SameBoth)]
@@ -196,6 +207,10 @@ fn reason(failure: &ProofFailure, tester: &Tester) -> String {
             "no `%rewrite` can tell the trees of {} apart: they differ in a list, a hidden rule or an \
              option, or by what stands around them",
             sentence(tokens)
+        ),
+        ProofFailure::MayOverrule(tree) => format!(
+            "rules were found, but the one for {} might reverse a choice that a preference makes",
+            tester.describe(&self::sentence(tester.grammar(), tree))
         ),
         ProofFailure::InfinitelyMany(tokens) => format!(
             "there is no finite set of rules: the resolved LR(1) parser leaves out infinitely many \

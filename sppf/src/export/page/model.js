@@ -28,6 +28,33 @@ const showsRemoved = () => document.getElementById("show-removed").checked;
 const lossesOf = (node) => (showsRemoved() ? losses.get(node.id) : undefined);
 const childrenOf = (reading) => reading.children.map((id) => nodes[id]);
 
+// Where the readings of a node begin to differ. A list's node spans all its items so far, and those
+// that every reading has in one shorter list are not in doubt.
+function doubtStart(node) {
+  if (!node.hidden || !node.symbol.endsWith("+")) return node.from;
+  const shorter = (list) => list.readings.map((reading) => nodes[reading.children[0]]);
+  const lists = new Set(shorter(node));
+  for (;;) {
+    const all = [...lists];
+    if (!all.length || all.some((list) => list.symbol !== node.symbol)) return node.from;
+    const longest = all.reduce((one, other) => (other.to > one.to ? other : one));
+    if (all.every((list) => list.to === longest.to)) return itemAfter(node, longest);
+    lists.delete(longest);
+    for (const list of shorter(longest)) lists.add(list);
+  }
+}
+
+// Where the item starts that comes after `prefix` in `list`, a longer list.
+function itemAfter(list, prefix) {
+  for (;;) {
+    const [first, ...rest] = childrenOf(list.readings[0]);
+    if (first.to <= prefix.to || !first.readings.length) return (rest.find((child) => child.from < child.to) ?? list).from;
+    list = first;
+  }
+}
+
+for (const node of nodes) node.doubtFrom = isAmbiguous(node) ? doubtStart(node) : node.from;
+
 // Characters that would reorder the text around them, or that cannot be seen, are shown as escapes.
 const DISTURBING = /((?![\t\n\r])[\p{Cc}\p{Bidi_Control}\u2028\u2029\ufeff])/gu;
 const escaped = (text) => String(text).replace(DISTURBING, (found) => `\\u{${found.codePointAt(0).toString(16)}}`);

@@ -15,17 +15,17 @@ const partsOf = (reading) => childrenOf(reading).map((child) => [child.from, chi
 
 // The ambiguous spans that hold no other, in order. To underline the rest would be to underline all.
 const doubts = [];
-const byEnd = nodes.filter((node) => isAmbiguous(node) && node.from < node.to).sort((a, b) => a.to - b.to || b.from - a.from);
-for (const { from, to } of byEnd) {
+const byEnd = nodes.filter((node) => isAmbiguous(node) && node.from < node.to).sort((a, b) => a.to - b.to || b.doubtFrom - a.doubtFrom);
+for (const { doubtFrom: from, to } of byEnd) {
   if (from > (doubts.at(-1)?.from ?? -1)) doubts.push({ from, to });
 }
 
 // Shows the source with a node's span marked, and its parts in two colours by turns.
 function showSource(node, parts) {
   const marks = doubts.map(({ from, to }) => [from, to, "doubt"]);
-  if (node) marks.push([node.from, node.to, node.from < node.to ? "span" : "caret"]);
-  const groups = parts.filter(([from, to, isToken]) => !isToken && from < to);
-  groups.forEach(([from, to], index) => marks.push([from, to, index % 2 ? "even" : "odd"]));
+  if (node) marks.push([node.doubtFrom, node.to, node.from < node.to ? "span" : "caret"]);
+  const groups = parts.filter(([from, to, isToken]) => !isToken && Math.max(from, node.doubtFrom) < to);
+  groups.forEach(([from, to], index) => marks.push([Math.max(from, node.doubtFrom), to, index % 2 ? "even" : "odd"]));
   const changes = marks.flatMap(([from, to, name]) => [[from, name, 1], [to, name, -1]]);
   changes.sort((a, b) => a[0] - b[0]).push([data.text.length, "", 0]);
   const pieces = document.createDocumentFragment();
@@ -65,7 +65,7 @@ function showDetails(node) {
     const hint = nodes.length ? "Click a node, or a place in the source." : "The filters removed every tree.";
     return add(details, "span", "faint", hint);
   }
-  const before = data.text.slice(0, node.from).split("\n");
+  const before = data.text.slice(0, node.doubtFrom).split("\n");
   const count = isAmbiguous(node) ? ` · ${plural(readingCount(node), "reading")}` : "";
   const heading = add(details, "h2", "", node.token ?? node.symbol);
   add(heading, "span", "faint", ` at ${before.length}:${[...before.at(-1)].length + 1}${count}`);
@@ -184,7 +184,7 @@ if (!losses.size) {
   if (!data.removed) document.getElementById("removed-switch").lastChild.textContent = " Removed readings not kept";
 }
 rebuild();
-const start = items.find(({ node }) => isAmbiguous(node) && node.to === doubts[0]?.to && node.from === doubts[0].from);
+const start = items.find(({ node }) => isAmbiguous(node) && node.to === doubts[0]?.to && node.doubtFrom === doubts[0].from);
 selected = start ?? items.find(isMarked) ?? null;
 if (selected) reveal(selected);
 select(selected);
