@@ -45,7 +45,12 @@ fn an_excluded_reading_still_decides_the_token() {
 
 #[test]
 fn guards_and_contextual_tokens_do_not_fork() {
+    let layered = r#"%skip / +/ ; %token REGEX /\/b\// ; %contextual REGEX ;
+        _e : atom !"(" | operator ; atom : "x" | REGEX ;
+        operator : _e "/" _e -> div | _e "+" _e -> add | "-" _e -> neg ;
+        %priority neg > left(div) > left(add) ;"#;
     for (source, input) in [
+        (layered, "- x / /b/ + x / x + "),
         (include_str!("../cases/lexing/line-ends.bh"), "a + b\n(c) + d\nreturn\n{ e }\n"),
         (include_str!("../cases/lexing/slash.bh"), "a / /b/ / c / d / /e/ / "),
         (include_str!("../cases/lexing/interpolation.bh"), "\"a // ${ {x} + \"c\" } d\" + z + "),

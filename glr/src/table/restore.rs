@@ -21,6 +21,7 @@ pub(super) fn restore_harmful_drops(base: &Base, table: &mut Table) {
     let mut judge = DropJudge {
         base,
         corners: Rivalries::new(grammar),
+        hosts: Hosts::new(grammar, base.automaton.start()),
         regroupable: HashMap::new(),
         other_ways: HashMap::new(),
         operand_states: HashMap::new(),
@@ -50,9 +51,36 @@ impl Table {
     }
 }
 
+/// For each nonterminal `B` whose only use is a production `A → B` with no guard: that `A`. The productions
+/// of `B` then read as if they were written for `A`, like the operators in `_e : atom | operator`.
+struct Hosts(Vec<Option<NonterminalId>>);
+
+impl Hosts {
+    fn new(grammar: &Grammar, start: NonterminalId) -> Hosts {
+        let mut hosts = vec![None; grammar.nonterminals.len()];
+        let mut is_used = vec![false; hosts.len()];
+        is_used[start.index()] = true;
+        for production in &grammar.productions {
+            let is_unit = production.rhs.len() == 1 && production.guards.is_empty();
+            for child in production.rhs.iter().filter_map(|symbol| symbol.nonterminal()) {
+                let is_first_use = !std::mem::replace(&mut is_used[child.index()], true);
+                hosts[child.index()] = (is_unit && is_first_use).then_some(production.lhs);
+            }
+        }
+        Hosts(hosts)
+    }
+
+    /// Whether a useful production reads as one of `host`.
+    fn belongs_to(&self, production: &Production, host: NonterminalId) -> bool {
+        std::iter::successors(Some(production.lhs), |own| self.0[own.index()])
+            .any(|own| own == host)
+    }
+}
+
 struct DropJudge<'b> {
     base: &'b Base,
     corners: Rivalries<'b>,
+    hosts: Hosts,
     regroupable: HashMap<NonterminalId, bool>,
     /// By an operand and some items that extend a production: what other items can read after each transition.
     other_ways: HashMap<(NonterminalId, Vec<Item>), BitRows>,
@@ -75,10 +103,12 @@ impl DropJudge<'_> {
         if has_guard_at(grammar, production, Edge::Right) {
             return false;
         }
+        let hosts = &self.hosts;
         let extends = |item: &Item| {
             item.production.map(|other| &grammar[other]).is_some_and(|other| {
                 let guards = other.guards.iter().filter(|guard| guard.0 < item.dot);
-                (other.lhs, production.lhs) == (operand, operand)
+                hosts.belongs_to(other, operand)
+                    && hosts.belongs_to(production, operand)
                     && other.rhs.len() > production.rhs.len()
                     && other.rhs[..item.dot as usize] == production.rhs
                     && guards.eq(&production.guards)
@@ -87,7 +117,8 @@ impl DropJudge<'_> {
         let extensions = automaton.kernel(state).iter().copied().filter(extends).collect();
         let others = self.other_ways.entry((operand, extensions)).or_insert_with_key(|key| {
             let goes_on = |id: ProductionId| {
-                grammar[id].lhs == operand && grammar[id].rhs[0] == Symbol::Nonterminal(operand)
+                grammar[id].rhs[0] == Symbol::Nonterminal(operand)
+                    && hosts.belongs_to(&grammar[id], operand)
             };
             relations.follows(self.base.remainders(), |item| {
                 !(key.1.contains(&item) || item.dot == 1 && item.production.is_some_and(goes_on))
@@ -122,7 +153,8 @@ impl DropJudge<'_> {
         let fits = |item: &Item| {
             item.production.is_some_and(|id| {
                 item.dot == 1
-                    || (grammar[id].lhs == operand && automaton.remainder(*item).is_empty())
+                    || (self.hosts.belongs_to(&grammar[id], operand)
+                        && automaton.remainder(*item).is_empty())
             })
         };
         let before = self.predecessors.successors(state.index()).iter();
@@ -135,7 +167,8 @@ impl DropJudge<'_> {
             && self.is_regroupable(operand)
     }
 
-    /// Whether no guard would move if the operators of `operand` were grouped in another way.
+    /// Whether no guard would move if the operators of `operand` were grouped in another way. That moves only
+    /// the edges of nodes that have an `operand` there, and are themselves at the edge of one.
     fn is_regroupable(&mut self, operand: NonterminalId) -> bool {
         let (grammar, corners) = (self.base.automaton.grammar(), &mut self.corners);
         *self.regroupable.entry(operand).or_insert_with(|| {
@@ -147,7 +180,7 @@ impl DropJudge<'_> {
                         Edge::Right => grammar.trailing(&production.rhs),
                     };
                     has_guard_at(grammar, production, edge)
-                        && outer.iter().any(|symbol| symbol.nonterminal().is_some())
+                        && outer.iter().any(|&symbol| corners.has_corner(symbol, edge, operand))
                         && corners.has_corner(Symbol::Nonterminal(operand), edge, production.lhs)
                 })
             })
