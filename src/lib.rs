@@ -79,7 +79,7 @@
 //! | build or extend a grammar in code | [`GrammarBuilder`] |
 //! | pick a start symbol, an engine or limits | [`ParserBuilder`] |
 //! | name an input, or give a parse a deadline | [`Run`] |
-//! | use a lexer of your own, or scan indentation | [`Run::tokens`], [`Run::scanner`] |
+//! | use a lexer of your own, or scan what no pattern can | [`Run::tokens`], [`Run::scanner`] |
 //! | count or list the trees of an ambiguous input | [`Forest`] |
 //! | choose among them in Rust, with a symbol table | [`filter`], [`Run::filter`] |
 //! | go on after syntax errors | [`Run::recover`] |

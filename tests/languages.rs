@@ -1,12 +1,31 @@
 //! What the example languages ask of the notation and of a user's filter. Their own cases are in
-//! `examples/*.test`, which `examples/README.md` runs, and in `examples/c11/tests.rs`.
+//! `examples/*.test`, which are run here, and in `examples/c11/tests.rs`.
+
+mod support;
 
 use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
 
 use billhook::{ErrorKind, Forest, Grammar, Parser};
+use support::command::run_in;
 
 fn parser(source: &str) -> Parser {
     Parser::new(&Grammar::new(source).unwrap()).unwrap()
+}
+
+#[test]
+fn every_example_grammar_passes_its_test_file() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
+    let ran = run_in(&folder, &["test", "."], b"");
+    assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
+    for entry in fs::read_dir(&folder).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        // `earley.bh` means nothing without the filter in `earley.rs`.
+        if let Some(language) = name.strip_suffix(".bh").filter(|&stem| stem != "earley") {
+            assert!(ran.out.contains(&format!("{language}.test: ")), "{name} has no test file");
+        }
+    }
 }
 
 #[test]
