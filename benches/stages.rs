@@ -39,7 +39,7 @@ fn read_grammar() -> Grammar {
     grammar(C11)
 }
 
-#[divan::bench(args = [TableKind::Lr0, TableKind::Lalr, TableKind::Lr1], sample_count = 10)]
+#[divan::bench(args = [TableKind::Lr0, TableKind::Lalr, TableKind::Ielr, TableKind::Lr1], sample_count = 10)]
 fn build_tables(bencher: Bencher, table: TableKind) {
     let grammar = grammar(C11);
     bencher.bench(|| Parser::builder(&grammar).table(table).build().unwrap());

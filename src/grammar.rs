@@ -44,7 +44,8 @@ impl Grammar {
         Grammar::reader().read(source)
     }
 
-    /// Reads a file: as Yacc if its name ends with `.y`, `.yy` or `.ypp`, else as `.bh`.
+    /// Reads a file: as Yacc if its name ends with `.y`, `.yy`, `.ypp`, `.yxx` or `.y++`, with or
+    /// without `.in` after it, else as `.bh`.
     ///
     /// # Errors
     /// If the file cannot be read, or the grammar is wrong.
@@ -278,7 +279,8 @@ impl GrammarReader {
         self.read_with(source, None, |text| yacc::read(text, self.lexer.as_ref(), &self.limits))
     }
 
-    /// Reads a file: as Yacc if its name ends with `.y`, `.yy` or `.ypp`, else as `.bh`.
+    /// Reads a file: as Yacc if its name ends with `.y`, `.yy`, `.ypp`, `.yxx` or `.y++`, with or
+    /// without `.in` after it, else as `.bh`.
     ///
     /// # Errors
     /// If the file cannot be read, or the grammar is wrong.
@@ -286,9 +288,12 @@ impl GrammarReader {
         let path = path.as_ref();
         self.name.get_or_insert_with(|| path.display().to_string());
         self.path = Some(path.to_owned());
-        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        // A build fills in a template such as `parse.y.in`.
+        let is_template = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("in"));
+        let named = if is_template { path.with_extension("") } else { path.to_owned() };
+        let ending = named.extension().unwrap_or_default().to_ascii_lowercase();
         let notation = self.notation.unwrap_or(match ending.to_str() {
-            Some("y" | "yy" | "ypp") => Notation::Yacc,
+            Some("y" | "yy" | "ypp" | "yxx" | "y++") => Notation::Yacc,
             _ => Notation::Bh,
         });
         match (self.files.read_file(path), notation) {
@@ -350,7 +355,9 @@ impl GrammarReader {
             (whole, files) = sources.finish();
             text = whole.into();
         }
-        match gathered.and_then(|()| read(&text)) {
+        let mistaken =
+            |problem| gather.and_then(|_| yacc::as_yacc_or_flex(&text)).unwrap_or(problem);
+        match gathered.and_then(|()| read(&text)).map_err(mistaken) {
             Ok(found) => Ok((found, files)),
             Err(problem) => {
                 let error = Error::of_problem(&problem, &Document::of_files(name, &text, &files));

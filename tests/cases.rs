@@ -10,7 +10,9 @@ fn every_case_holds_in_every_configuration() {
         let case: Value = serde_json::from_str(line).unwrap();
         let grammar =
             Grammar::from_file(format!("{folder}/{}", case["grammar"].as_str().unwrap())).unwrap();
-        for table in [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1] {
+        for table in
+            [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Ielr, TableKind::Lr1]
+        {
             for (post_hoc, quick) in [(false, true), (true, true), (false, false), (true, false)] {
                 let builder = Parser::builder(&grammar)
                     .table(table)

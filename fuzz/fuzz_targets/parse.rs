@@ -60,7 +60,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(grammar) => grammar,
         Err(error) => return check_error(&error, &random.source),
     };
-    let table = [TableKind::Lalr, TableKind::Lr0, TableKind::Slr, TableKind::Lr1][choices.below(4)];
+    let tables = [TableKind::Lalr, TableKind::Lr0, TableKind::Slr, TableKind::Lr1, TableKind::Ielr];
+    let table = tables[choices.below(tables.len())];
     let plain = Parser::builder(&grammar).limits(small_limits());
     let Ok(reference) = plain.clone().post_hoc(true).fast_path(false).build() else { return };
     let Some(expected) = run(&reference, &input) else { return };

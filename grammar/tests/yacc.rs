@@ -77,6 +77,35 @@ fn skips_host_code_of_any_language() {
 }
 
 #[test]
+fn host_code_ends_where_bison_says() {
+    for [one, other] in [
+        ["/**/ a ` b", "c ` d"],
+        ["'ab}c'", "'}}}}}}}}}}}}}}}}}}}}}}}}'"],
+        [r#"r"\"}""#, r#"R"(" "#],
+        ["/\\\n* } *\\ \n/", "/\\\n/ } \\\t\n }\n"],
+        ["<\\\n% }", "{ %\\\n>"],
+        ["\"\\\\\n\"}\"", "'\\ \n}'"],
+    ] {
+        let source = format!("%output\n= \"a\" %% s : 'x' {{ {one} }} | 'y' {{ {other} }} ;");
+        assert_eq!(rules(&source), r#"s : "x"; s : "y""#, "{source}");
+    }
+    assert_eq!(rules(r#"%token A _("a"b") %% s : A"#), "s : A");
+}
+
+#[test]
+fn a_language_that_the_file_names_has_its_own_strings() {
+    for (naming, code) in [
+        ("%language \"D\"", "` } | 'y' { `"),
+        ("%{\npackage main\n%}", "` } | 'y' { `"),
+        ("%skeleton \"lalr1.cc\"", r#"R"(" } | 'y' { ")""#),
+    ] {
+        let source = format!("%% s : 'x' {{ {code} }} ;");
+        assert_eq!(rules(&source), r#"s : "x"; s : "y""#);
+        assert_eq!(rules(&format!("{naming} {source}")), r#"s : "x""#);
+    }
+}
+
+#[test]
 fn skips_what_shapes_only_the_generated_code() {
     let grammar = read(
         r#"%require "3.2" %name-prefix="x" %name_prefix "y" %pure_parser %define api.pure
@@ -134,10 +163,6 @@ fn warns_of_what_it_lets_pass() {
         ("%tokn A\n%% a : ;", "the unknown directive `%tokn` is ignored"),
         ("%epp x: &'a (T) { }\n  y\n%% a : ;", "the unknown directive `%epp` is ignored"),
         ("%% a : %weight 3 'x' ;", "the unknown directive `%weight` is ignored"),
-        (
-            "%define lr.type ielr %% a : ;",
-            "billhook has no IELR(1) tables, and builds LALR(1) ones",
-        ),
         ("%% a : ; b : a ;", "a rule of `b` is useless, and is dropped"),
         ("%nterm c %% a : | b ; b : b | c ;", "3 rules of `a`, `b` are useless, and are dropped"),
         ("%% a : %prec X ;", "`X` is not declared, so this alternative has no precedence"),
@@ -179,6 +204,9 @@ fn a_broken_file_gets_its_place_and_the_cause() {
         ("%% a : %dprec §0 ;", "expected a number above 0 after `%dprec`, found `0`"),
         ("%token A %start §A %% a : ;", "the start symbol cannot be a token"),
         ("%% §a : a ;", "the start symbol `a` derives no sentence"),
+        ("§%option noyywrap\n%%\nx return X;", "this is a scanner for flex, not a grammar"),
+        ("D [0-9]\n%%\n§[a-z]+ { f(); }\n", "this is a scanner for flex, not a grammar"),
+        ("§%skip / / ;\na : \"x\"* ;", "this file is in billhook's notation, not in Yacc's"),
         ("§%define lr.type slr %% a : ;", "there is no `lr.type` called `slr`"),
     ] {
         let error = yacc::read(&marked.replace('§', ""), None, &Limits::default()).unwrap_err();

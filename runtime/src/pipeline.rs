@@ -66,9 +66,24 @@ impl Config {
     pub fn raw_table(&self, grammar: &Arc<Grammar>) -> Result<Table, GrammarError> {
         let start = self.start.unwrap_or(grammar.start);
         grammar.check_start(start)?;
-        let asked_for = if grammar.yacc.canonical { TableKind::Lr1 } else { TableKind::Lalr };
+        let asked_for = match &grammar.yacc {
+            yacc if yacc.canonical => TableKind::Lr1,
+            yacc if yacc.ielr => TableKind::Ielr,
+            _ => TableKind::Lalr,
+        };
         Table::new(grammar.clone(), start, self.table.unwrap_or(asked_for), &self.limits)
             .map_err(|limit| Problem::limit(0..0, limit))
+    }
+
+    /// Whether it changes nothing that a Yacc file says of its table.
+    pub fn is_as_written(&self) -> bool {
+        self.declarations && self.table.is_none() && self.start.is_none()
+    }
+
+    /// [`Config::raw_table`], but for all of a Yacc file's start symbols unless one is picked.
+    pub fn whole_table(&self, grammar: &Arc<Grammar>) -> Result<Table, GrammarError> {
+        let whole = grammar.with_every_start()?.filter(|_| self.start.is_none());
+        self.raw_table(&whole.map_or_else(|| grammar.clone(), Arc::new))
     }
 }
 

@@ -130,3 +130,20 @@ fn a_conversion_keeps_the_meaning_of_each_pattern() {
     let ran = scratch.run(&["parse", "a.bh", "--format", "sexp", "-e", "/* */12a"]);
     assert_eq!(ran.out, "(s \"12a\")\n", "{}", ran.err);
 }
+
+#[test]
+fn a_files_ending_gives_its_notation_and_a_wrong_one_is_named() {
+    let scratch = Scratch::new();
+    for name in ["a.yxx", "a.y++", "a.y.in", "a.yy.in"] {
+        scratch.write(name, "%%\ns : 'x' ;");
+        assert_eq!(scratch.run(&["parse", name, "-e", "x"]).status, 0, "{name}");
+    }
+    for (name, text, says) in [
+        ("yacc.bh", "%token X\n%%\ns : X ;", "this file is in Yacc's notation"),
+        ("own.y", "s : \"x\"+ ;", "this file is in billhook's notation"),
+        ("scan.l", "%{\nint n;\n%}\n%%\n[0-9]+ n++;\n%%", "this is a scanner for flex"),
+    ] {
+        let ran = scratch.write(name, text).run(&["check", name]);
+        assert!(ran.status == 2 && ran.err.contains(says), "{ran:?}");
+    }
+}

@@ -8,6 +8,7 @@ mod support;
 
 mod command;
 mod convert;
+mod ielr;
 mod parsers;
 mod random;
 mod report;

@@ -14,7 +14,7 @@ use crate::support::{Rng, seeds};
 const SENTENCES: usize = 60;
 
 /// What Bison's parser prints for each sentence.
-fn bisons_trees(program: &str, sentences: &[String], folder: &Path) -> Vec<String> {
+pub fn bisons_trees(program: &str, sentences: &[String], folder: &Path) -> Vec<String> {
     std::fs::write(folder.join("parser.y"), program).unwrap();
     std::fs::write(folder.join("input"), sentences.join("\n") + "\n").unwrap();
     let run = |command: &mut Command| {

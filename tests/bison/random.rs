@@ -190,6 +190,40 @@ pub fn any_yacc(rng: &mut Rng) -> String {
     text
 }
 
+/// A whole program like that of [`Operators::yacc`], whose few rules share their phrases between
+/// contexts. That is where merging states does harm.
+pub fn shared_phrases(rng: &mut Rng) -> String {
+    let mut grammar = Operators { levels: Vec::new(), rules: Vec::new() };
+    let mut unranked = vec!['a', 'b', 'c', 'd'];
+    for _ in 0..rng.below(5) {
+        let token = unranked.swap_remove(rng.below(unranked.len()));
+        grammar.levels.push((*rng.pick(&["left", "left", "right", "nonassoc"]), token.into()));
+    }
+    let mut add = |rng: &mut Rng, lhs, shapes: &[&str]| {
+        let mut rhs = String::new();
+        for class in rng.pick(shapes).chars() {
+            rhs.push(*rng.pick(match class {
+                'N' => &['X', 'Y', 'Z'][..],
+                'p' => &['a', 'a', 'b'],
+                _ => &['a', 'b', 'c', 'd'],
+            }));
+        }
+        let ranked = !grammar.levels.is_empty() && rng.below(4) == 0;
+        let level = ranked.then(|| rng.below(grammar.levels.len()));
+        grammar.rules.push(Rule { lhs, rhs, level });
+    };
+    for _ in 0..3 + rng.below(4) {
+        add(rng, 'S', &["tNt", "tNt", "tNt", "tN", "tNN", "Nt"]);
+    }
+    for lhs in ['X', 'Y', 'Z'] {
+        add(rng, lhs, &["p", "p", "pp", ""]);
+        for _ in 0..rng.below(3) {
+            add(rng, lhs, &["pt", "pN", "pN", "pNt", "NtN", "ppN"]);
+        }
+    }
+    grammar.yacc()
+}
+
 /// A sentence of a Yacc grammar without its precedence, as token names.
 pub fn sentence(grammar: &Grammar, rng: &mut Rng) -> String {
     // For each nonterminal, a production that needs only those that got theirs before.

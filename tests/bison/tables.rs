@@ -99,6 +99,28 @@ fn random_grammars_have_bisons_table() {
 
 #[test]
 #[ignore = "needs bison"]
+fn several_start_symbols_give_bisons_figures() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut compared = 0;
+    for seed in seeds(60) {
+        let source = format!("%start t s\n{}", any_yacc(&mut Rng(seed)));
+        let Ok(grammar) = Grammar::reader().read_yacc(&source) else { continue };
+        let Some(report) = report::of(&source, folder.path()) else { continue };
+        let table = Config::default().whole_table(grammar.model()).unwrap().pruned();
+        let Figures { rules, states, shift_reduce, reduce_reduce } =
+            Listing::as_asked(table).figures();
+        assert_eq!(
+            [rules + 2, states + 2, shift_reduce, reduce_reduce],
+            [report.rules.len(), report.states.len(), report.shift_reduce, report.reduce_reduce],
+            "{source}"
+        );
+        compared += 1;
+    }
+    assert!(compared > 15);
+}
+
+#[test]
+#[ignore = "needs bison"]
 fn files_have_bisons_table() {
     let folder = tempfile::tempdir().unwrap();
     for (name, source) in crate::files() {

@@ -65,7 +65,13 @@ fn recursive_ascent_does_what_lr_does() {
         let rules = Rules::random(rng);
         let source = rules.text() + ["", "%priority left(p0, p1) ;"][rng.below(2)];
         let grammar = Grammar::new(&source).unwrap();
-        let table = *rng.pick(&[TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1]);
+        let table = *rng.pick(&[
+            TableKind::Lr0,
+            TableKind::Slr,
+            TableKind::Lalr,
+            TableKind::Ielr,
+            TableKind::Lr1,
+        ]);
         let [lr, ascent] = [Engine::Lr, Engine::Ascent]
             .map(|engine| Parser::builder(&grammar).engine(engine).table(table).build().unwrap());
         for _ in 0..6 {

@@ -12,7 +12,8 @@ use billhook::{Engine, Grammar, Parser, TableKind};
 /// Each table, pruned and post-hoc, with the fast path on and off.
 fn general_parsers(grammar: &Grammar) -> Vec<(String, Parser)> {
     let mut parsers = Vec::new();
-    for table in [TableKind::Lalr, TableKind::Lr0, TableKind::Slr, TableKind::Lr1] {
+    for table in [TableKind::Lalr, TableKind::Lr0, TableKind::Slr, TableKind::Ielr, TableKind::Lr1]
+    {
         for (post_hoc, fast_path) in [(true, true), (false, true), (false, false), (true, false)] {
             if fast_path || table == TableKind::Lalr {
                 let builder = Parser::builder(grammar).table(table).post_hoc(post_hoc);

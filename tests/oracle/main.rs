@@ -24,7 +24,8 @@ const MAX_TREES: usize = 150;
 fn parsers(source: &str) -> Vec<(String, Parser)> {
     let grammar = Grammar::new(source).unwrap_or_else(|error| panic!("{source}\n{error:?}"));
     let mut parsers = Vec::new();
-    for table in [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1] {
+    for table in [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Ielr, TableKind::Lr1]
+    {
         for (post_hoc, fast_path) in [(false, true), (true, true), (false, false), (true, false)] {
             if fast_path || table == TableKind::Lalr {
                 let builder = Parser::builder(&grammar)

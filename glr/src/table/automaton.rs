@@ -21,7 +21,7 @@ pub struct Item {
     pub dot: u32,
 }
 
-/// An LR(0) or LR(1) automaton over the useful productions. It has no state after the end of input.
+/// An LR automaton over the useful productions. It has no state after the end of input.
 #[derive(Debug)]
 pub struct Automaton {
     pub(super) grammar: Arc<Grammar>,
@@ -35,6 +35,25 @@ pub struct Automaton {
 }
 
 impl Automaton {
+    /// With no state yet.
+    pub(super) fn empty(grammar: Arc<Grammar>, start: NonterminalId) -> Automaton {
+        Automaton {
+            useful: grammar.useful([start]),
+            grammar,
+            start: [Symbol::Nonterminal(start)],
+            bounds: vec![[0; 3]],
+            kernels: Vec::new(),
+            transitions: Vec::new(),
+            reductions: Vec::new(),
+        }
+    }
+
+    /// Makes a state of what has been added to the three lists since the last.
+    pub(super) fn end_state(&mut self) {
+        let sizes = [self.kernels.len(), self.transitions.len(), self.reductions.len()];
+        self.bounds.push(sizes.map(|size| size as u32));
+    }
+
     /// The grammar.
     pub fn grammar(&self) -> &Arc<Grammar> {
         &self.grammar

@@ -9,7 +9,8 @@ use billhook_grammar::{
 use hashbrown::HashMap;
 use typed_arena::Arena;
 
-use super::{Automaton, Item, StateId};
+use super::lookahead::Relations;
+use super::{Automaton, Item, StateId, TableKind, ielr};
 
 /// An item's number, and that of its set of look-aheads: always 0 in LR(0).
 type Entry = (u32, u32);
@@ -50,22 +51,33 @@ impl Items {
     }
 }
 
-pub(super) fn automaton(
+/// The automaton that a table of this kind has, and the relations that give its look-aheads.
+pub(super) fn of_kind(
+    grammar: Arc<Grammar>,
+    start: NonterminalId,
+    kind: TableKind,
+    first: &FirstSets,
+    limits: &Limits,
+) -> Result<(Automaton, Relations), LimitExceeded> {
+    let automaton = automaton(grammar, start, (kind == TableKind::Lr1).then_some(first), limits)?;
+    let relations = Relations::new(&automaton, limits)?;
+    if kind == TableKind::Ielr
+        && let Some(split) = ielr::split(&automaton, &relations, first, limits)?
+    {
+        let relations = Relations::new(&split, limits)?;
+        return Ok((split, relations));
+    }
+    Ok((automaton, relations))
+}
+
+fn automaton(
     grammar: Arc<Grammar>,
     start: NonterminalId,
     first: Option<&FirstSets>,
     limits: &Limits,
 ) -> Result<Automaton, LimitExceeded> {
     let (tokens, nonterminals) = (grammar.tokens.len(), grammar.nonterminals.len());
-    let mut automaton = Automaton {
-        useful: grammar.useful([start]),
-        grammar,
-        start: [Symbol::Nonterminal(start)],
-        bounds: vec![[0; 3]],
-        kernels: Vec::new(),
-        transitions: Vec::new(),
-        reductions: Vec::new(),
-    };
+    let mut automaton = Automaton::empty(grammar, start);
     let items = Items::new(&automaton);
     let mut closure = Closure::new(&automaton.grammar, first);
     let arena = Arena::new();
@@ -121,7 +133,7 @@ pub(super) fn automaton(
             Limit::Table,
             12 * sizes.iter().sum::<usize>() + 8 * arena.len() + 64 * kernels.len() + sets,
         )?;
-        automaton.bounds.push(sizes.map(|size| size as u32));
+        automaton.end_state();
     }
     Ok(automaton)
 }

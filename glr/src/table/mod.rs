@@ -7,6 +7,7 @@ mod automaton;
 mod build;
 mod departure;
 mod guards;
+mod ielr;
 mod left_edges;
 mod lookahead;
 mod precedence;
@@ -48,6 +49,8 @@ pub enum TableKind {
     Lalr,
     /// Canonical LR(1). It can be far larger than the others.
     Lr1,
+    /// IELR(1): it acts as canonical LR(1) does, at about the size of LALR(1).
+    Ielr,
 }
 
 /// What a parser can do in a state before a token.
@@ -162,13 +165,12 @@ impl Table {
         let sets = BitRows::size(grammar.nonterminals.len(), grammar.tokens.len());
         limits.check(billhook_grammar::Limit::Table, sets)?;
         let first = grammar.first_sets();
-        let automaton =
-            build::automaton(grammar, start, (kind == TableKind::Lr1).then_some(&first), limits)?;
+        let (automaton, relations) = build::of_kind(grammar, start, kind, &first, limits)?;
         let classes =
             automaton.grammar.has_guards().then(|| guards::GapClasses::new(&automaton.grammar));
         let split = classes.as_ref().map(|all| SplitStates::new(&automaton, &first, all, limits));
         let base = Base {
-            relations: Arc::new(lookahead::Relations::new(&automaton, limits)?),
+            relations: Arc::new(relations),
             split: split.transpose()?.map(Arc::new),
             automaton: Arc::new(automaton),
             kind,

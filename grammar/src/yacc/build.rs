@@ -47,6 +47,7 @@ pub(super) fn grammar<'s>(
     let roots = builder.starts(&file)?;
     let mut grammar = builder.grammar;
     grammar.start = roots[0];
+    grammar.yacc.starts = roots.clone();
     grammar.finish()?;
     warn_of_useless_rules(&mut grammar, roots);
     grammar.warnings.sort_by_key(|warning| warning.span.start);
@@ -200,7 +201,7 @@ impl<'s> Builder<'s> {
                 let help = format!("`--start {}` picks this one", self.written(mention));
                 self.grammar.warnings.push(*Problem::at(mention.span.clone(), message).help(help));
             }
-            if roots.first() != Some(&root) {
+            if !roots.contains(&root) {
                 roots.push(root);
             }
         }

@@ -47,8 +47,12 @@ impl<'s> Reader<'s> {
             "expect-rr" => {
                 self.file.settings.expected_reduce_reduce = Some(self.expected_conflicts(keyword)?)
             }
-            "glr-parser" => self.file.settings.glr = true,
+            "glr-parser" | "nondeterministic-parser" => self.file.settings.glr = true,
             "define" => self.define(keyword)?,
+            "output" | "file-prefix" | "name-prefix" => {
+                self.eat(&Word::Mark('='));
+                self.skip_arguments(keyword)
+            }
             _ if is_known(name) => self.skip_arguments(keyword),
             _ if MODIFIERS.iter().any(|modifier| modifier[1..] == *name) => {
                 let message = format!("`%{name}` can stand only in an alternative of a rule");
@@ -136,13 +140,7 @@ impl<'s> Reader<'s> {
             self.file.settings.ielr = value == "ielr";
         }
         match (variable.as_str(), value) {
-            ("lr.type", "lalr" | "canonical-lr") => {}
-            ("lr.type", "ielr") => self.file.warnings.push(
-                *Problem::at(span, "billhook has no IELR(1) tables, and builds LALR(1) ones").help(
-                    "`--table lr1` parses as IELR(1) does, with more states; under LALR(1) there \
-                     may be more conflicts, and precedence may drop more",
-                ),
-            ),
+            ("lr.type", "lalr" | "ielr" | "canonical-lr") => {}
             ("lr.type", _) => {
                 return Err(Problem::at(span, format!("there is no `lr.type` called `{value}`"))
                     .help("Bison has `lalr`, `ielr` and `canonical-lr`"));

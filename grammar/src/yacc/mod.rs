@@ -4,15 +4,20 @@
 mod build;
 mod directives;
 mod host_code;
+mod mistaken;
 mod reader;
 mod rules;
 mod scan;
 mod spell;
+mod starts;
 mod symbols;
 mod syntax;
 
 use crate::bh::LexerFile;
-use crate::{Grammar, GrammarError, Limit, Limits, Problem, Span};
+use crate::{Grammar, GrammarError, Limit, Limits, NonterminalId, Problem, Span};
+use host_code::Dialect;
+
+pub use mistaken::as_yacc_or_flex;
 
 /// Without a lexer, the token that matches every word that is no token of the file.
 pub const UNKNOWN_WORD: &str = "UNKNOWN_WORD";
@@ -24,8 +29,10 @@ pub struct Settings {
     pub canonical: bool,
     /// `%define lr.keep-unreachable-state`.
     pub keep_unreachable_states: bool,
-    /// `%define lr.type ielr`, for which LALR(1) stands in.
+    /// `%define lr.type ielr`.
     pub ielr: bool,
+    /// The start symbols. The first is the grammar's.
+    pub starts: Vec<NonterminalId>,
     /// `%glr-parser`.
     pub glr: bool,
     /// `%expect`: the shift/reduce conflicts that the author knows of, and where that is said.
@@ -49,6 +56,20 @@ impl Settings {
         };
         kinds.into_iter().filter_map(compare).collect()
     }
+
+    /// Whether the file says how many conflicts it has.
+    pub fn has_expectation(&self) -> bool {
+        self.expected_shift_reduce.is_some() || self.expected_reduce_reduce.is_some()
+    }
+
+    /// Whether it says that it has just these, and Bison would not refuse it for them.
+    pub fn expects(&self, shift_reduce: usize, reduce_reduce: usize) -> bool {
+        let count = |declared: &Option<(usize, Span)>| declared.as_ref().map_or(0, |own| own.0);
+        self.has_expectation()
+            && count(&self.expected_shift_reduce) == shift_reduce
+            && count(&self.expected_reduce_reduce) == reduce_reduce
+            && self.unexpected(shift_reduce, reduce_reduce).is_empty()
+    }
 }
 
 /// Reads a grammar. Its input is text made of the tokens of `lexer` or, without one, token names,
@@ -58,9 +79,19 @@ pub fn read(
     lexer: Option<&LexerFile>,
     limits: &Limits,
 ) -> Result<Grammar, GrammarError> {
-    let file = rules::file(source)?;
-    limits
-        .check(Limit::Table, file.alternatives.len() * size_of::<crate::Production>())
-        .map_err(|limit| Problem::limit(0..0, limit))?;
-    build::grammar(source, file, lexer)
+    let read_as = |dialect| {
+        let file = rules::file(source, dialect)?;
+        limits
+            .check(Limit::Table, file.alternatives.len() * size_of::<crate::Production>())
+            .map_err(|limit| Problem::limit(0..0, limit))?;
+        build::grammar(source, file, lexer)
+    };
+    // Host code is read in the language that the file names, else as Bison reads it, else in any.
+    read_as(None)
+        .or_else(|_| read_as(Some(Dialect::C)))
+        .or_else(|bisons| match rules::file(source, Some(Dialect::C)) {
+            Ok(_) => read_as(Some(Dialect::Any)).map_err(|_| bisons),
+            Err(_) => read_as(Some(Dialect::Any)),
+        })
+        .map_err(|error| mistaken::for_yacc(source, limits).unwrap_or(error))
 }

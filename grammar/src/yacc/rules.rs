@@ -1,13 +1,14 @@
 //! Reads words into syntax: the two sections, and the rules of the second.
 
-use super::host_code::unclosed_string;
+use super::host_code::{Dialect, unclosed_string};
 use super::reader::{Read, Reader};
 use super::scan::{Scanner, Word};
 use super::syntax::{Alternative, File, Mention, Part, Written};
 use crate::{Problem, Span};
 
-pub(super) fn file(source: &str) -> Read<File<'_>> {
-    let mut scanner = Scanner::new(source);
+/// With no `dialect`, host code is in the one that the file names.
+pub(super) fn file(source: &str, dialect: Option<Dialect>) -> Read<File<'_>> {
+    let mut scanner = Scanner::new(source, dialect);
     let read = scanner.words().and_then(|words| {
         let mut reader = Reader::new(source, words);
         reader.declarations()?;

@@ -1,6 +1,6 @@
 //! Splits a Yacc file into words, up to its second `%%`. A piece of host code is one word.
 
-use super::host_code::{self, Closer};
+use super::host_code::{self, Closer, Dialect};
 use super::syntax::Written;
 use crate::cursor::Cursor;
 use crate::text::describe_character;
@@ -33,6 +33,8 @@ pub(super) enum Word<'s> {
 
 pub(super) struct Scanner<'s> {
     cursor: Cursor<'s>,
+    /// That of host code, once it is known.
+    dialect: Option<Dialect>,
     /// The opening quote of the first string in host code that runs past the end of its line.
     pub long_string: Option<usize>,
 }
@@ -50,8 +52,8 @@ fn within_line(character: char) -> bool {
 }
 
 impl<'s> Scanner<'s> {
-    pub fn new(source: &'s str) -> Self {
-        Scanner { cursor: Cursor::new(source), long_string: None }
+    pub fn new(source: &'s str, dialect: Option<Dialect>) -> Self {
+        Scanner { cursor: Cursor::new(source), dialect, long_string: None }
     }
 
     /// Old grammars put commas between symbols, and Bison reads them as spaces.
@@ -71,6 +73,15 @@ impl<'s> Scanner<'s> {
             if word == Word::Separator && std::mem::replace(&mut in_rules, true) {
                 break;
             }
+            self.dialect = self.dialect.or_else(|| match (words.last(), &word) {
+                (Some((Word::Directive(name), _)), Word::Symbol(Written::String { text, .. })) => {
+                    Dialect::named(text).filter(|_| name == "language" || name == "skeleton")
+                }
+                (_, Word::Prologue) => {
+                    Dialect::of_prologue(&self.cursor.source[start + 2..self.cursor.at - 2])
+                }
+                _ => None,
+            });
             words.push((word, start..self.cursor.at));
         }
         let end = words.last().map_or(0, |(_, span)| span.end);
@@ -98,15 +109,8 @@ impl<'s> Scanner<'s> {
                 self.cursor.eat_while(start + 1, continues_name).replace('_', "-"),
             )),
             ':' | ';' | '|' | '=' => Ok(Word::Mark(first)),
-            '"' => self.string(start),
-            '_' if self.cursor.eat("(\"") => {
-                self.string(start + 2).and_then(|word| match self.cursor.eat(")") {
-                    true => Ok(word),
-                    false => {
-                        Err(Problem::at(start..self.cursor.at, "expected `)` after this alias"))
-                    }
-                })
-            }
+            '"' => self.string(start, "\""),
+            '_' if self.cursor.eat("(\"") => self.string(start + 2, "\")"),
             '\'' => self.character(start),
             '<' => self.tag(start),
             '[' => self.reference(start),
@@ -134,7 +138,8 @@ impl<'s> Scanner<'s> {
         closer: Closer,
         word: Word<'s>,
     ) -> Result<Word<'s>, GrammarError> {
-        self.cursor.at = host_code::end(self.cursor.source, start, closer, &mut self.long_string)?;
+        let kind = (closer, self.dialect.unwrap_or(Dialect::C));
+        self.cursor.at = host_code::end(self.cursor.source, start, kind, &mut self.long_string)?;
         Ok(word)
     }
 
@@ -178,16 +183,16 @@ impl<'s> Scanner<'s> {
         Err(Problem::at(start..start + 1, "expected one name and a `]` after this `[`"))
     }
 
-    fn string(&mut self, quote: usize) -> Result<Word<'s>, GrammarError> {
-        let text = self.quoted(quote, '"', "string")?;
+    fn string(&mut self, quote: usize, closer: &str) -> Result<Word<'s>, GrammarError> {
+        let text = self.quoted(quote, closer, "string")?;
         Ok(Word::Symbol(Written::String {
-            raw: &self.cursor.source[quote + 1..self.cursor.at - 1],
+            raw: &self.cursor.source[quote + 1..self.cursor.at - closer.len()],
             text,
         }))
     }
 
     fn character(&mut self, quote: usize) -> Result<Word<'s>, GrammarError> {
-        let text = self.quoted(quote, '\'', "character")?;
+        let text = self.quoted(quote, "'", "character")?;
         let mut characters = text.chars();
         let problem = |message| Problem::at(quote..self.cursor.at, message);
         match (characters.next(), characters.next()) {
@@ -198,10 +203,10 @@ impl<'s> Scanner<'s> {
         }
     }
 
-    fn quoted(&mut self, start: usize, quote: char, kind: &str) -> Result<String, GrammarError> {
+    fn quoted(&mut self, start: usize, closer: &str, kind: &str) -> Result<String, GrammarError> {
         let mut text = String::new();
         let mut bad_escape = None;
-        loop {
+        while !self.cursor.eat(closer) {
             let at = self.cursor.at;
             match self.cursor.bump().filter(|&character| within_line(character)) {
                 None => {
@@ -212,7 +217,6 @@ impl<'s> Scanner<'s> {
                     Some(character) => text.push(character),
                     None => _ = bad_escape.get_or_insert(at..self.cursor.at),
                 },
-                Some(character) if character == quote => break,
                 Some(character) => text.push(character),
             }
         }

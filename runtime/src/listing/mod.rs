@@ -22,7 +22,7 @@ pub struct Listing {
     predecessors: OnceCell<Graph>,
 }
 
-/// What Bison counts, apart from its start rule and its state after the end of input.
+/// What Bison counts, apart from its start rules and its states after the end of input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Figures {
     /// The useful productions.
@@ -89,7 +89,10 @@ impl Listing {
         let rules = self.table.grammar().written_in(self.table.automaton().useful());
         let rules = rules.into_iter().filter(|&useful| useful).count();
         let (shift_reduce, reduce_reduce) = self.table.count_conflicts(self.states());
-        Figures { rules, states: self.states.len(), shift_reduce, reduce_reduce }
+        let added = self.table.grammar().added_start_rules(self.table.automaton().useful());
+        // The state in which the symbol of those rules is complete is not Bison's either.
+        let states = self.states.len().saturating_sub(added + usize::from(added > 0));
+        Figures { rules: rules - added, states, shift_reduce, reduce_reduce }
     }
 
     /// The table.

@@ -28,7 +28,7 @@ impl Listing {
     /// in the cell, the token can follow it on that way.
     pub fn way_text(&self, state: StateId, token: TokenId) -> String {
         let grammar = self.table.grammar();
-        let has_contexts = self.table.kind() == TableKind::Lalr;
+        let has_contexts = matches!(self.table.kind(), TableKind::Lalr | TableKind::Ielr);
         let reductions =
             self.table.raw_actions(state, token).into_iter().filter_map(Action::reduction);
         let ways =

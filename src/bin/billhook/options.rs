@@ -15,7 +15,7 @@ use crate::{clock, progress};
 /// A grammar, and the limits on what it may cost.
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: a .bh file, or a Yacc file (.y, .yy, .ypp)
+    /// The grammar: a .bh file, or a Yacc file (.y, .yy, .ypp, .yxx, .y++, .y.in)
     pub grammar: PathBuf,
     /// Take the tokens of a Yacc grammar from the %token and %skip lines of this file
     #[arg(long, value_name = "FILE.bh")]
@@ -153,7 +153,7 @@ pub struct TableOptions {
     /// Start from this nonterminal
     #[arg(long, value_name = "NAME")]
     pub start: Option<String>,
-    /// How the table is built [default: lalr]
+    /// How the table is built [default: lalr, or a Yacc file's lr.type]
     #[arg(long, value_name = "KIND")]
     pub table: Option<TableName>,
     /// Ignore the grammar's declarations
@@ -181,6 +181,7 @@ pub enum TableName {
     Lr0,
     Slr,
     Lalr,
+    Ielr,
     Lr1,
 }
 
@@ -190,6 +191,7 @@ impl From<TableName> for TableKind {
             TableName::Lr0 => TableKind::Lr0,
             TableName::Slr => TableKind::Slr,
             TableName::Lalr => TableKind::Lalr,
+            TableName::Ielr => TableKind::Ielr,
             TableName::Lr1 => TableKind::Lr1,
         }
     }

@@ -66,7 +66,7 @@ impl Arguments {
         let grammar = self.grammar.load(streams)?;
         let model = grammar.model();
         let config = self.table.builder(&grammar, &self.grammar.limits).config()?;
-        let raw = config.raw_table(model).map_err(|problem| grammar.error(&problem))?;
+        let raw = config.whole_table(model).map_err(|problem| grammar.error(&problem))?;
         let listing = Listing::as_asked(match self.engine {
             Engine::Glr if config.declarations => raw.pruned(),
             Engine::Glr => raw,
@@ -76,9 +76,8 @@ impl Arguments {
         self.print(&listing, figures, streams)?;
 
         // `%expect` speaks of the table that Bison builds, and of no other.
-        let is_bisons = config.declarations && config.table.is_none() && config.start.is_none();
         let mut faults = model.yacc.unexpected(figures.shift_reduce, figures.reduce_reduce);
-        faults.retain(|_| is_bisons && !model.yacc.ielr);
+        faults.retain(|_| config.is_as_written());
         for fault in &faults {
             streams.show(&Message::of_problem("error", fault, &grammar.document()));
         }

@@ -41,6 +41,7 @@ impl<'l> Words<'l> {
             TableKind::Lr0 => "LR(0)",
             TableKind::Slr => "SLR(1)",
             TableKind::Lr1 => "LR(1)",
+            TableKind::Ielr => "IELR(1)",
             _ => "LALR(1)",
         }
     }
