@@ -19,7 +19,8 @@ const MAX_ATTEMPTS: usize = 5;
 /// Makes sentences of a [`Parser`]'s grammar.
 ///
 /// Each is real text that lexes back to the tokens it was made from, with one space between tokens if
-/// the grammar skips spaces. The same seed and size give the same sentences.
+/// the grammar skips spaces, and the line breaks and indentation that its guards and `%indent` ask for.
+/// The same seed and size give the same sentences.
 ///
 /// ```
 /// # use billhook::{Grammar, Parser, Sentences};
@@ -49,7 +50,7 @@ impl<'p> Sentences<'p> {
     /// # Errors
     /// If none can be written, as when each needs a token that the lexer never gives.
     pub fn new(parser: &'p Parser) -> Result<Self, Error> {
-        let generator = Generator::new(parser.pipeline.raw_table(), parser.pipeline.lexer());
+        let generator = Generator::new(&parser.pipeline);
         generator.check().map_err(|problem| parser.grammar.error(&problem))?;
         Ok(Sentences { parser, generator, seed: 0, size: Generator::USUAL_SIZE })
     }
@@ -110,8 +111,10 @@ impl<'p> Sentences<'p> {
         // Only soft tokens let one text be two sequences of tokens.
         let has_soft = self.parser.grammar.model().tokens.iter().any(|token| token.soft);
         let mut seen = HashSet::new();
-        let texts =
-            self.generator.exhaustive(tokens).map(|own| self.generator.speller().spell(&own));
+        let texts = self
+            .generator
+            .exhaustive(tokens)
+            .map(|own| self.generator.speller().spell_sentence(&own.into()));
         texts.filter(move |text| !has_soft || text.is_none() || seen.insert(text.clone()))
     }
 

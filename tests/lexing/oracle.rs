@@ -12,13 +12,13 @@ const LITERALS: [&str; 5] = ["a", "b", "ab", "aa", "c"];
 const PATTERNS: [&str; 4] = ["ab", "a", "a ", "bc"];
 
 #[derive(Clone, Copy)]
-struct Features {
-    guards: bool,
-    contextual: bool,
-    soft: bool,
+pub struct Features {
+    pub guards: bool,
+    pub contextual: bool,
+    pub soft: bool,
 }
 
-fn random_language(rules: &Rules, features: Features, rng: &mut Rng) -> Language {
+pub fn random_language(rules: &Rules, features: Features, rng: &mut Rng) -> Language {
     let mut pool: Vec<_> = LITERALS.iter().map(|&text| (text, true)).collect();
     pool.extend(PATTERNS.iter().map(|&text| (text, false)));
     rng.shuffle(&mut pool);
@@ -57,7 +57,7 @@ fn random_language(rules: &Rules, features: Features, rng: &mut Rng) -> Language
     Language { tokens, rules: rules.collect() }
 }
 
-fn source(language: &Language) -> String {
+pub fn source(language: &Language) -> String {
     let name = |&kind: &usize| if kind == END { "%end".to_owned() } else { format!("T{kind}") };
     let mut source = String::new();
     for (kind, token) in language.tokens.iter().enumerate().filter(|token| !token.1.is_skip) {
@@ -92,7 +92,7 @@ fn source(language: &Language) -> String {
     source
 }
 
-fn random_declarations(rules: usize, rng: &mut Rng) -> String {
+pub fn random_declarations(rules: usize, rng: &mut Rng) -> String {
     let mut labels: Vec<_> = (0..rules).collect();
     rng.shuffle(&mut labels);
     let level =
@@ -102,7 +102,7 @@ fn random_declarations(rules: usize, rng: &mut Rng) -> String {
     format!("%priority {} ;\n{}", levels.join(" > "), if rng.one_in(3) { &nofollow } else { "" })
 }
 
-fn random_input(rules: &Rules, language: &Language, rng: &mut Rng) -> String {
+pub fn random_input(rules: &Rules, language: &Language, rng: &mut Rng) -> String {
     let mut input = String::new();
     for letter in rules.input(rng, 6).chars() {
         let token = &language.tokens[letter as usize - 'a' as usize];

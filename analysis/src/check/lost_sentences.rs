@@ -34,8 +34,9 @@ pub(super) fn sentence(tester: &Tester, pruned: &Table, steps: &StepBudget) -> O
     // A cell that has no action left is the surest place.
     let mut dropped: Vec<_> = pruned.dropped().iter().collect();
     dropped.sort_by_cached_key(|dropped| !pruned.actions(dropped.state, dropped.token).is_empty());
-    let through =
-        dropped.into_iter().map(|d| tester.generator.shortest_through(d.state, d.token, d.action));
+    let through = dropped
+        .into_iter()
+        .map(|d| Some(tester.generator.shortest_through(d.state, d.token, d.action)?.tokens));
     let mut tried = HashSet::new();
     let aimed = steps.at_most(steps.left() / 4 * 3, || {
         let candidates = around

@@ -24,7 +24,7 @@ pub(super) struct Tester<'p> {
 
 impl<'p> Tester<'p> {
     pub fn new(pipeline: &'p Pipeline, deadline: Deadline) -> Self {
-        let generator = Generator::new(pipeline.raw_table(), pipeline.lexer());
+        let generator = Generator::new(pipeline);
         Tester { pipeline, generator, deadline }
     }
 
@@ -40,7 +40,8 @@ impl<'p> Tester<'p> {
     /// The shortest sentences, then some random ones, for as long as there are steps.
     pub fn samples<'s>(&'s self, steps: &'s StepBudget) -> impl Iterator<Item = Vec<TokenId>> + 's {
         let random = (0..SAMPLES)
-            .filter_map(|at| self.generator.random(4 + at / 16, &mut Rng::new(0, at as u64)));
+            .filter_map(|at| self.generator.random(4 + at / 16, &mut Rng::new(0, at as u64)))
+            .map(|sentence| sentence.tokens);
         let all = self.generator.exhaustive(MAX_SAMPLE_LEN).take(SAMPLES).chain(random);
         all.take_while(|_| steps.spend(2000 + 50 * self.grammar().productions.len()).is_ok())
     }

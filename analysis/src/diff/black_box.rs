@@ -38,7 +38,7 @@ pub(super) struct Guess {
 }
 
 fn features(judge: &Judge, generator: &Generator, text: &str) -> Vec<Feature> {
-    let lexemes = judge.pipeline.lexer().lexemes(text);
+    let lexemes = judge.pipeline.lexemes(text);
     let Some(tree) = judge.any_tree(text) else {
         let Err(Failure::Syntax(stuck)) = judge.trace(text).result else { return Vec::new() };
         let before = stuck.index.checked_sub(1).and_then(|index| lexemes.get(index));
@@ -46,9 +46,9 @@ fn features(judge: &Judge, generator: &Generator, text: &str) -> Vec<Feature> {
     };
     let reduced =
         |step| if let Move::Reduce(id) = step { Some(Feature::Production(id)) } else { None };
-    let unusual = lexemes
-        .into_iter()
-        .filter(|(token, span)| generator.speller().word(*token) != Some(&text[span.clone()]));
+    let unusual = lexemes.into_iter().filter(|(token, span)| {
+        generator.speller().word(*token).unwrap_or_default() != &text[span.clone()]
+    });
     let mut features: Vec<_> = tree
         .moves()
         .into_iter()

@@ -67,11 +67,7 @@ impl Judge<'_> {
         let mut given = group.given.clone();
         given.sort_unstable();
         let token = |position| {
-            self.pipeline
-                .lexer()
-                .lexemes(text)
-                .get(position)
-                .map(|own: &(_, Range<usize>)| own.1.clone())
+            self.pipeline.lexemes(text).get(position).map(|own: &(_, Range<usize>)| own.1.clone())
         };
         let mut explained = Explained {
             kind: discrepancy.kind,

@@ -114,12 +114,14 @@ impl Job {
                 return (InputSource::Given, Some(judge.options.given[index].into()));
             }
             Job::Cover(text) => (InputSource::Cover, Some(text)),
-            Job::Tokens(tokens) => (InputSource::Exhaustive, speller.spell(&tokens)),
+            Job::Tokens(tokens) => {
+                (InputSource::Exhaustive, speller.spell_sentence(&tokens.into()))
+            }
             Job::Action(state, token, action) => (
                 InputSource::Aimed,
                 generator
                     .shortest_through(state, token, action)
-                    .and_then(|own| speller.spell(&own)),
+                    .and_then(|own| speller.spell_sentence(&own)),
             ),
             Job::Random(source, number) => (source, random(judge, generator, source, number)),
             Job::NearMiss(tokens, number) => {

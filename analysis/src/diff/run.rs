@@ -62,7 +62,7 @@ pub fn run(pipeline: &Pipeline, options: &DiffOptions) -> Result<DiffSummary, Gr
     // An input that has been checked once is parsed again with no deadline, so that it gives the same.
     let timed =
         Judge { budget: Budget { deadline: options.deadline.0, ..pipeline.budget() }, ..judge };
-    let generator = Generator::new(pipeline.raw_table(), pipeline.lexer());
+    let generator = Generator::new(pipeline);
     let is_usual = options.given.is_empty() && options.mix == InputMix::default();
     let generates = is_usual || !options.mix.is_empty();
     if generates {
@@ -185,7 +185,7 @@ fn check(
     for discrepancy in other.into_iter().chain(engines.ok().flatten()) {
         let example = Example {
             text: text.to_owned(),
-            tokens: pipeline.lexer().lexemes(text).len(),
+            tokens: pipeline.lexemes(text).len(),
             discrepancy,
             job,
         };

@@ -83,7 +83,8 @@ impl Shrinker<'_, '_> {
         }
         let lexer = self.judge.pipeline.lexer();
         let lexed = || {
-            lexer
+            self.judge
+                .pipeline
                 .lexemes(&text)
                 .into_iter()
                 .map(|(token, span)| (token, Some(&text[span])))
@@ -171,7 +172,7 @@ impl Shrinker<'_, '_> {
     /// twice, so those of equal size cannot go round.
     fn test(&mut self, text: String) -> bool {
         self.bytes_left = self.bytes_left.saturating_sub(text.len());
-        let tokens = self.judge.pipeline.lexer().lexemes(&text).len();
+        let tokens = self.judge.pipeline.lexemes(&text).len();
         let is_no_larger = (tokens, text.len()) <= (self.best.tokens, self.best.text.len());
         if !is_no_larger || text == self.best.text || !self.tried.insert(text.clone()) {
             return false;

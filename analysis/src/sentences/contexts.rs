@@ -3,19 +3,22 @@
 //! A *site* is a nonterminal in a state that predicts it. A *link* leads from a site, through one of
 //! its productions, to the site of a child. A path of links from the start is the spine of a tree.
 //! For a reduction the token must also follow, so each token has shortest paths of its own.
+//!
+//! Sites, links and plans are in the [refined](Refined) grammar, so their guards can hold. What is asked
+//! for is in the automaton's.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use billhook_glr::table::{Action, Automaton, Item, StateId};
 use billhook_grammar::graph::Graph;
 use billhook_grammar::{NonterminalId, ProductionId, Symbol, TokenId};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::Rng;
 use super::fill::PlanNode;
 use super::starting_with::StartingWith;
+use super::{Refined, Rng};
 use billhook_grammar::Shortest;
 
 #[derive(Clone, Copy, Debug)]
@@ -44,10 +47,13 @@ type Paths = Vec<Option<(usize, Option<SpineLink>)>>;
 #[derive(Debug)]
 pub(super) struct Contexts<'a> {
     automaton: &'a Automaton,
+    refined: Arc<Refined>,
     shortest: Shortest,
     predecessors: Graph,
     sites: HashMap<(StateId, NonterminalId), u32>,
-    sites_of: Vec<Vec<u32>>,
+    /// By the automaton's ids: the sites of a nonterminal, and the copies of a production.
+    sites_of: Vec<Vec<(NonterminalId, u32)>>,
+    copies_of: Vec<Vec<ProductionId>>,
     links: Vec<Link>,
     /// For each site, the links from it and the links to it.
     down: Graph,
@@ -57,57 +63,64 @@ pub(super) struct Contexts<'a> {
 }
 
 impl<'a> Contexts<'a> {
-    pub fn new(automaton: &'a Automaton, shortest: Shortest) -> Self {
-        let grammar = automaton.grammar();
-        let mut sites = HashMap::new();
-        let mut sites_of = vec![Vec::new(); grammar.nonterminals.len()];
-        let mut listed = Vec::new();
-        for state in automaton.states() {
-            for nonterminal in automaton.transitions(state).iter().filter_map(|t| t.0.nonterminal())
-            {
-                sites.insert((state, nonterminal), listed.len() as u32);
-                sites_of[nonterminal.index()].push(listed.len() as u32);
-                listed.push((state, nonterminal));
-            }
-        }
+    pub fn new(automaton: &'a Automaton, refined: Arc<Refined>, shortest: Shortest) -> Self {
+        let grammar = &refined.grammar.clone();
         let has_children = |&id: &ProductionId| grammar[id].arguments().next().is_some();
         let mut branching = vec![Vec::new(); grammar.nonterminals.len()];
         for id in grammar.production_ids().filter(has_children) {
             branching[grammar[id].lhs.index()]
                 .extend(shortest.length_of(&grammar[id].rhs).map(|sum| (id, sum)));
         }
-        let mut links = Vec::new();
-        for (parent, &(from, nonterminal)) in (0..).zip(&listed) {
+        // The links from a site, each with its child in place of a number.
+        let links_from = |(from, nonterminal): (StateId, NonterminalId)| {
+            let mut links = Vec::new();
             for &(production, sum) in &branching[nonterminal.index()] {
                 let (mut state, mut before) = (from, 0u32);
                 for (at, &symbol) in (0..).zip(&grammar[production].rhs) {
                     let through =
                         before.saturating_add(shortest.length(symbol).unwrap_or(0) as u32);
-                    if let Some(&child) =
-                        symbol.nonterminal().and_then(|id| sites.get(&(state, id)))
-                    {
-                        links.push(Link {
-                            parent,
-                            child,
-                            production,
-                            at,
-                            before,
-                            after: sum as u32 - through,
-                        });
-                    }
-                    (state, before) = (automaton.goto(state, symbol).unwrap_or(state), through);
+                    let after = sum as u32 - through;
+                    let link = Link { parent: 0, child: 0, production, at, before, after };
+                    links.extend(symbol.nonterminal().map(|child| (link, (state, child))));
+                    let next = refined.symbol(symbol).and_then(|own| automaton.goto(state, own));
+                    (state, before) = (next.unwrap_or(state), through);
                 }
             }
+            links
+        };
+        let mut listed = vec![(StateId(0), refined.start)];
+        let (mut seen, mut done) = (HashSet::<_>::from_iter(listed.clone()), 0);
+        while let Some(&site) = listed.get(done) {
+            listed
+                .extend(links_from(site).iter().map(|link| link.1).filter(|&own| seen.insert(own)));
+            done += 1;
+        }
+        listed.sort_unstable();
+        let sites: HashMap<_, u32> = listed.iter().copied().zip(0..).collect();
+        let mut sites_of = vec![Vec::new(); automaton.grammar().nonterminals.len()];
+        let mut links = Vec::new();
+        for (parent, &site) in (0..).zip(&listed) {
+            if let Some(Symbol::Nonterminal(id)) = refined.symbol(Symbol::Nonterminal(site.1)) {
+                sites_of[id.index()].push((site.1, parent));
+            }
+            let numbered = |(link, child)| Link { parent, child: sites[&child], ..link };
+            links.extend(links_from(site).into_iter().map(numbered));
+        }
+        let mut copies_of = vec![Vec::new(); automaton.grammar().productions.len()];
+        for copy in grammar.production_ids() {
+            refined.production(copy).inspect(|id| copies_of[id.index()].push(copy));
         }
         let by = |site: fn(&Link) -> u32| {
             Graph::new(listed.len(), &links.iter().map(site).zip(0..).collect::<Vec<_>>())
         };
         let mut contexts = Contexts {
             automaton,
+            refined,
             shortest,
             predecessors: automaton.predecessors(),
             sites,
             sites_of,
+            copies_of,
             down: by(|link| link.parent),
             up: by(|link| link.child),
             links,
@@ -119,7 +132,7 @@ impl<'a> Contexts<'a> {
     }
 
     fn root(&self) -> u32 {
-        self.sites[&(StateId(0), self.automaton.start())]
+        self.sites[&(StateId(0), self.refined.start)]
     }
 
     /// Dijkstra's algorithm from `seeds`; with `passes`, along the links that can have nothing after them.
@@ -145,7 +158,7 @@ impl<'a> Contexts<'a> {
     }
 
     fn rest(&self, link: &Link) -> &[Symbol] {
-        &self.automaton.grammar()[link.production].rhs[link.at as usize + 1..]
+        &self.refined.grammar[link.production].rhs[link.at as usize + 1..]
     }
 
     /// The fewest tokens around the child of `link`, if the token opens the rest of its production.
@@ -173,18 +186,23 @@ impl<'a> Contexts<'a> {
     /// A plan with `production` in it: the shortest, or a random one.
     pub fn using(&self, production: ProductionId, rng: Option<&mut Rng>) -> Option<Vec<PlanNode>> {
         let lhs = self.automaton.grammar()[production].lhs;
-        self.plan(self.sites_of[lhs.index()].iter().map(|&site| (production, site)), None, rng)
+        let leaves = self.sites_of[lhs.index()].iter().flat_map(|&(lhs, site)| {
+            let copies = self.copies_of[production.index()].iter();
+            copies
+                .filter(move |&&id| self.refined.grammar[id].lhs == lhs)
+                .map(move |&id| (id, site))
+        });
+        self.plan(leaves, None, rng)
     }
 
     /// The fewest tokens that make a sentence around `nonterminal`: those before it, and those after.
     pub fn around(&self, nonterminal: NonterminalId) -> Option<[Vec<TokenId>; 2]> {
         let costs = self.sites_of[nonterminal.index()].iter();
-        let (_, mut spine_link) = costs.filter_map(|&site| self.free[site as usize]).min()?;
+        let (_, mut spine_link) = costs.filter_map(|&(_, site)| self.free[site as usize]).min()?;
         let (mut before, mut after) = (Vec::new(), Vec::new());
         while let Some(link) = spine_link.map(|spine_link| &self.links[spine_link.link as usize]) {
-            before.extend(
-                self.automaton.grammar()[link.production].rhs[..link.at as usize].iter().rev(),
-            );
+            before
+                .extend(self.refined.grammar[link.production].rhs[..link.at as usize].iter().rev());
             after.extend(self.rest(link));
             spine_link = self.free[link.parent as usize]?.1;
         }
@@ -221,8 +239,11 @@ impl<'a> Contexts<'a> {
                 states.sort_unstable();
                 states.dedup();
             }
-            let site = |&from: &u32| self.sites.get(&(StateId(from), grammar[production].lhs));
-            leaves.extend(states.iter().filter_map(site).map(|&site| (production, site)));
+            for &copy in &self.copies_of[production.index()] {
+                let lhs = self.refined.grammar[copy].lhs;
+                let site = |&from: &u32| self.sites.get(&(StateId(from), lhs));
+                leaves.extend(states.iter().filter_map(site).map(|&site| (copy, site)));
+            }
         }
         self.plan(leaves, follower, rng)
     }
@@ -234,7 +255,7 @@ impl<'a> Contexts<'a> {
         follower: Option<TokenId>,
         mut rng: Option<&mut Rng>,
     ) -> Option<Vec<PlanNode>> {
-        let grammar = self.automaton.grammar();
+        let grammar = &self.refined.grammar;
         let mut awaited = follower.map(|token| self.followed_by(token));
         let paths = awaited.map_or(&self.free, |own| &own.1);
         let with_cost = |(production, site): (ProductionId, u32)| {

@@ -71,7 +71,7 @@ impl Generator<'_> {
     }
 
     fn reach(&self, goal: Goal) -> Option<(Derived, String)> {
-        let start = self.table.automaton().start();
+        let start = self.refined.start;
         let plans = |mut rng: Option<&mut Rng>| match goal {
             Goal::Production(id) => Vec::from_iter(self.contexts().using(id, rng)),
             Goal::Conflict(state, token) => (self.table.raw_actions(state, token).into_iter())
@@ -80,8 +80,10 @@ impl Generator<'_> {
                 })
                 .collect(),
         };
-        let written =
-            |derived: Derived| self.speller.spell(&derived.tokens).map(|text| (derived, text));
+        let written = |derived: Derived| {
+            let text = self.speller.spell_sentence(&self.sentence(derived.clone()))?;
+            Some((derived, text))
+        };
         let shortest = plans(None).into_iter().filter_map(|plan| self.filler.least(start, &plan));
         let mut rng = Rng::new(0, 0);
         shortest.filter_map(written).min_by_key(|found| found.0.tokens.len()).or_else(|| {
@@ -96,11 +98,9 @@ impl Generator<'_> {
     fn goals_of(&self, derived: &Derived) -> Vec<Goal> {
         let automaton = self.table.automaton();
         let grammar = automaton.grammar();
-        let mut goals: Vec<_> =
-            derived.productions.iter().map(|&id| Goal::Production(id)).collect();
-        let shape: Vec<_> = derived.productions.iter().copied().map(Some).collect();
+        let mut goals = Vec::new();
         let (mut stack, mut state, mut position) = (Vec::new(), StateId(0), 0);
-        for step in grammar.moves(&shape) {
+        for step in self.moves(derived) {
             goals.push(Goal::Conflict(
                 state,
                 derived.tokens.get(position).copied().unwrap_or(TokenId::END),
@@ -112,6 +112,7 @@ impl Generator<'_> {
                     symbol
                 }
                 Move::Reduce(id) => {
+                    goals.push(Goal::Production(id));
                     stack.truncate(stack.len() - grammar[id].rhs.len());
                     Symbol::Nonterminal(grammar[id].lhs)
                 }

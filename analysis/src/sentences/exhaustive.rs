@@ -7,11 +7,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use billhook_glr::table::{Automaton, Item};
+use billhook_glr::table::Item;
 use billhook_grammar::{Symbol, TokenId};
 use hashbrown::HashSet;
 
-use super::Speller;
+use super::{Refined, Speller};
 use billhook_grammar::Shortest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,8 +48,8 @@ impl EarleySet {
 }
 
 /// The sentences of a grammar as tokens, ignoring its declarations.
-pub struct Exhaustive<'a> {
-    automaton: &'a Automaton,
+pub struct Exhaustive {
+    start: Symbol,
     shortest: Shortest,
     /// For each nonterminal, its productions with the length of their shortest sentences, least first.
     starts: Vec<Vec<(usize, Item)>>,
@@ -63,10 +63,10 @@ pub struct Exhaustive<'a> {
     seen: HashSet<(Item, usize)>,
 }
 
-impl<'a> Exhaustive<'a> {
+impl Exhaustive {
     /// The sentences of at most `most` tokens, of those that `speller` can write.
-    pub fn new(automaton: &'a Automaton, speller: &Speller, most: usize) -> Self {
-        let grammar = automaton.grammar();
+    pub(super) fn new(refined: &Refined, speller: &Speller, most: usize) -> Self {
+        let (grammar, start) = (&refined.grammar, Symbol::Nonterminal(refined.start));
         let weight = |token| speller.can_spell(token).then_some(usize::from(token != TokenId::END));
         let shortest = Shortest::weighted(grammar, weight);
         let mut starts = vec![Vec::new(); grammar.nonterminals.len()];
@@ -77,8 +77,8 @@ impl<'a> Exhaustive<'a> {
         }
         starts.iter_mut().for_each(|own| own.sort_unstable());
         Exhaustive {
-            automaton,
-            next_length: shortest.length(Symbol::Nonterminal(automaton.start())),
+            start,
+            next_length: shortest.length(start),
             shortest,
             starts,
             most: most.min(Shortest::MAX_TOKENS),
@@ -98,8 +98,8 @@ impl<'a> Exhaustive<'a> {
     /// Makes the set for the prefix from the queue, and says whether the prefix is a sentence. The
     /// least need comes first, so an item is first met with its least.
     fn close(&mut self) -> bool {
-        let Exhaustive { automaton, shortest, starts, sets, queue, seen, next_length, .. } = self;
-        let (grammar, here) = (automaton.grammar(), sets.len());
+        let Exhaustive { start, shortest, starts, sets, queue, seen, next_length, .. } = self;
+        let (grammar, here) = (shortest.grammar(), sets.len());
         let left = self.length - here;
         let mut fits = |need: usize| {
             if need > left {
@@ -113,7 +113,9 @@ impl<'a> Exhaustive<'a> {
             if !fits(entry.need) || !seen.insert((entry.item, entry.origin)) {
                 continue;
             }
-            let Some(&next) = automaton.remainder(entry.item).first() else {
+            let symbols =
+                entry.item.production.map_or(std::slice::from_ref(start), |id| &grammar[id].rhs);
+            let Some(&next) = symbols.get(entry.item.dot as usize) else {
                 is_sentence |= entry.item.production.is_none();
                 // What is empty was stepped over when it was predicted.
                 if let Some((id, origin)) = entry.item.production.zip(sets.get(entry.origin)) {
@@ -149,7 +151,7 @@ impl<'a> Exhaustive<'a> {
     }
 }
 
-impl Iterator for Exhaustive<'_> {
+impl Iterator for Exhaustive {
     type Item = Vec<TokenId>;
 
     fn next(&mut self) -> Option<Vec<TokenId>> {
@@ -166,7 +168,7 @@ impl Iterator for Exhaustive<'_> {
                 self.prefix.push(token);
             } else {
                 self.length = self.next_length.take_if(|length| *length <= self.most)?;
-                let need = self.shortest.length(Symbol::Nonterminal(self.automaton.start()))?;
+                let need = self.shortest.length(self.start)?;
                 self.queue.push(Reverse(EarleyItem {
                     need,
                     item: Item { production: None, dot: 0 },

@@ -1,18 +1,18 @@
 //! Random sentences and near misses. Each depends only on the random numbers that it is given.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use billhook_glr::table::{Action, StateId, Table};
 use billhook_grammar::yacc::UNKNOWN_WORD;
 use billhook_grammar::{
-    GrammarError, NonterminalId, Notation, Problem, ProductionId, Symbol, TokenId,
+    GrammarError, Move, NonterminalId, Notation, Problem, ProductionId, Symbol, TokenId,
 };
-use billhook_lexer::Lexer;
+use billhook_runtime::Pipeline;
 use hashbrown::HashSet;
 
 use super::contexts::Contexts;
-use super::fill::{Filler, PlanNode};
-use super::{Exhaustive, Rng, Speller};
+use super::fill::{Derived, Filler, PlanNode};
+use super::{Exhaustive, GapSet, Refined, Rng, Sentence, Speller};
 use billhook_grammar::Shortest;
 
 /// Makes sentences of the bare grammar: declarations are ignored.
@@ -20,6 +20,9 @@ use billhook_grammar::Shortest;
 pub struct Generator<'a> {
     pub(super) table: &'a Table,
     pub(super) speller: Speller<'a>,
+    shortest: Shortest,
+    /// The grammar that sentences are derived in, and what derives them.
+    pub(super) refined: Arc<Refined>,
     pub(super) filler: Filler,
     /// The productions that occur in some tree.
     pub(super) productions: Vec<ProductionId>,
@@ -37,10 +40,13 @@ impl<'a> Generator<'a> {
     /// The most that the user can say.
     pub const MAX_SIZE: usize = 1_000_000;
 
-    /// For the grammar and start symbol of `table`, whose lexer is `lexer`.
-    pub fn new(table: &'a Table, lexer: &'a Lexer) -> Self {
-        let grammar = table.grammar();
-        let speller = Speller::new(grammar, lexer);
+    /// For the grammar and start symbol of `pipeline`.
+    pub fn new(pipeline: &'a Pipeline) -> Self {
+        let (table, grammar) = (pipeline.raw_table(), pipeline.grammar());
+        let speller = Speller::of(pipeline);
+        let refined = Arc::new(Refined::new(grammar, pipeline.start(), Some(&speller)));
+        let shortest = speller.shortest();
+        let weight = |token| shortest.length(Symbol::Token(token));
         let is_input = |&id: &TokenId| {
             let is_catch_all =
                 grammar.notation == Notation::Yacc && grammar[id].name == UNKNOWN_WORD;
@@ -49,7 +55,9 @@ impl<'a> Generator<'a> {
         let useful = table.automaton().useful();
         Generator {
             table,
-            filler: Filler::new(speller.shortest()),
+            filler: Filler::new(Shortest::weighted(&refined.grammar, weight)),
+            shortest,
+            refined,
             productions: grammar.production_ids().filter(|id| useful[id.index()]).collect(),
             alphabet: grammar.token_ids().filter(is_input).collect(),
             speller,
@@ -63,13 +71,29 @@ impl<'a> Generator<'a> {
         &self.speller
     }
 
-    /// The shortest sentences, over the tokens that can be written.
+    /// The shortest sentences, over the tokens that can be written. Guards are ignored.
     pub fn shortest(&self) -> &Shortest {
-        &self.filler.shortest
+        &self.shortest
     }
 
     pub(super) fn contexts(&self) -> &Contexts<'a> {
-        self.contexts.get_or_init(|| Contexts::new(self.table.automaton(), self.shortest().clone()))
+        let (automaton, shortest) = (self.table.automaton(), &self.filler.shortest);
+        self.contexts
+            .get_or_init(|| Contexts::new(automaton, self.refined.clone(), shortest.clone()))
+    }
+
+    /// The moves that build a tree, in the table's grammar.
+    pub(super) fn moves(&self, derived: &Derived) -> Vec<Move> {
+        let own = derived.productions.iter().filter_map(|&id| self.refined.production(id));
+        self.table.grammar().moves(&own.map(Some).collect::<Vec<_>>())
+    }
+
+    /// The tokens of a tree, with the gaps that its guards ask for.
+    pub(super) fn sentence(&self, derived: Derived) -> Sentence {
+        match self.table.grammar() {
+            grammar if grammar.has_guards() => Sentence::of_tree(grammar, self.moves(&derived)),
+            _ => derived.tokens.into(),
+        }
     }
 
     /// The cells with several actions before any is dropped, in order.
@@ -83,9 +107,7 @@ impl<'a> Generator<'a> {
         let grammar = self.table.grammar();
         let used =
             self.productions.iter().flat_map(|&id| &grammar[id].rhs).filter_map(|s| s.token());
-        let is_missing = |&id: &TokenId| {
-            id != TokenId::END && self.speller.word(id).is_none() && !self.speller.is_error(id)
-        };
+        let is_missing = |&id: &TokenId| !self.speller.can_spell(id) && !self.speller.is_error(id);
         let mut tokens: Vec<_> = used.filter(is_missing).collect();
         tokens.sort_unstable();
         tokens.dedup();
@@ -110,7 +132,12 @@ impl<'a> Generator<'a> {
             }
             return Err(problem);
         }
-        if self.filler.least(start, &[PlanNode::Open]).is_none() {
+        if self.filler.shortest.length(Symbol::Nonterminal(self.refined.start)).is_none() {
+            return Err(at_start(
+                "in each a guard fails, or a token stands where the lexer cannot give it",
+            ));
+        }
+        if self.filler.least(self.refined.start, &[PlanNode::Open]).is_none() {
             return Err(at_start(&format!(
                 "the shortest has over {} tokens or nodes",
                 Shortest::MAX_TOKENS
@@ -120,8 +147,8 @@ impl<'a> Generator<'a> {
     }
 
     /// Every sentence of at most `most` tokens.
-    pub fn exhaustive(&self, most: usize) -> Exhaustive<'a> {
-        Exhaustive::new(self.table.automaton(), &self.speller, most)
+    pub fn exhaustive(&self, most: usize) -> Exhaustive {
+        Exhaustive::new(&self.refined, &self.speller, most)
     }
 
     /// The fewest tokens that make a sentence around `nonterminal`: those before it, and those after.
@@ -131,22 +158,22 @@ impl<'a> Generator<'a> {
 
     /// A sentence of about `size` tokens. Half of them are built around a production drawn from all,
     /// or the corners of a large grammar would hardly ever be seen.
-    pub fn random(&self, size: usize, rng: &mut Rng) -> Option<Vec<TokenId>> {
+    pub fn random(&self, size: usize, rng: &mut Rng) -> Option<Sentence> {
         let production = rng.pick(&self.productions).filter(|_| rng.one_in(2));
-        let start = self.table.automaton().start();
+        let start = self.refined.start;
         let fits = |plan: &Vec<PlanNode>| {
             self.filler.least(start, plan).is_some_and(|own| own.tokens.len() <= size + size / 2)
         };
         let plan = production.and_then(|&id| self.contexts().using(id, Some(rng))).filter(fits);
         let plan = plan.unwrap_or(vec![PlanNode::Open]);
-        let mut best = self.filler.random(start, &plan, size, rng)?.tokens;
+        let mut best = self.filler.random(start, &plan, size, rng)?;
         for _ in 0..3 {
-            if best.len() < size - size / 4 {
-                let other = self.filler.random(start, &plan, size, rng)?.tokens;
-                best = std::cmp::max_by_key(best, other, Vec::len);
+            if best.tokens.len() < size - size / 4 {
+                let other = self.filler.random(start, &plan, size, rng)?;
+                best = std::cmp::max_by_key(best, other, |own| own.tokens.len());
             }
         }
-        Some(best)
+        Some(self.sentence(best))
     }
 
     /// The shortest sentence with a tree whose parse takes `action` in `state` before `token`.
@@ -155,9 +182,9 @@ impl<'a> Generator<'a> {
         state: StateId,
         token: TokenId,
         action: Action,
-    ) -> Option<Vec<TokenId>> {
+    ) -> Option<Sentence> {
         let plan = self.contexts().through(state, token, action, None)?;
-        Some(self.filler.least(self.table.automaton().start(), &plan)?.tokens)
+        Some(self.sentence(self.filler.least(self.refined.start, &plan)?))
     }
 
     /// A random sentence with a tree whose parse goes through a cell, of about `size` tokens if it can.
@@ -166,17 +193,26 @@ impl<'a> Generator<'a> {
         (state, token): (StateId, TokenId),
         size: usize,
         rng: &mut Rng,
-    ) -> Option<Vec<TokenId>> {
+    ) -> Option<Sentence> {
         let action = *rng.pick(&self.table.raw_actions(state, token))?;
         let plan = self.contexts().through(state, token, action, Some(rng))?;
-        Some(self.filler.random(self.table.automaton().start(), &plan, size, rng)?.tokens)
+        Some(self.sentence(self.filler.random(self.refined.start, &plan, size, rng)?))
     }
 
     /// A sentence of at most about `size` tokens with a slip or two in it. It may still be a sentence.
-    pub fn near_miss(&self, size: usize, rng: &mut Rng) -> Option<Vec<TokenId>> {
+    pub fn near_miss(&self, size: usize, rng: &mut Rng) -> Option<Sentence> {
         // In a short sentence a slip is more often the only thing that a parser has to judge.
         let size = if rng.one_in(2) { 1 + rng.below(size) } else { size };
-        let mut tokens = self.random(size, rng)?;
+        let mut sentence = self.random(size, rng)?;
+        let guarded = |at: &usize| sentence.gaps[*at] != GapSet::ALL;
+        let guarded: Vec<_> = (0..sentence.gaps.len()).filter(guarded).collect();
+        if !guarded.is_empty() && rng.one_in(5) {
+            // The slip is a gap that a guard does not allow.
+            let gaps = &mut sentence.gaps[*rng.pick(&guarded)?];
+            *gaps = GapSet::ALL.filter(|gap| !gaps.contains(gap));
+            return Some(sentence);
+        }
+        let mut tokens = sentence.tokens;
         tokens.retain(|&token| token != TokenId::END);
         for _ in 0..1 + usize::from(rng.one_in(5)) {
             let (at, other) = (rng.below(tokens.len()), *rng.pick(&self.alphabet)?);
@@ -190,13 +226,13 @@ impl<'a> Generator<'a> {
                 _ => tokens.insert(rng.below(tokens.len() + 1), other),
             }
         }
-        Some(tokens)
+        Some(tokens.into())
     }
 
     /// A shortest sentence for each production, with each slip of one token: all the omissions, then the
     /// insertions, then the replacements. A parser that has a rule too many often accepts one of these.
     pub fn single_edits(&self) -> impl Iterator<Item = Vec<TokenId>> {
-        let start = self.table.automaton().start();
+        let start = self.refined.start;
         let shortest = move |&id| self.filler.least(start, &self.contexts().using(id, None)?);
         let edited = move |(removed, inserts): (usize, bool)| {
             self.productions.iter().filter_map(shortest).flat_map(move |sentence| {
@@ -219,12 +255,12 @@ impl<'a> Generator<'a> {
     pub fn write(
         &self,
         rng: &mut Rng,
-        mut candidate: impl FnMut(&mut Rng) -> Option<Vec<TokenId>>,
+        mut candidate: impl FnMut(&mut Rng) -> Option<Sentence>,
         mut wanted: impl FnMut(&str) -> bool,
     ) -> Option<String> {
         (0..Self::ATTEMPTS).find_map(|_| {
-            let tokens = candidate(rng)?;
-            self.speller.spell_varied(&tokens, rng).filter(|text| wanted(text))
+            let sentence = candidate(rng)?;
+            self.speller.spell_varied(&sentence, rng).filter(|text| wanted(text))
         })
     }
 }

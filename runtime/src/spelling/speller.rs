@@ -1,44 +1,59 @@
-//! Turns tokens into text. Every text that it returns has been lexed back to the same tokens.
+//! Turns tokens into text. Every text that it returns has been lexed back to the same tokens, with the
+//! parser's say in them for as far as the parser gets.
 
 use std::sync::Arc;
 
-use billhook_grammar::{Grammar, Notation, Shortest, TokenId};
-use billhook_lexer::Lexeme;
-use billhook_lexer::{Lexer, Scanner};
+use billhook_glr::cells::Cells;
+use billhook_grammar::{Gap, Grammar, LayoutRole, Notation, Shortest, TokenId};
+use billhook_lexer::{Cursor, IndentState, Lexer, Scanner, TokenReadings};
 
-use super::Rng;
+use super::draft::Draft;
+use super::gaps::GapTexts;
 use super::lexemes::{TokenTemplate, Wording};
+use super::slots::slots;
+use super::{GapSet, Rng, Sentence};
+use crate::{Layout, Pipeline};
 
 /// How many texts are kept for a token, for when the first would run into its neighbour.
-const TEXTS_KEPT: usize = 6;
+pub(super) const TEXTS_KEPT: usize = 6;
 /// How many random texts are tried for a token whose plain ones all go to other tokens.
 const ATTEMPTS: usize = 200;
+/// The rank of a text that is only read as its token because the parser has a say.
+const IN_CONTEXT: usize = usize::MAX - 1;
 
 /// Writes the tokens of one grammar.
 #[derive(Debug)]
 pub struct Speller<'l> {
     grammar: Arc<Grammar>,
-    lexer: &'l Lexer,
+    pub(super) lexer: &'l Lexer,
+    /// The parser's table, if guards or contextual tokens give it a say.
+    cells: Option<&'l Cells>,
     templates: Vec<Option<TokenTemplate>>,
     /// For each token, texts that lex as it, the plainest first.
-    words: Vec<Vec<String>>,
-    /// What may stand between tokens, the usual one first.
-    gaps: Vec<String>,
+    pub(super) words: Vec<Vec<String>>,
+    pub(super) gaps: GapTexts,
 }
 
 impl<'l> Speller<'l> {
-    /// Makes up texts for each token of `grammar`, whose lexer is `lexer`.
+    /// For the grammar and the start symbol of `pipeline`.
+    pub fn of(pipeline: &'l Pipeline) -> Self {
+        let (grammar, lexer) = (pipeline.grammar(), pipeline.lexer());
+        let has_say = grammar.has_guards() || lexer.follows_parser();
+        let cells = has_say.then(|| pipeline.cells(Layout::Pruned).ok()).flatten();
+        Speller { cells, ..Speller::new(grammar, lexer) }
+    }
+
+    /// Makes up texts for each token of `grammar`, whose lexer is `lexer`. It asks no parser.
     pub fn new(grammar: &Arc<Grammar>, lexer: &'l Lexer) -> Self {
         let templates = grammar.tokens.iter().map(TokenTemplate::of).collect();
-        let (words, gaps) = (Vec::new(), Vec::new());
-        let mut speller = Speller { grammar: grammar.clone(), lexer, templates, words, gaps };
+        let (words, gaps) = (Vec::new(), GapTexts::default());
+        let mut speller =
+            Speller { grammar: grammar.clone(), lexer, cells: None, templates, words, gaps };
         let mut witnesses = None;
         speller.words = grammar.token_ids().map(|id| speller.invent(id, &mut witnesses)).collect();
-        let is_skipped = |gap: &&str| lexer.lexemes(gap).is_empty();
         let skips = grammar.token_ids().filter(|&id| grammar[id].skip);
-        let skips = skips.filter_map(|id| speller.words[id.index()].first()).map(String::as_str);
-        let offered = [" ", "", "\t", "\n"].into_iter().chain(skips);
-        speller.gaps = offered.filter(is_skipped).map(str::to_owned).collect();
+        let text = |id| Some((speller.word(id)?, grammar[id].role == Some(LayoutRole::Join)));
+        speller.gaps = GapTexts::new(lexer, skips.filter_map(text));
         speller
     }
 
@@ -75,7 +90,10 @@ impl<'l> Speller<'l> {
             let text = [before, word, after].concat();
             let wanted = (token, before.len()..before.len() + word.len());
             let readings = Scanner::new(self.lexer, &text).readings_here(before.len());
-            readings.iter().position(|reading| *reading == wanted)
+            readings.iter().position(|reading| *reading == wanted).or_else(|| {
+                let readings = self.read_alone(token, &text, before.len())?;
+                readings.iter().any(|own| (own.kind, own.span()) == wanted).then_some(IN_CONTEXT)
+            })
         };
         within("", "").or_else(|| {
             let [befores, afters] = [true, false].map(|before| self.neighbours(token, before));
@@ -84,8 +102,29 @@ impl<'l> Speller<'l> {
         })
     }
 
+    /// The readings at a place of `text` for a parser that can only take `token`, if it has a say.
+    fn read_alone(&self, token: TokenId, text: &str, at: usize) -> Option<TokenReadings> {
+        let read = || Scanner::new(self.lexer, text).next(within_line(at), &mut only(token));
+        self.lexer.follows_parser().then(read)
+    }
+
+    /// Whether `token` takes a part of `next` wherever they touch, whichever of its texts each has.
+    pub fn runs_into(&self, token: TokenId, next: TokenId) -> bool {
+        let takes_more = |word: &String, other: &String| {
+            let readings = self.read_alone(token, &format!("{word}{other}"), 0).unwrap_or_default();
+            readings.iter().any(|own| own.kind == token && own.next.offset > word.len())
+        };
+        let [words, others] = [token, next].map(|id| &self.words[id.index()]);
+        !words.is_empty() && words.iter().all(|word| others.iter().all(|own| takes_more(word, own)))
+    }
+
+    /// Whether it has a text for such a gap between two tokens.
+    pub fn skips(&self, gap: Gap) -> bool {
+        self.gaps.has(gap)
+    }
+
     /// The texts to try on one side of `token`, the empty one first.
-    fn neighbours(&self, token: TokenId, before: bool) -> Vec<String> {
+    pub(super) fn neighbours(&self, token: TokenId, before: bool) -> Vec<String> {
         let own = self.templates[token.index()].iter().flat_map(|own| own.neighbours(before));
         [String::new()].into_iter().chain(own).collect()
     }
@@ -109,9 +148,10 @@ impl<'l> Speller<'l> {
     }
 
     /// Whether sentences may have this token. Yacc's `error` is not input, and the end of input, which
-    /// a Yacc rule may read, is written as nothing.
+    /// a Yacc rule may read, is written as nothing. The tokens of `%indent` are written as gaps.
     pub fn can_spell(&self, token: TokenId) -> bool {
         token == TokenId::END
+            || self.grammar[token].is_layout()
             || (self.word(token).is_some() && !self.grammar[token].skip && !self.is_error(token))
     }
 
@@ -121,25 +161,41 @@ impl<'l> Speller<'l> {
         self.grammar.notation == Notation::Yacc && !own.anonymous && own.name == "error"
     }
 
-    /// The plainest text of `tokens`, with one space between them if the grammar skips spaces. There is
-    /// none if a token has no text, or if neighbours always run together.
+    /// The plainest text of `tokens`, with one space between them where the grammar skips it and its guards
+    /// allow it. They need not be a sentence. There is none if a token has no text, or if neighbours
+    /// always run together.
     pub fn spell(&self, tokens: &[TokenId]) -> Option<String> {
         self.spell_as(tokens.iter().map(|&token| (token, None)))
     }
 
-    /// Like [`Speller::spell`], with a random text for each token that has several.
-    pub fn spell_varied(&self, tokens: &[TokenId], rng: &mut Rng) -> Option<String> {
+    /// Like [`Speller::spell`], with the gaps that `sentence` asks for, and only if its guards hold.
+    pub fn spell_sentence(&self, sentence: &Sentence) -> Option<String> {
+        self.write(sentence.iter().map(|&token| (token, None)).collect(), &sentence.gaps, true)
+    }
+
+    /// Like [`Speller::spell`], with the gaps that `sentence` asks for, and a random text for each token
+    /// that has several.
+    pub fn spell_varied(&self, sentence: &Sentence, rng: &mut Rng) -> Option<String> {
         let mut vary = |&token: &TokenId| {
             let template =
                 self.templates[token.index()].as_ref().filter(|template| !template.is_fixed())?;
             let word = template.make(Wording::Varied(rng));
             let breaks_line = |word: &str| word.contains(['\n', '\r']);
             let fits = !breaks_line(&word) || self.word(token).is_some_and(breaks_line);
-            (fits && self.rank(token, &word) == Some(0)).then_some(word)
+            let is_own = || match self.rank(token, &word) {
+                Some(IN_CONTEXT) => {
+                    self.word(token).and_then(|own| self.rank(token, own)) != Some(0)
+                }
+                rank => rank == Some(0),
+            };
+            (fits && is_own()).then_some(word)
         };
-        let words: Vec<_> = tokens.iter().map(&mut vary).collect();
-        self.spell_as(tokens.iter().copied().zip(words.iter().map(Option::as_deref)))
-            .or_else(|| self.spell(tokens))
+        let words: Vec<_> = sentence.iter().map(&mut vary).collect();
+        let write = |is_varied: bool| {
+            let words = words.iter().map(|word| word.as_deref().filter(|_| is_varied));
+            self.write(sentence.iter().copied().zip(words).collect(), &sentence.gaps, false)
+        };
+        write(true).or_else(|| write(false))
     }
 
     /// Like [`Speller::spell`], with the given text for a token wherever that lexes back.
@@ -147,85 +203,43 @@ impl<'l> Speller<'l> {
         &self,
         tokens: impl IntoIterator<Item = (TokenId, Option<&'w str>)>,
     ) -> Option<String> {
-        let mut tokens: Vec<_> = tokens.into_iter().collect();
+        self.write(tokens.into_iter().collect(), &[], false)
+    }
+
+    fn write(
+        &self,
+        mut tokens: Vec<(TokenId, Option<&str>)>,
+        gaps: &[GapSet],
+        must_parse: bool,
+    ) -> Option<String> {
         while tokens.last().is_some_and(|last| last.0 == TokenId::END) {
             tokens.pop();
         }
-        let mut draft = Draft::default();
-        for &(token, given) in &tokens {
-            draft.push(&self.gaps[0], token, given.or_else(|| self.word(token))?);
+        if tokens.iter().any(|own| own.0 == TokenId::END) {
+            return None;
         }
-        if draft.lexes_back(self.lexer, 0) { Some(draft.text) } else { self.search(&tokens) }
-    }
-
-    /// Tries other gaps and texts from left to right, and backs up where none fits.
-    fn search(&self, tokens: &[(TokenId, Option<&str>)]) -> Option<String> {
-        let mut draft = Draft::default();
-        let mut taken: Vec<usize> = Vec::new();
-        let mut choice = 0;
-        for _ in 0..(tokens.len() + 16) * self.gaps.len() * (TEXTS_KEPT + 1) {
-            let &(token, given) = tokens.get(taken.len())?;
-            let gaps = if taken.is_empty() { &self.gaps[..1] } else { &self.gaps };
-            let mut words =
-                given.into_iter().chain(self.words[token.index()].iter().map(String::as_str));
-            let Some(word) = words.nth(choice / gaps.len()) else {
-                choice = taken.pop()? + 1;
-                draft.pop();
-                continue;
-            };
-            draft.push(&gaps[choice % gaps.len()], token, word);
-            let is_last = taken.len() + 1 == tokens.len();
-            let first = if is_last { 0 } else { taken.len().saturating_sub(4) };
-            // What a token looks ahead for may come with the next one.
-            let afters = if is_last { vec![String::new()] } else { self.neighbours(token, false) };
-            if afters.iter().any(|after| draft.lexes_back_before(after, self.lexer, first)) {
-                if is_last {
-                    return Some(draft.text);
-                }
-                taken.push(std::mem::take(&mut choice));
-            } else {
-                draft.pop();
-                choice += 1;
-            }
+        let slots = slots(&self.grammar, &tokens, gaps)?;
+        let draft = |cells| Draft::new(self, (&tokens, &slots), cells);
+        let Some(pruned) = self.cells else { return draft(None)?.write() };
+        // The pruned table is far quicker on a long sentence, and gives gaps that leave it a tree.
+        let quick = draft(Some(pruned))?;
+        if std::ptr::eq(pruned, pruned.raw()) {
+            return (quick.is_sentence() || !must_parse).then(|| quick.write())?;
         }
-        None
-    }
-}
-
-/// A text, and the tokens that it is meant to be.
-#[derive(Default)]
-struct Draft {
-    text: String,
-    meant: Vec<Lexeme>,
-}
-
-impl Draft {
-    fn push(&mut self, gap: &str, token: TokenId, word: &str) {
-        self.text.push_str(if self.meant.is_empty() { "" } else { gap });
-        self.meant.push((token, self.text.len()..self.text.len() + word.len()));
-        self.text.push_str(word);
-    }
-
-    fn pop(&mut self) {
-        self.meant.pop();
-        self.text.truncate(self.meant.last().map_or(0, |last| last.1.end));
-    }
-
-    fn lexes_back_before(&mut self, after: &str, lexer: &Lexer, first: usize) -> bool {
-        self.text.push_str(after);
-        let fits = self.lexes_back(lexer, first);
-        self.text.truncate(self.text.len() - after.len());
-        fits
-    }
-
-    /// Whether the tokens from the one at `first` on are read as they are meant.
-    fn lexes_back(&self, lexer: &Lexer, first: usize) -> bool {
-        let mut scanner = Scanner::new(lexer, &self.text);
-        (first..self.meant.len()).all(|index| {
-            let from = index.checked_sub(1).map_or(0, |before| self.meant[before].1.end);
-            scanner.readings(from).contains(&self.meant[index])
+        quick.is_sentence().then(|| quick.write()).flatten().or_else(|| {
+            draft(Some(pruned.raw())).filter(|own| own.is_sentence() || !must_parse)?.write()
         })
     }
+}
+
+/// The answers of a parser that can take nothing but `token`.
+pub(super) fn only(token: TokenId) -> impl FnMut(&[(TokenId, Gap)]) -> bool {
+    move |tokens| tokens.last().is_some_and(|last| last.0 == token)
+}
+
+/// A place at which `%indent` takes no notice of line breaks.
+pub(super) fn within_line(offset: usize) -> Cursor {
+    Cursor { offset, indent: IndentState::default().after(Some(LayoutRole::OpeningBracket)) }
 }
 
 #[cfg(test)]
