@@ -220,7 +220,7 @@ impl<'a> Sampler<'a> {
             return None;
         }
         let grammar = self.pipeline.grammar();
-        let speller = self.speller.get_or_init(|| Speller::new(grammar, self.pipeline.lexer()));
+        let speller = self.speller.get_or_init(|| Speller::of(self.pipeline));
         let is_external = |token: TokenId| grammar[token].matcher == Matcher::External;
         let word = |(&token, &gap): (&TokenId, &usize)| {
             let name = is_external(token).then_some(grammar[token].name.as_str());
