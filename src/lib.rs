@@ -119,7 +119,7 @@ pub use billhook_sppf::{
     Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, NodeId, Reading,
     Readings, Rivals, Skipped, Step, Tree, Trees, Walk, set_huge_pages,
 };
-pub use compose::{GrammarBuilder, Level, Part};
+pub use compose::{GrammarBuilder, Level, Matcher, Part};
 pub use convert::Conversion;
 pub use diff::{Diff, DiffReport, Difference};
 #[doc(hidden)]

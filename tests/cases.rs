@@ -5,8 +5,17 @@ use serde_json::Value;
 
 #[test]
 fn every_case_holds_in_every_configuration() {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
-    for line in include_str!("cases/cases.jsonl").lines() {
+    run_folder("");
+}
+
+#[test]
+fn so_does_every_case_of_operators_weights_and_reuse() {
+    run_folder("operators");
+}
+
+fn run_folder(name: &str) {
+    let folder = format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"));
+    for line in std::fs::read_to_string(format!("{folder}/cases.jsonl")).unwrap().lines() {
         let case: Value = serde_json::from_str(line).unwrap();
         let grammar =
             Grammar::from_file(format!("{folder}/{}", case["grammar"].as_str().unwrap())).unwrap();
@@ -28,12 +37,11 @@ fn every_case_holds_in_every_configuration() {
 
 fn check(case: &Value, builder: billhook::ParserBuilder, place: &str) {
     let input = case["input"].as_str().unwrap();
-    let unfiltered = builder.clone().declarations(false).build().unwrap().forest(input);
-    assert_eq!(
-        unfiltered.map_or("0".to_owned(), |forest| forest.count().to_string()),
-        case["unfiltered"],
-        "{place}"
-    );
+    if let Some(wanted) = case["unfiltered"].as_str() {
+        let unfiltered = builder.clone().declarations(false).build().unwrap().forest(input);
+        let found = unfiltered.map_or("0".to_owned(), |forest| forest.count().to_string());
+        assert_eq!(found, wanted, "{place}");
+    }
     let Some(trees) = case["trees"].as_array() else { return };
     let mut wanted: Vec<_> = trees.iter().map(|tree| tree.as_str().unwrap()).collect();
     let parser = builder.build().unwrap();

@@ -32,9 +32,10 @@ impl Grammar {
         bans
     }
 
-    /// Whether some priority reaches into a list.
-    pub fn has_bans_in_lists(&self) -> bool {
-        self.declarations.contests.iter().any(|&contest| !self.lists_in(contest).is_empty())
+    /// The lists that priorities reach into, some of them more than once.
+    pub fn lists_with_bans(&self) -> impl Iterator<Item = NonterminalId> + '_ {
+        let ends = self.declarations.contests.iter().flat_map(|&contest| self.lists_in(contest));
+        ends.filter_map(|(owner, edge)| self[owner].symbol_at(edge)?.nonterminal())
     }
 
     /// The lists in which a contest puts bans, or whose productions it bans, each with its owner and end.

@@ -44,6 +44,37 @@ impl Grammar {
         written
     }
 
+    /// The grammar without its copies, and with its declarations on what is written. Its priorities
+    /// say who competes, but cannot be applied.
+    pub fn without_copies(&self) -> Grammar {
+        let mut grammar = Grammar { copies: Copies::default(), ..self.clone() };
+        grammar.nonterminals.truncate(self.nonterminals.len() - self.copies.nonterminals.len());
+        grammar.productions.truncate(self.productions.len() - self.copies.productions.len());
+        for symbol in grammar.productions.iter_mut().flat_map(|production| &mut production.rhs) {
+            *symbol = self.written_symbol(*symbol);
+        }
+        let is_written = |id: ProductionId| self.written_production(id) == id;
+        let declared = &mut grammar.declarations;
+        for contest in &mut declared.contests {
+            contest.first = self.written_production(contest.first);
+            contest.second = self.written_production(contest.second);
+        }
+        declared.patterns.iter_mut().for_each(|own| own.productions.retain(|&id| is_written(id)));
+        declared.forbidden.iter_mut().for_each(|own| own.rewrites.clear());
+        declared.nofollow.retain(|own| is_written(own.0));
+        declared.rejected.retain(|own| is_written(own.0));
+        declared.marks.retain(|own| is_written(own.0));
+        declared.longest.retain(|own| is_written(own.0));
+        declared.weights.retain(|own| is_written(own.0));
+        grammar.finish().expect("copies change no rule's language");
+        grammar
+    }
+
+    /// Makes a copy of a list stand for the `x*` that it replaces.
+    pub(crate) fn stand_in(&mut self, copy: NonterminalId, option: NonterminalId) {
+        self.copies.nonterminals.insert(copy, option);
+    }
+
     /// Adds a copy of a nonterminal, with no productions.
     pub(crate) fn copy_nonterminal(&mut self, id: NonterminalId) -> NonterminalId {
         let (copy, written) =

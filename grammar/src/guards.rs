@@ -112,6 +112,11 @@ impl Grammar {
 
     /// A guard as the `.bh` notation writes it: `&"}"`, `!(A | B)`, `!%newline`.
     pub fn guard_text(&self, id: GuardId) -> String {
+        self.guard_text_with(id, |token| self.symbol_text(Symbol::Token(token)))
+    }
+
+    /// The same, given the text of each token.
+    pub fn guard_text_with(&self, id: GuardId, token: impl Fn(TokenId) -> String) -> String {
         let Guard { condition, is_negated } = &self[id];
         let not = if *is_negated { "!" } else { "" };
         let tokens = match condition {
@@ -120,7 +125,7 @@ impl Grammar {
             Condition::Next(tokens) => tokens,
         };
         let sign = if *is_negated { '!' } else { '&' };
-        let names: Vec<_> = tokens.iter().map(|&id| self.symbol_text(Symbol::Token(id))).collect();
+        let names: Vec<_> = tokens.iter().copied().map(token).collect();
         match &names[..] {
             [only] => format!("{sign}{only}"),
             _ => format!("{sign}({})", names.join(" | ")),

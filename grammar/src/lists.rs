@@ -37,6 +37,16 @@ impl Grammar {
         longest.map_or(1, |length| rhs.len() - length)
     }
 
+    /// For each nonterminal, whether it is a list with an item that a mark on `marked` can reach.
+    pub fn lists_reached_by(&self, marked: impl IntoIterator<Item = ProductionId>) -> Vec<bool> {
+        let mut reached = self.reached_by(marked);
+        for id in self.nonterminal_ids() {
+            reached[id.index()] &=
+                self[id].origin == Origin::List && !self.facts.cyclic[id.index()];
+        }
+        reached
+    }
+
     /// The list that `symbol` is, if it is one that has at least one item.
     pub(crate) fn as_list(&self, symbol: Symbol) -> Option<NonterminalId> {
         symbol.nonterminal().filter(|&id| self[id].origin == Origin::List)

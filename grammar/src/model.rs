@@ -51,6 +51,9 @@ pub struct Grammar {
     pub yacc: crate::yacc::Settings,
     /// What the reader let pass.
     pub warnings: Vec<Problem>,
+    /// Names that have no effect, which only `check` reports: a rule with parameters that nothing uses,
+    /// and a name in a priority that competes with no other.
+    pub idle_names: Vec<Problem>,
     /// What follows from the productions. [`Grammar::finish`] fills it in.
     pub facts: Facts,
 }
@@ -160,6 +163,7 @@ impl Grammar {
             declarations: Declarations::default(),
             yacc: crate::yacc::Settings::default(),
             warnings: Vec::new(),
+            idle_names: Vec::new(),
             facts: Facts::default(),
         }
     }
@@ -247,7 +251,7 @@ impl Grammar {
         let has_fields = production.fields.iter().any(|field| matches!(field, Field::Named(_)));
         let shows_fields = has_fields && self[production.lhs].productions.iter().any(is_twin);
         let symbols = self.guarded_text(production, |at| {
-            let symbol = self.symbol_text(production.rhs[at]);
+            let symbol = self.symbol_text(self.written_symbol(production.rhs[at]));
             match &production.fields[at] {
                 Field::Named(field) if shows_fields => format!("{field}={symbol}"),
                 _ => symbol,

@@ -3,16 +3,20 @@
 //! The builder writes the notation and has it read like any other. So a built grammar is checked in the
 //! same way, its errors show the line that was written, and its source can be saved for the command.
 
+mod matchers;
 mod parts;
 
+use std::path::Path;
+
 use billhook_grammar::Notation;
-use billhook_grammar::bh::quoted_pattern;
-use billhook_grammar::text::{quoted, shortened};
+use billhook_grammar::text::quoted;
 
 use crate::message::Message;
 use crate::{Error, ErrorKind, Grammar, GrammarReader};
+pub use matchers::Matcher;
+use matchers::{pattern, several};
 pub use parts::{Level, Part};
-use parts::{Written, joined, name};
+use parts::{Written, joined, name, names};
 
 impl Grammar {
     /// For a grammar built in code.
@@ -65,15 +69,20 @@ impl GrammarBuilder {
         parts: impl IntoIterator<Item = Part>,
         label: &str,
     ) -> Self {
-        let rule = || {
-            Ok(format!(
-                "{} : {} -> {} ;",
-                name(nonterminal)?,
-                parts::sequence(parts)?,
-                name(label)?
-            ))
-        };
-        self.line(rule())
+        self.production(name(nonterminal), parts, label)
+    }
+
+    /// Adds a production of a rule with parameters. [`Part::symbol`] names a parameter, and
+    /// [`Part::instance`] uses the rule.
+    pub fn rule_with_parameters(
+        self,
+        nonterminal: &str,
+        parameters: impl IntoIterator<Item = impl AsRef<str>>,
+        parts: impl IntoIterator<Item = Part>,
+        label: &str,
+    ) -> Self {
+        let head = name(nonterminal).and_then(|rule| Ok(format!("{rule}<{}>", names(parameters)?)));
+        self.production(head, parts, label)
     }
 
     /// Adds a token that matches a regular expression, in the `regex` crate's syntax.
@@ -86,6 +95,54 @@ impl GrammarBuilder {
         self.declare("skip", pattern(regex))
     }
 
+    /// Adds a token with one or more matchers, of which the longest match wins.
+    pub fn token_matching(self, token: &str, matchers: impl IntoIterator<Item = Matcher>) -> Self {
+        self.declare("token", joined([name(token), several(matchers)], " "))
+    }
+
+    /// Adds a skip with a name, which a tree can list.
+    pub fn named_skip(self, skip: &str, matchers: impl IntoIterator<Item = Matcher>) -> Self {
+        self.declare("skip", joined([name(skip), several(matchers)], " "))
+    }
+
+    /// Names a piece of a regular expression, for use in others as `(?&NAME)`.
+    pub fn fragment(self, fragment: &str, regex: &str) -> Self {
+        self.declare("fragment", joined([name(fragment), pattern(regex)], " "))
+    }
+
+    /// Lets a literal or a named token compete only where the parser can take it.
+    pub fn contextual(self, token: Part) -> Self {
+        self.declare("contextual", token.written)
+    }
+
+    /// Makes every token [contextual](Self::contextual).
+    pub fn all_contextual(self) -> Self {
+        self.line(Ok("%contextual ;".to_owned()))
+    }
+
+    /// Makes a token contextual, and lets nothing be skipped before it.
+    pub fn immediate(self, token: Part) -> Self {
+        self.declare("immediate", token.written)
+    }
+
+    /// Declares the tokens that end a line, open a level and close one, in that order. Line breaks do
+    /// not count between the two tokens of one of the `brackets`.
+    pub fn indent(
+        self,
+        tokens: [&str; 3],
+        brackets: impl IntoIterator<Item = (Part, Part)>,
+    ) -> Self {
+        let pair = |(open, close): (Part, Part)| joined([open.written, close.written], " ");
+        let pairs = joined(brackets.into_iter().map(pair), ", ");
+        let between = if pairs.as_ref().is_ok_and(String::is_empty) { "" } else { " except " };
+        self.declare("indent", joined([names(tokens), pairs], between))
+    }
+
+    /// Adds a skip whose line breaks do not count for [`indent`](Self::indent).
+    pub fn join(self, regex: &str) -> Self {
+        self.declare("join", pattern(regex))
+    }
+
     /// Makes a literal or a named token soft: where it wins, the next-best reading is tried too.
     pub fn soft(self, token: Part) -> Self {
         self.declare("soft", token.written)
@@ -94,6 +151,24 @@ impl GrammarBuilder {
     /// Adds a priority. The first level binds most tightly.
     pub fn priority(self, levels: impl IntoIterator<Item = Level>) -> Self {
         self.declare("priority", joined(levels.into_iter().map(|level| level.0), " > "))
+    }
+
+    /// Gives the productions of these labels a weight. The heaviest trees stay.
+    pub fn weight(self, labels: impl IntoIterator<Item = impl AsRef<str>>, weight: i32) -> Self {
+        self.declare("weight", joined([names(labels), Ok(weight.to_string())], " : "))
+    }
+
+    /// Adds the lines of a file that the [resolver](Self::imports) gives.
+    pub fn import(self, path: &str) -> Self {
+        self.declare("import", Ok(quoted(path)))
+    }
+
+    /// Says where imports come from, as [`GrammarReader::imports`] does. Without it there are none.
+    pub fn imports(
+        self,
+        resolver: impl Fn(&Path) -> std::io::Result<String> + Send + Sync + 'static,
+    ) -> Self {
+        GrammarBuilder { reader: self.reader.imports(resolver), ..self }
     }
 
     /// Sets the start symbol, if the grammar has no `%start` yet. The default is that of the first rule.
@@ -116,6 +191,11 @@ impl GrammarBuilder {
         self.reader.read(&source)
     }
 
+    fn production(self, head: Written, parts: impl IntoIterator<Item = Part>, label: &str) -> Self {
+        let line = || Ok(format!("{} : {} -> {} ;", head?, parts::sequence(parts)?, name(label)?));
+        self.line(line())
+    }
+
     fn declare(self, directive: &str, rest: Written) -> Self {
         self.line(rest.map(|rest| format!("%{directive} {rest} ;")))
     }
@@ -123,9 +203,4 @@ impl GrammarBuilder {
     fn line(self, line: Written) -> Self {
         GrammarBuilder { written: self.written.and_then(|text| Ok(text + &line? + "\n")), ..self }
     }
-}
-
-fn pattern(regex: &str) -> Written {
-    quoted_pattern(regex)
-        .map_err(|cause| format!("bad pattern {}: {cause}", quoted(&shortened(regex, 40))))
 }

@@ -17,6 +17,11 @@ pub(super) fn name(text: &str) -> Written {
     Err(format!("{text} is not a name: a name is a letter or `_`, then letters, digits and `_`"))
 }
 
+/// Names with commas between them.
+pub(super) fn names(all: impl IntoIterator<Item = impl AsRef<str>>) -> Written {
+    joined(all.into_iter().map(|own| name(own.as_ref())), ", ")
+}
+
 pub(super) fn joined(all: impl IntoIterator<Item = Written>, between: &str) -> Written {
     Ok(all.into_iter().collect::<Result<Vec<_>, _>>()?.join(between))
 }
@@ -63,6 +68,50 @@ impl Part {
         Part { written: written.map(|text| format!("({text})")), is_atom: true }
     }
 
+    /// A rule with parameters, given these arguments: `pair<NAME, e>`.
+    pub fn instance(rule: &str, arguments: impl IntoIterator<Item = Part>) -> Part {
+        let arguments = joined(arguments.into_iter().map(|part| part.written), ", ");
+        Part {
+            written: name(rule).and_then(|rule| Ok(format!("{rule}<{}>", arguments?))),
+            is_atom: true,
+        }
+    }
+
+    /// A guard that the next token is one of these: `&("}" | %end)`.
+    pub fn followed_by(tokens: impl IntoIterator<Item = Part>) -> Part {
+        Part::choice(tokens).changed(|choice| Ok(format!("&{choice}")))
+    }
+
+    /// A guard that the next token is none of these: `!("(" | "[")`.
+    pub fn not_followed_by(tokens: impl IntoIterator<Item = Part>) -> Part {
+        Part::choice(tokens).changed(|choice| Ok(format!("!{choice}")))
+    }
+
+    /// The end of the input, as one of a guard's tokens: `%end`.
+    pub fn end() -> Part {
+        Part::word("%end")
+    }
+
+    /// A guard that a line break is skipped here: `%newline`.
+    pub fn newline() -> Part {
+        Part::word("%newline")
+    }
+
+    /// A guard that no line break is skipped here: `!%newline`.
+    pub fn no_newline() -> Part {
+        Part::word("!%newline")
+    }
+
+    /// A guard that some text is skipped here: `%space`.
+    pub fn space() -> Part {
+        Part::word("%space")
+    }
+
+    /// A guard that nothing is skipped here: `!%space`.
+    pub fn no_space() -> Part {
+        Part::word("!%space")
+    }
+
     /// This part or nothing: `x?`.
     pub fn optional(self) -> Part {
         self.changed(|atom| Ok(format!("{atom}?")))
@@ -91,6 +140,10 @@ impl Part {
     /// This part as a field: `name=x`.
     pub fn field(self, field: &str) -> Part {
         self.changed(|atom| Ok(format!("{}={atom}", name(field)?)))
+    }
+
+    fn word(text: &str) -> Part {
+        Part { written: Ok(text.to_owned()), is_atom: false }
     }
 
     fn atom(self) -> Written {
@@ -129,7 +182,6 @@ impl Level {
     }
 
     fn group(binding: &str, labels: impl IntoIterator<Item = impl AsRef<str>>) -> Level {
-        let labels = joined(labels.into_iter().map(|label| name(label.as_ref())), ", ");
-        Level(labels.map(|labels| format!("{binding}({labels})")))
+        Level(names(labels).map(|labels| format!("{binding}({labels})")))
     }
 }

@@ -20,15 +20,28 @@ impl Tree {
         std::iter::once(self).chain(self.children.iter().flat_map(|child| child.nodes())).collect()
     }
 
-    pub fn sexp(&self, input: &str) -> String {
-        match self.rule {
-            None => format!("\"{}\"", &input[self.start..self.end]),
-            Some(rule) => {
-                let children: String =
-                    self.children.iter().map(|child| format!(" {}", child.sexp(input))).collect();
-                format!("(p{rule}{children})")
+    /// Its children, with those of a hidden rule's node in its place.
+    pub fn flat_children(&self, is_hidden: &dyn Fn(usize) -> bool) -> Vec<&Tree> {
+        let mut all = Vec::new();
+        for child in &self.children {
+            match child.rule.is_some_and(is_hidden) {
+                true => all.extend(child.flat_children(is_hidden)),
+                false => all.push(&**child),
             }
         }
+        all
+    }
+
+    pub fn sexp(&self, input: &str) -> String {
+        self.flat_sexp(input, &|_| false)
+    }
+
+    pub fn flat_sexp(&self, input: &str, is_hidden: &dyn Fn(usize) -> bool) -> String {
+        let Some(rule) = self.rule else { return format!("\"{}\"", &input[self.start..self.end]) };
+        let children = self.flat_children(is_hidden).into_iter();
+        let children: String =
+            children.map(|child| format!(" {}", child.flat_sexp(input, is_hidden))).collect();
+        format!("(p{rule}{children})")
     }
 }
 

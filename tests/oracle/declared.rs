@@ -12,7 +12,7 @@ pub enum Binds {
     Neither,
 }
 
-const ASSOCIATIVITIES: [(&str, Binds); 3] =
+pub const ASSOCIATIVITIES: [(&str, Binds); 3] =
     [("left", Binds::First), ("right", Binds::Second), ("nonassoc", Binds::Neither)];
 
 /// A rule, and what its nonterminal children must match.
@@ -29,6 +29,7 @@ pub struct Declared {
     pub rejected: Vec<usize>,
     pub marks: HashMap<usize, i8>,
     pub longest: Vec<usize>,
+    pub weights: HashMap<usize, i64>,
 }
 
 /// A rule's label or, sometimes, its address.
@@ -94,6 +95,22 @@ impl Declared {
             if let Some(&(word, mark)) = [("prefer", 1), ("avoid", -1)].get(rng.below(4)) {
                 declared.marks.insert(rule, mark);
                 declared.lines.push(format!("%{word} p{rule} ;"));
+            }
+        }
+        declared
+    }
+
+    /// Weights on half of the rules, alone or among other declarations.
+    pub fn weights(grammar: &Rules, rng: &mut Rng) -> Declared {
+        let mut declared = match rng.below(4) {
+            0 => Declared::default(),
+            1 => Declared::marks(grammar, rng),
+            _ => Declared::mix(grammar, rng),
+        };
+        for rule in 0..grammar.rules.len() {
+            if let Some(&weight) = [-2, -1, -1, 1, 2].get(rng.below(10)) {
+                declared.weights.insert(rule, weight);
+                declared.lines.push(format!("%weight {} : {weight} ;", name(grammar, rule, rng)));
             }
         }
         declared

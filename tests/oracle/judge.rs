@@ -4,26 +4,34 @@ use std::rc::Rc;
 
 use crate::brute::{Chart, Tree};
 use crate::declared::{Binds, Declared, Pattern};
+use crate::operators::Operators;
 use crate::support::random::{Rules, Sym};
 
 pub struct Judge<'a> {
     pub grammar: &'a Rules,
     pub declared: &'a Declared,
+    pub operators: &'a Operators<'a>,
     pub chart: &'a Chart,
     pub input: &'a str,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
+pub enum Side {
     Left,
     Right,
 }
 
-fn is_on_edge(rule: usize, side: Side, node: &Tree) -> bool {
-    let mut filled = node.children.iter().filter(|child| child.start < child.end);
-    let next = if side == Side::Left { filled.next() } else { filled.next_back() };
-    node.start < node.end
-        && (node.rule == Some(rule) || next.is_some_and(|child| is_on_edge(rule, side, child)))
+/// The nodes on one edge of a node, itself first.
+pub fn edge(side: Side, node: &Tree) -> Vec<&Tree> {
+    let mut nodes = Vec::new();
+    let mut at = Some(node).filter(|node| node.start < node.end);
+    while let Some(node) = at.filter(|node| node.rule.is_some()) {
+        nodes.push(node);
+        let mut filled = node.children.iter().filter(|child| child.start < child.end);
+        at = if side == Side::Left { filled.next() } else { filled.next_back() }
+            .map(|child| &**child);
+    }
+    nodes
 }
 
 fn matches(Pattern(rule, arguments): &Pattern, node: &Tree) -> bool {
@@ -40,7 +48,7 @@ impl Judge<'_> {
         tree.nodes().into_iter().any(|node| {
             let Some(rule) = node.rule else { return false };
             let lhs = self.grammar.rules[rule].lhs;
-            self.breaks_priority(rule, node)
+            self.breaks_priority(node)
                 || self.declared.forbidden.iter().any(|pattern| matches(pattern, node))
                 || self.declared.nofollow.contains(&(rule, self.input[node.end..].chars().next()))
                 || self
@@ -63,30 +71,48 @@ impl Judge<'_> {
         reached.contains(&Sym::Rule(inner))
     }
 
-    fn breaks_priority(&self, rule: usize, node: &Tree) -> bool {
-        self.declared.binds.iter().filter(|((q, p), _)| rule == *q || rule == *p).any(
-            |(&(q, p), &binds)| {
-                let (first, second) = (&self.grammar.rules[q], &self.grammar.rules[p]);
-                let k = first.rhs.len();
-                if k < 2
-                    || second.rhs.len() < 2
-                    || !self.has_corner(first.rhs[k - 1], Side::Right, first.lhs)
-                {
-                    return false;
+    /// Whether the rule of `q` overlaps that of `p`, and whether it dangles in it.
+    fn rivalry(&self, q: &Tree, p: &Tree) -> (bool, bool) {
+        let [first, second] = [q, p].map(|node| &self.grammar.rules[node.rule.unwrap()]);
+        let k = first.rhs.len();
+        if k < 2
+            || second.rhs.len() < 2
+            || !self.has_corner(first.rhs[k - 1], Side::Right, first.lhs)
+        {
+            return (false, false);
+        }
+        let overlap = first.rhs[k - 1] == second.rhs[0]
+            && self.has_corner(second.rhs[0], Side::Left, second.lhs);
+        let dangling =
+            first.lhs == second.lhs && second.rhs.len() > k && second.rhs.starts_with(&first.rhs);
+        (overlap, dangling)
+    }
+
+    fn breaks_priority(&self, node: &Tree) -> bool {
+        let is_not = |q, p, winner| self.operators.binds(q, p).is_some_and(|binds| binds != winner);
+        let as_second = node.children.iter().enumerate().any(|(at, child)| {
+            edge(Side::Right, child).into_iter().any(|q| {
+                is_not(q, node, Binds::First) && {
+                    let (overlap, dangling) = self.rivalry(q, node);
+                    overlap && at == 0 || dangling && at + 1 == q.children.len()
                 }
-                let overlap = first.rhs[k - 1] == second.rhs[0]
-                    && self.has_corner(second.rhs[0], Side::Left, second.lhs);
-                let dangling = first.lhs == second.lhs
-                    && second.rhs.len() > k
-                    && second.rhs.starts_with(&first.rhs);
-                let (under_p, under_q) =
-                    (rule == p && binds != Binds::First, rule == q && binds != Binds::Second);
-                (overlap && under_p && is_on_edge(q, Side::Right, &node.children[0]))
-                    || (overlap && under_q && is_on_edge(p, Side::Left, &node.children[k - 1]))
-                    || (dangling && under_p && is_on_edge(q, Side::Right, &node.children[k - 1]))
-                    || (dangling && under_q && is_on_edge(p, Side::Right, &node.children[k - 1]))
-            },
-        )
+            })
+        });
+        let as_first = node.children.last().is_some_and(|last| {
+            let loses = |p| is_not(node, p, Binds::Second);
+            edge(Side::Left, last).into_iter().any(|p| loses(p) && self.rivalry(node, p).0)
+                || edge(Side::Right, last).into_iter().any(|p| loses(p) && self.rivalry(node, p).1)
+        });
+        as_second || as_first
+    }
+
+    pub fn weight(&self, tree: &Tree) -> i64 {
+        tree.nodes().into_iter().filter_map(|node| self.declared.weights.get(&node.rule?)).sum()
+    }
+
+    pub fn heaviest(&self, survivors: &[Rc<Tree>]) -> Vec<Rc<Tree>> {
+        let most = survivors.iter().map(|tree| self.weight(tree)).max();
+        survivors.iter().filter(|tree| Some(self.weight(tree)) == most).cloned().collect()
     }
 
     /// The survivors that no other survivor is preferred to.
@@ -119,7 +145,7 @@ impl Judge<'_> {
         matches!((different.next(), different.next()), (Some((own, other)), None) if self.loses_to(own, other))
     }
 
-    fn rank(&self, node: &Tree) -> i8 {
+    pub fn rank(&self, node: &Tree) -> i8 {
         match (node.rule.and_then(|rule| self.declared.marks.get(&rule)), &node.children[..]) {
             (Some(&mark), _) => mark,
             (None, [only]) => self.rank(only),

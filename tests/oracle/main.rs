@@ -1,8 +1,11 @@
 //! Holds the product to a brute-force parser, on seeded random grammars, in every configuration.
 
 mod brute;
+mod chains;
 mod declared;
+mod items;
 mod judge;
+mod operators;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -13,7 +16,8 @@ use billhook::{Engine, ErrorKind, Forest, ForestNode, Grammar, Parser, TableKind
 use brute::{Chart, Tree};
 use declared::Declared;
 use judge::Judge;
-use support::random::Rules;
+use operators::Operators;
+use support::random::{Rule, Rules, Sym, TOKENS};
 use support::{Rng, seeds};
 
 const INPUTS: usize = 4;
@@ -50,6 +54,19 @@ fn listed(forest: &Forest, most: usize) -> Vec<String> {
     trees
 }
 
+/// Holds every configuration to the trees that are wanted of each input.
+fn agree(source: &str, cases: &[(String, Vec<String>)]) {
+    for (name, parser) in parsers(source) {
+        for (input, wanted) in cases {
+            let found =
+                parser.forest(input).map_or(Vec::new(), |forest| listed(&forest, usize::MAX));
+            let mut wanted = wanted.clone();
+            wanted.sort();
+            assert_eq!(found, wanted, "{name}, on {input:?}:\n{source}");
+        }
+    }
+}
+
 fn holds(node: ForestNode, tree: &Tree) -> bool {
     let Some(rule) = tree.rule else {
         return node.is_token() && node.span() == (tree.start..tree.end);
@@ -74,9 +91,11 @@ struct Tally {
     endless: usize,
 }
 
-fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tally) {
+type Declare = fn(&Rules, &mut Rng) -> Declared;
+
+fn compare(seed: u64, make: fn(&mut Rng) -> Rules, declare: Declare, tally: &mut Tally) {
     let mut rng = Rng(seed);
-    let grammar = Rules::random(&mut rng);
+    let grammar = make(&mut rng);
     let mut declared = declare(&grammar, &mut rng);
     let source = grammar.text() + &declared.lines.join("\n");
     let mut parsers = parsers(&source);
@@ -84,10 +103,12 @@ fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tal
     let shuffled = Grammar::new(&(declared.lines.join("\n") + "\n" + &grammar.text())).unwrap();
     parsers.push(("shuffled".to_owned(), Parser::new(&shuffled).unwrap()));
     let resolved = Parser::builder(&shuffled).engine(Engine::Lr).build().unwrap();
+    let operators = &Operators::new(&grammar, &declared);
     for _ in 0..INPUTS {
         let input = &grammar.input(&mut rng, MAX_INPUT_LEN);
         let chart = Chart::new(&grammar, input);
-        let judge = Judge { grammar: &grammar, declared: &declared, chart: &chart, input };
+        let judge =
+            Judge { grammar: &grammar, declared: &declared, operators, chart: &chart, input };
         let count = chart.count();
         // Of endlessly many trees, the lowest ones stand for all.
         let all = match count {
@@ -96,8 +117,11 @@ fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tal
         };
         let survivors: Vec<Rc<Tree>> =
             all.iter().flatten().filter(|tree| !judge.excludes(tree)).cloned().collect();
-        let mut wanted: Vec<_> =
-            judge.preferred(&survivors).iter().map(|tree| tree.sexp(input)).collect();
+        let mut wanted: Vec<_> = judge
+            .preferred(&judge.heaviest(&survivors))
+            .iter()
+            .map(|tree| tree.sexp(input))
+            .collect();
         wanted.sort();
         tally.rejected += usize::from(count == Some(0));
         tally.endless += usize::from(count.is_none());
@@ -133,10 +157,32 @@ fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tal
                     continue;
                 }
             };
+            let has_preferences = !(declared.marks.is_empty() && declared.longest.is_empty());
             if count.is_some() && all.is_some() && (!wanted.is_empty() || survivors.is_empty()) {
-                assert_eq!(listed(&forest, MAX_TREES + 1), wanted, "{place}");
+                let trees = listed(&forest, MAX_TREES + 1);
+                if operators.are_marked() {
+                    assert!(wanted.iter().all(|tree| trees.contains(tree)), "{place}");
+                    assert!(
+                        trees
+                            .iter()
+                            .all(|tree| survivors.iter().any(|own| own.sexp(input) == *tree)),
+                        "{place}"
+                    );
+                    continue;
+                }
+                assert_eq!(trees, wanted, "{place}");
                 assert_eq!(found, wanted.len().to_string(), "{place}");
-            } else if declared.marks.is_empty() && declared.longest.is_empty() {
+            } else if !declared.weights.is_empty() {
+                // Where weights leave few of endlessly many trees, no low tree is heavier or missing.
+                if !has_preferences && found.parse().is_ok_and(|count: usize| count <= MAX_TREES) {
+                    let trees = listed(&forest, MAX_TREES);
+                    let most = weight_of(&trees[0], &declared);
+                    assert!(trees.iter().all(|tree| weight_of(tree, &declared) == most), "{place}");
+                    for tree in survivors.iter().filter(|tree| judge.weight(tree) >= most) {
+                        assert!(trees.contains(&tree.sexp(input)), "{place}{}", tree.sexp(input));
+                    }
+                }
+            } else if !has_preferences {
                 for tree in all.iter().flatten() {
                     assert_eq!(
                         holds(forest.root().unwrap(), tree),
@@ -150,9 +196,40 @@ fn compare(seed: u64, declare: fn(&Rules, &mut Rng) -> Declared, tally: &mut Tal
     }
 }
 
-fn run(grammars: u64, salt: u64, declare: fn(&Rules, &mut Rng) -> Declared) -> Tally {
+fn weight_of(sexp: &str, declared: &Declared) -> i64 {
+    let rules = sexp.split([' ', ')']).filter_map(|word| word.strip_prefix("(p")?.parse().ok());
+    rules.filter_map(|rule: usize| declared.weights.get(&rule)).sum()
+}
+
+/// Operands `n0`, and operators `n1` and `n2` of none to two tokens. `n1` may be made of `n2`.
+fn with_operator_rules(rng: &mut Rng) -> Rules {
+    let (e, token) = (Sym::Rule(0), |rng: &mut Rng| Sym::Token(*rng.pick(&TOKENS)));
+    let mut rules = vec![Rule { lhs: 0, rhs: vec![Sym::Token('x')] }];
+    for _ in 0..1 + rng.below(3) {
+        let operator = if rng.one_in(5) { token(rng) } else { Sym::Rule(1 + rng.below(4) / 3) };
+        let rhs = match rng.below(7) {
+            0..3 => vec![e, operator, e],
+            3 | 4 => vec![operator, e],
+            5 => vec![e, operator],
+            _ => vec![e, operator, e, token(rng), e],
+        };
+        rules.push(Rule { lhs: 0, rhs });
+    }
+    for lhs in [1, 1, 1, 2, 2] {
+        let rhs = match rng.below(12) {
+            0 => Vec::new(),
+            1 => vec![token(rng), token(rng)],
+            2 | 3 if lhs == 1 => vec![Sym::Rule(2)],
+            _ => vec![token(rng)],
+        };
+        rules.push(Rule { lhs, rhs });
+    }
+    Rules { nonterminals: 3, rules }
+}
+
+fn run(grammars: u64, salt: u64, declare: Declare) -> Tally {
     let mut tally = Tally::default();
-    seeds(grammars).for_each(|seed| compare(seed * 4 + salt, declare, &mut tally));
+    seeds(grammars).for_each(|seed| compare(seed * 4 + salt, Rules::random, declare, &mut tally));
     println!("{tally:?}");
     assert!(tally.rejected > 100 && tally.ambiguous > 100 && tally.endless > 100, "{tally:?}");
     tally
@@ -176,4 +253,21 @@ fn mixes_of_all_declarations_leave_the_same_trees() {
 #[test]
 fn marks_leave_the_same_trees() {
     assert!(run(1000, 3, Declared::marks).narrowed > 100);
+}
+
+#[test]
+fn weights_leave_the_same_trees() {
+    assert!(run(1000, 1 << 32, Declared::weights).narrowed > 200);
+}
+
+#[test]
+fn priorities_of_operator_rules_leave_the_same_trees() {
+    let mut tally = Tally::default();
+    for seed in seeds(500) {
+        let declare =
+            [Declared::priorities, Declared::priorities, Declared::mix, Declared::weights];
+        compare(seed, with_operator_rules, declare[seed as usize % 4], &mut tally);
+    }
+    println!("{tally:?}");
+    assert!(tally.narrowed > 250, "{tally:?}");
 }

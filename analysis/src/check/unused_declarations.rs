@@ -1,7 +1,10 @@
 //! Declarations that can never apply.
 
 use billhook_glr::table::{Action, Table};
-use billhook_grammar::{DeclarationId, Grammar, Notation, Problem, ProductionId, bh, bits};
+use billhook_grammar::{
+    DeclarationId, Grammar, Nonterminal, Notation, Problem, ProductionId, bh, bits,
+};
+use hashbrown::HashMap;
 
 use super::findings::{Finding, FindingKind};
 use billhook_runtime::Pipeline;
@@ -38,7 +41,18 @@ pub(super) fn declarations(pipeline: &Pipeline) -> Vec<Finding> {
         let is_fault = grammar.notation == Notation::Bh;
         Some(Finding { kind: FindingKind::IdleDeclaration, is_fault, problem })
     };
-    usage.0.into_iter().zip(&grammar.declarations.spans).filter_map(finding).collect()
+    let spans = &grammar.declarations.spans;
+    let mut found: Vec<_> = usage.0.into_iter().zip(spans).filter_map(finding).collect();
+    for problem in &grammar.idle_names {
+        let at = problem.span.start;
+        if !found.iter().any(|whole| whole.problem.span.contains(&at)) {
+            let is_declared = spans.iter().any(|span| span.contains(&at));
+            let kind =
+                if is_declared { FindingKind::IdleDeclaration } else { FindingKind::Unreachable };
+            found.push(Finding { kind, is_fault: false, problem: Box::new(problem.clone()) });
+        }
+    }
+    found
 }
 
 const USELESS: &str = "no sentence uses its productions";
@@ -78,12 +92,28 @@ fn preferences(table: &Table, usage: &mut Usage) {
         usage.note(by, reason.is_none(), reason.map_or("", |reason| reason.1));
     };
     let marks = declared.marks.iter().map(|mark| (mark.0, mark.2));
-    for (id, by) in marks.chain(declared.dynamic_precedence.iter().map(|mark| (mark.0, mark.2))) {
-        note(id, by, true, "");
+    let mut have_rivals = HashMap::new();
+    for (id, by) in marks {
+        let is_choice =
+            |(own, is_reached): (&Nonterminal, bool)| is_reached && own.productions.len() > 1;
+        let can_differ = *have_rivals.entry(grammar[id].lhs).or_insert_with(|| {
+            grammar.nonterminals.iter().zip(grammar.reached_by([id])).any(is_choice)
+        });
+        note(
+            id,
+            by,
+            can_differ,
+            "a mark reaches only up through productions of one symbol, and meets no choice there; `%weight` reaches further",
+        );
+    }
+    declared.dynamic_precedence.iter().for_each(|&(id, _, by)| note(id, by, true, ""));
+    for &(id, weight, by) in &declared.weights {
+        note(id, by, weight != 0, "every production weighs 0 unless it is given a weight");
     }
     for &(id, by) in &declared.longest {
-        let can_differ =
-            grammar[id].arguments().count() > 1 || grammar.tokens.iter().any(|t| t.soft);
+        let can_differ = grammar[id].arguments().count() > 1
+            || grammar.tokens.iter().any(|t| t.soft)
+            || grammar.lists_reached_by([id]).contains(&true);
         note(id, by, can_differ, "its productions can divide a span in only one way");
     }
 }
@@ -110,7 +140,10 @@ fn priorities(pipeline: &Pipeline, usage: &mut Usage) {
     let doubtful: Vec<_> = (0..spans.len()).filter(|&at| usage.0[at].is_none()).collect();
     let has_links = !all.is_empty() && !doubtful.is_empty() && are_needed(&doubtful);
     for at in doubtful {
-        let reason = "it settles no pair of productions that compete for an operand";
+        let reason = match grammar.source[spans[at].clone()].starts_with("%weight") {
+            true => "it says again what another says, or no sentence uses its productions",
+            false => "it settles no pair of productions that compete for an operand",
+        };
         usage.note(DeclarationId::new(at), has_links && are_needed(&[at]), reason);
     }
 }

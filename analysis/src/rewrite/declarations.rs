@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use billhook_grammar::graph::Graph;
 use billhook_grammar::text::shortened;
-use billhook_grammar::{DeclarationId, Declarations, Grammar, NonterminalId, ProductionId};
+use billhook_grammar::{DeclarationId, Declarations, Grammar, NonterminalId, Origin, ProductionId};
 
 use super::rules::WorkingGrammar;
 use super::{listed, names};
@@ -30,6 +30,8 @@ struct WrittenDeclaration<'g> {
     named: Vec<NonterminalId>,
     /// Whether it is a `%prefer` or an `%avoid`.
     is_mark: bool,
+    /// The lists whose items it reaches, which it would not in BNF.
+    lists: Vec<NonterminalId>,
 }
 
 impl<'g> WrittenDeclaration<'g> {
@@ -37,9 +39,12 @@ impl<'g> WrittenDeclaration<'g> {
         Kept { id: self.id, text: self.text, copies_of: Vec::new() }
     }
 
-    /// Whether it may name a production as `e.2`.
+    /// Whether it may name a production as `e.2`, or an instance as `pair<a, b>`.
     fn counts_alternatives(&self) -> bool {
+        let names_instance =
+            |(at, _)| self.text[..at].trim_end().ends_with(|c: char| c.is_alphanumeric());
         self.text.split('.').skip(1).any(|rest| rest.trim_start().starts_with(char::is_numeric))
+            || self.text.match_indices('<').any(names_instance)
     }
 }
 
@@ -62,10 +67,27 @@ pub(super) struct DeclarationKeeper<'g> {
 }
 
 impl<'g> DeclarationKeeper<'g> {
-    pub fn new(grammar: &'g Grammar) -> Self {
+    /// For a rewrite of `written`, which is `grammar` without its copies.
+    pub fn new(grammar: &Grammar, written: &'g Grammar) -> Self {
+        let mut keeper = Self::for_layers(written);
+        let mut lists: Vec<_> =
+            grammar.lists_with_bans().map(|id| grammar.written_nonterminal(id)).collect();
+        lists.sort_unstable();
+        lists.dedup();
+        let is_priority = |found: &&mut WrittenDeclaration| found.kind == DeclarationKind::Priority;
+        keeper
+            .declarations
+            .iter_mut()
+            .filter(is_priority)
+            .for_each(|found| found.lists.clone_from(&lists));
+        keeper
+    }
+
+    /// For a rewrite that compiles the priorities.
+    pub fn for_layers(grammar: &'g Grammar) -> Self {
         let mut owners: HashMap<&str, Vec<NonterminalId>> = HashMap::new();
         for production in &grammar.productions {
-            for name in [&*production.label, &grammar[production.lhs].name] {
+            for name in [&*production.label, grammar[production.lhs].bare_name()] {
                 owners.entry(name).or_default().push(production.lhs);
             }
         }
@@ -88,7 +110,17 @@ impl<'g> DeclarationKeeper<'g> {
             let named = words.filter_map(|word| owners.get(word)).flatten().copied().collect();
             let id = DeclarationId::new(index);
             let is_mark = grammar.declarations.marks.iter().any(|mark| mark.2 == id);
-            WrittenDeclaration { id, text, kind, named, is_mark }
+            let mut lists = Vec::new();
+            if kind == DeclarationKind::Preference {
+                let reached = grammar.lists_reached_by(productions_named(grammar, id));
+                let options = grammar.productions.iter().filter(|own| {
+                    grammar[own.lhs].origin == Origin::OptionalList
+                        && own.arguments().any(|id| reached[id.index()])
+                });
+                lists.extend(grammar.nonterminal_ids().filter(|id| reached[id.index()]));
+                lists.extend(options.map(|own| own.lhs));
+            }
+            WrittenDeclaration { id, text, kind, named, is_mark, lists }
         };
         let declarations: Vec<_> =
             grammar.declarations.spans.iter().enumerate().map(read).collect();
@@ -96,7 +128,11 @@ impl<'g> DeclarationKeeper<'g> {
             declarations.iter().filter(|found| found.kind == DeclarationKind::Priority);
         let on_edges = edge_children(grammar)
             .reachable(priorities.flat_map(|found| &found.named).map(|id| id.index()));
-        let named = declarations.iter().flat_map(|found| &found.named).copied().collect();
+        let named = declarations
+            .iter()
+            .flat_map(|found| found.named.iter().chain(&found.lists))
+            .copied()
+            .collect();
         DeclarationKeeper { grammar, declarations, on_edges, named, above_ranks }
     }
 
@@ -105,15 +141,26 @@ impl<'g> DeclarationKeeper<'g> {
         self.on_edges[id.index()] || self.named.contains(&id) || self.above_ranks.contains(&id)
     }
 
+    /// The lists to print as lists, so that `kept` means what it did.
+    pub fn lists_to_keep(&self, rules: &WorkingGrammar, kept: &[Kept]) -> Vec<NonterminalId> {
+        let all = kept.iter().flat_map(|kept| &self.declarations[kept.id.index()].lists);
+        all.copied().filter(|&id| !rules[id].touched).collect()
+    }
+
     /// Those whose rules were left alone. Priorities are transitive, so all of them stay or none.
     pub fn after_rewriting(&self, rules: &mut WorkingGrammar) -> Vec<Kept<'g>> {
         let grammar = self.grammar;
         let numbered_alike = |&id: &NonterminalId| {
-            grammar[id].productions.iter().zip(1..).all(|(&p, at)| grammar[p].alternative == at)
+            grammar[id].name == grammar[id].bare_name()
+                && grammar[id]
+                    .productions
+                    .iter()
+                    .zip(1..)
+                    .all(|(&p, at)| grammar[p].alternative == at)
         };
         let ranks_hold = self.above_ranks.iter().all(|&id| !rules[id].touched);
         let holds = |found: &WrittenDeclaration| {
-            found.named.iter().all(|&id| !rules[id].touched)
+            found.named.iter().chain(&found.lists).all(|&id| !rules[id].touched)
                 && (ranks_hold || !found.is_mark)
                 && (!found.counts_alternatives() || found.named.iter().all(numbered_alike))
         };
@@ -131,7 +178,7 @@ impl<'g> DeclarationKeeper<'g> {
     pub fn after_stratifying(&self, rules: &mut WorkingGrammar) -> Vec<Kept<'g>> {
         let grammar = self.grammar;
         let all_rules = rules.definitions.iter().flat_map(|definition| &definition.rules);
-        let left: HashSet<&str> = all_rules.filter_map(|rule| rule.label.as_deref()).collect();
+        let left: HashSet<_> = all_rules.filter_map(|rule| rule.label.clone()).collect();
         let labels: HashSet<&str> = grammar.productions.iter().map(|p| &*p.label).collect();
         let splits_a_cycle = grammar
             .nonterminal_ids()
@@ -151,6 +198,14 @@ impl<'g> DeclarationKeeper<'g> {
                 DeclarationKind::Preference => !splits_a_cycle,
                 DeclarationKind::Local => true,
             };
+            if holds
+                && found.lists.iter().any(|&id| rules[id].touched && !rules[id].rules.is_empty())
+            {
+                let text = shortened(&grammar.declaration_text(found.id), 70);
+                rules.caveats.push(format!(
+                    "a list becomes several, so `{text}` no longer reaches its items"
+                ));
+            }
             let is_left = |word| left.contains(word) || !labels.contains(word);
             if !holds {
                 lost.push(found);
@@ -188,9 +243,10 @@ impl<'g> DeclarationKeeper<'g> {
 
 /// The productions of a `%nofollow`, a `%reject` or a preference.
 fn productions_named(grammar: &Grammar, id: DeclarationId) -> Vec<ProductionId> {
-    let Declarations { nofollow, rejected, marks, longest, .. } = &grammar.declarations;
+    let Declarations { nofollow, rejected, marks, longest, weights, .. } = &grammar.declarations;
     let all = (nofollow.iter().map(|&(production, _, by)| (production, by)))
         .chain(marks.iter().map(|&(production, _, by)| (production, by)))
+        .chain(weights.iter().map(|&(production, _, by)| (production, by)))
         .chain(rejected.iter().chain(longest).copied());
     all.filter(|&(_, by)| by == id).map(|(production, _)| production).collect()
 }

@@ -35,6 +35,10 @@ pub(super) fn remove(rules: &mut WorkingGrammar) -> Result<(), RewriteFailure> {
     recursive.members.iter().try_for_each(|group| left_corner_transform(rules, group, &needed))
 }
 
+pub(super) fn has_left_recursion(grammar: &Grammar) -> bool {
+    !RecursiveGroups::left_recursive(grammar).members.is_empty()
+}
+
 /// The groups of nonterminals that lie on cycles of some relation.
 struct RecursiveGroups {
     members: Vec<Vec<NonterminalId>>,

@@ -6,6 +6,8 @@
 
 mod declarations;
 mod greibach;
+mod guards;
+mod header;
 mod left_factor;
 mod left_recursion;
 mod lists;
@@ -115,11 +117,15 @@ fn apply(
     rewrite: Rewrite,
     limits: &Limits,
 ) -> Result<(Grammar, Vec<String>), RewriteFailure> {
-    let keeper = DeclarationKeeper::new(grammar);
+    let written = grammar.without_copies();
+    let (keeper, source) = match rewrite {
+        Rewrite::Stratify => (DeclarationKeeper::for_layers(grammar), guards::with_tokens(grammar)),
+        _ => (DeclarationKeeper::new(grammar, &written), guards::as_tokens(&written)),
+    };
     let mut rules = match rewrite {
-        Rewrite::Stratify => WorkingGrammar::expanded(grammar),
-        Rewrite::Greibach => WorkingGrammar::factored(grammar, |_| false),
-        _ => WorkingGrammar::factored(grammar, |id| keeper.depends_on(id)),
+        Rewrite::Stratify => WorkingGrammar::expanded(&source),
+        Rewrite::Greibach => WorkingGrammar::factored(&source, |_| false),
+        _ => WorkingGrammar::factored(&source, |id| keeper.depends_on(id)),
     };
     match rewrite {
         Rewrite::LeftRecursion => left_recursion::remove(&mut rules),
@@ -133,8 +139,14 @@ fn apply(
         Rewrite::Stratify => keeper.after_stratifying(&mut rules),
         _ => keeper.after_rewriting(&mut rules),
     };
-    let text = print::print(&rules, &kept);
-    Ok((bh::read(&text, limits).map_err(|problem| stop(&problem))?, rules.caveats))
+    let lists =
+        if rewrite == Rewrite::Greibach { Vec::new() } else { keeper.lists_to_keep(&rules, &kept) };
+    let result =
+        bh::read(&print::print(&rules, &kept, &lists), limits).map_err(|problem| stop(&problem))?;
+    if rewrite == Rewrite::LeftRecursion && left_recursion::has_left_recursion(&result) {
+        rules.caveats.push("left recursion behind a guard stays".to_owned());
+    }
+    Ok((result, rules.caveats))
 }
 
 fn stop(problem: &Problem) -> RewriteFailure {
@@ -148,10 +160,14 @@ fn stop(problem: &Problem) -> RewriteFailure {
 
 /// The grammar as it is: in plain BNF, unless that would lose something.
 fn unchanged(grammar: &Grammar) -> String {
-    let keeper = DeclarationKeeper::new(grammar);
-    let mut rules = WorkingGrammar::factored(grammar, |id| keeper.depends_on(id));
+    let written = grammar.without_copies();
+    let (keeper, source) = (DeclarationKeeper::new(grammar, &written), guards::as_tokens(&written));
+    let mut rules = WorkingGrammar::factored(&source, |id| keeper.depends_on(id));
     let kept = keeper.after_rewriting(&mut rules);
-    if rules.caveats.is_empty() { print::print(&rules, &kept) } else { grammar.source.to_string() }
+    if !rules.caveats.is_empty() {
+        return grammar.source.to_string();
+    }
+    print::print(&rules, &kept, &keeper.lists_to_keep(&rules, &kept))
 }
 
 /// Names in backquotes, the first few of them.

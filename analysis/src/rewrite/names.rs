@@ -20,7 +20,8 @@ pub(super) fn stem(nonterminal: &Nonterminal) -> String {
     let Nonterminal { name, origin, .. } = nonterminal;
     let subject = || words(name).find(|word| is_name(word)).map(|w| w.trim_start_matches('_'));
     match origin {
-        Origin::Written => name.clone(),
+        Origin::Written if is_name(name) => name.clone(),
+        Origin::Written => words(name).collect::<Vec<_>>().join("_"),
         Origin::List => format!("_{}_list", subject().unwrap_or("item")),
         Origin::OptionalList if name.ends_with('*') => {
             format!("_{}_list", subject().unwrap_or("item"))

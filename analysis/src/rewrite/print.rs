@@ -1,25 +1,35 @@
-//! Prints rules as a `.bh` file in plain BNF, whose lexer is the source's.
+//! Prints rules as a `.bh` file in plain BNF, whose lexer is the source's. Only a list that a
+//! declaration reaches into stays a list.
 
-use std::collections::{HashMap, HashSet};
-use std::fmt::Write;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use billhook_grammar::text::quoted;
-use billhook_grammar::{CloserPart, Grammar, Matcher, NonterminalId, Symbol, TokenId};
+use billhook_grammar::{
+    CloserPart, Condition, Grammar, Matcher, NonterminalId, Origin, Symbol, TokenId,
+};
 
 use super::declarations::Kept;
 use super::names::{self, Namer};
 use super::rules::{Rule, RuleSymbol, WorkingGrammar};
+use super::{guards, header};
 
 /// The rules of a nonterminal share a line if they fit in this many characters.
 const MAX_LINE_LEN: usize = 60;
 
-pub(super) fn print(rules: &WorkingGrammar, declarations: &[Kept]) -> String {
+pub(super) fn print(
+    rules: &WorkingGrammar,
+    declarations: &[Kept],
+    lists: &[NonterminalId],
+) -> String {
     let mut order: Vec<_> = rules.ids().filter(|&id| !rules[id].rules.is_empty()).collect();
     order.sort_by_key(|&id| rules[id].owner);
     let items = || order.iter().flat_map(|&id| &rules[id].rules).flat_map(|rule| &rule.items);
     let used: HashSet<_> = items().filter_map(|item| item.symbol.token()).collect();
-    let printer = BnfPrinter::new(rules, &order, &used, declarations);
-    let mut out = printer.header();
+    let mut printer = BnfPrinter::new(rules, &order, &used, declarations);
+    let lists = printer.write_as_lists(lists);
+    order.retain(|id| !lists.contains(id));
+    let mut out = format!("%start {} ;\n", printer.nonterminals[&rules.source.start]);
+    out += &header::token_lines(rules.source, &printer.tokens, |id| printer.token(id));
     let sections: [String; 2] = [
         order.iter().map(|&id| printer.definition(id)).collect(),
         declarations.iter().filter_map(|kept| printer.declaration(kept, &order)).collect(),
@@ -77,26 +87,55 @@ impl<'r> BnfPrinter<'r> {
         BnfPrinter { rules, tokens, nonterminals, declared }
     }
 
-    fn header(&self) -> String {
-        let source = self.rules.source;
-        let mut out = format!("%start {} ;\n", self.nonterminals[&source.start]);
-        for id in source.token_ids() {
-            let matcher = || matcher_text(&source[id].matcher);
-            _ = match self.tokens.get(&id) {
-                _ if source[id].skip => writeln!(out, "%skip {} ;", matcher()),
-                Some(name) if source[id].matcher == Matcher::External => {
-                    writeln!(out, "%token {name} ;")
-                }
-                Some(name) => writeln!(out, "%token {name} {} ;", matcher()),
-                None => Ok(()),
+    /// Makes the notation of these lists their name, and returns them with the `x+` of each `x*`.
+    fn write_as_lists(&mut self, lists: &[NonterminalId]) -> BTreeSet<NonterminalId> {
+        let (rules, source) = (self.rules, self.rules.source);
+        let inner = |id: NonterminalId| rules[id].rules.iter().find_map(Rule::head);
+        let options: Vec<_> = source
+            .nonterminal_ids()
+            .filter(|&id| source[id].origin == Origin::OptionalList)
+            .collect();
+        let mut all: BTreeSet<_> =
+            lists.iter().copied().filter(|&id| !rules[id].rules.is_empty()).collect();
+        all.extend(options.iter().filter(|id| lists.contains(id)).filter_map(|&id| inner(id)));
+        let is_as_written = |id: NonterminalId| {
+            !rules[id].touched && rules[id].rules.len() == source[id].productions.len()
+        };
+        all.retain(|&id| is_as_written(id));
+        let is_option_of_kept = |id: &NonterminalId| {
+            let own = &rules[*id].rules;
+            is_as_written(*id)
+                && own.iter().all(|rule| rule.items.len() < 2)
+                && inner(*id).is_some_and(|list| all.contains(&list))
+        };
+        let options: Vec<_> = options.into_iter().filter(is_option_of_kept).collect();
+        all.retain(|&id| source[id].origin == Origin::List);
+        all.extend(options);
+        // A list is made after the lists inside it.
+        for &id in &all {
+            let text = match inner(id).filter(|_| source[id].origin == Origin::OptionalList) {
+                Some(list) => format!("{}*", self.nonterminals[&list].trim_end_matches('+')),
+                None => self.list(id),
             };
+            self.nonterminals.insert(id, text);
         }
-        let soft: Vec<_> =
-            source.token_ids().filter(|&id| source[id].soft).map(|id| self.token(id)).collect();
-        if !soft.is_empty() {
-            _ = writeln!(out, "%soft {} ;", soft.join(", "));
+        all
+    }
+
+    fn list(&self, id: NonterminalId) -> String {
+        let (source, own) = (self.rules.source, &self.rules[id].rules);
+        let (mut items, mut separators) = (Vec::new(), Vec::new());
+        for (rule, &production) in own.iter().zip(&source[id].productions) {
+            let (all, text) = match source.item_start(production) {
+                0 => (&mut items, self.sequence(&rule.items)),
+                start => (&mut separators, self.sequence(&rule.items[1..start])),
+            };
+            all.extend((!all.contains(&text)).then_some(text));
         }
-        out
+        match (items.join(" | "), separators.join(" | ")) {
+            (items, none) if none == "%empty" => format!("({items})+"),
+            (items, separators) => format!("{{({items}) ({separators})}}+"),
+        }
     }
 
     /// Nothing, if it is about productions that are gone.
@@ -119,8 +158,9 @@ impl<'r> BnfPrinter<'r> {
             .collect();
         tokens.sort_unstable();
         tokens.dedup();
-        let name = |id| if id == TokenId::END { "%end".to_owned() } else { self.token(id) };
-        let tokens: Vec<_> = tokens.into_iter().map(name).collect();
+        let mut tokens: Vec<_> = tokens.into_iter().map(|id| self.token(id)).collect();
+        let weight = source.declarations.weights.iter().find(|found| found.2 == kept.id);
+        tokens.extend(weight.map(|found| found.1.to_string()));
         let keyword = names::words(kept.text).next()?;
         let colon = if tokens.is_empty() { "" } else { " : " };
         (!addresses.is_empty())
@@ -129,8 +169,13 @@ impl<'r> BnfPrinter<'r> {
 
     fn token(&self, id: TokenId) -> String {
         let source = self.rules.source;
-        let literal = || matcher_text(&source[id].matcher);
-        self.tokens.get(&id).cloned().unwrap_or_else(literal)
+        match guards::guard_of(id, source) {
+            Some(guard) => source.guard_text_with(guard, |token| self.token(token)),
+            None if id == TokenId::END => "%end".to_owned(),
+            None => {
+                self.tokens.get(&id).cloned().unwrap_or_else(|| matcher_text(&source[id].matcher))
+            }
+        }
     }
 
     fn definition(&self, id: NonterminalId) -> String {
@@ -145,7 +190,7 @@ impl<'r> BnfPrinter<'r> {
         format!("{name} : {} ;\n", alternatives.join(&between))
     }
 
-    fn alternative(&self, id: NonterminalId, rule: &Rule) -> String {
+    fn sequence(&self, items: &[RuleSymbol]) -> String {
         let item = |item: &RuleSymbol| {
             let symbol = match item.symbol {
                 Symbol::Token(token) => self.token(token),
@@ -156,12 +201,17 @@ impl<'r> BnfPrinter<'r> {
                 None => symbol,
             }
         };
-        let mut text = rule.items.iter().map(item).collect::<Vec<_>>().join(" ");
-        if text.is_empty() {
-            text += "%empty";
+        if items.is_empty() {
+            "%empty".to_owned()
+        } else {
+            items.iter().map(item).collect::<Vec<_>>().join(" ")
         }
-        let name = self.nonterminals[&id].as_str();
+    }
+
+    fn alternative(&self, id: NonterminalId, rule: &Rule) -> String {
+        let (name, text) = (self.nonterminals[&id].as_str(), self.sequence(&rule.items));
         match rule.label.as_deref() {
+            Some(label) if name.starts_with('_') && !self.declared.contains(label) => text,
             Some(label) if label != name => text + " -> " + label,
             // A link between layers must not fall under a declaration about its layer's name.
             None if self.rules[id].touched && self.declared.contains(name) => {
@@ -181,13 +231,25 @@ fn named_tokens(source: &Grammar, used: &HashSet<TokenId>) -> impl Iterator<Item
             alike.entry(text.to_lowercase()).or_default().push((text, *ignore_case));
         }
     }
-    source.token_ids().skip(1).filter(move |id| match &source[*id].matcher {
-        _ if source[*id].skip => false,
-        Matcher::Literal { text, ignore_case } if source[*id].anonymous && used.contains(id) => {
-            let ties = |&&(other, folds): &&(&str, bool)| folds || *ignore_case || other == text;
-            alike[&text.to_lowercase()].iter().filter(ties).count() > 1
+    let in_guards = used.iter().filter_map(|&id| guards::guard_of(id, source)).flat_map(|id| {
+        match &source[id].condition {
+            Condition::Next(tokens) => &tokens[..],
+            _ => &[],
         }
-        _ => true,
+    });
+    let used: HashSet<_> = used.iter().chain(in_guards).copied().collect();
+    source.token_ids().take(guards::own_tokens(source)).skip(1).filter(move |id| {
+        match &source[*id].matcher {
+            _ if source[*id].skip => source[*id].is_listed,
+            Matcher::Literal { text, ignore_case }
+                if source[*id].anonymous && used.contains(id) =>
+            {
+                let ties =
+                    |&&(other, folds): &&(&str, bool)| folds || *ignore_case || other == text;
+                alike[&text.to_lowercase()].iter().filter(ties).count() > 1
+            }
+            _ => true,
+        }
     })
 }
 

@@ -143,12 +143,10 @@ impl<'g> WorkingGrammar<'g> {
                 }
             }
         }
-        let useful = source.useful([source.start]);
-        let unused = |id: &NonterminalId| {
-            source[*id].origin == Origin::Written
-                && !source[*id].productions.iter().any(|p| useful[p.index()])
-        };
-        let roots = source.nonterminal_ids().filter(unused).chain([source.start]).collect();
+        let useful = source.written_in(&source.useful([source.start]));
+        let unused =
+            |id: &NonterminalId| !source[*id].productions.iter().any(|p| useful[p.index()]);
+        let roots = source.written_nonterminals().filter(unused).chain([source.start]).collect();
         let mut rules =
             WorkingGrammar { source, definitions, roots, caveats: Vec::new(), written: 0 };
         rules.trim();

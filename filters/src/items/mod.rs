@@ -47,14 +47,9 @@ impl Items {
         {
             return None;
         }
-        let reached = grammar.reached_by(marks.iter().map(|mark| mark.0));
-        let is_watched: Vec<_> = (grammar.productions.iter().map(|own| own.lhs))
-            .map(|id| {
-                grammar[id].origin == Origin::List
-                    && reached[id.index()]
-                    && !grammar.facts.cyclic[id.index()]
-            })
-            .collect();
+        let reached = grammar.lists_reached_by(marks.iter().map(|mark| mark.0));
+        let is_watched: Vec<_> =
+            grammar.productions.iter().map(|own| reached[own.lhs.index()]).collect();
         let is_single = |id: ProductionId| {
             is_watched[id.index()] && grammar.item_start(id) + 1 == grammar[id].rhs.len()
         };

@@ -26,7 +26,7 @@ pub(super) fn by_declarations(base: &Base, table: &mut Table) {
     let grammar = base.automaton.grammar();
     let declared = &grammar.declarations;
     // The productions in such a conflict are a list's, and say nothing of the operator that owns it.
-    if grammar.has_bans_in_lists() {
+    if grammar.lists_with_bans().next().is_some() {
         super::prune::prune(base, table);
     }
     let mut avoided: HashMap<_, Vec<_>> = HashMap::new();

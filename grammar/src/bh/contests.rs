@@ -50,15 +50,17 @@ fn find(grammar: &Grammar) -> Vec<Contest> {
 }
 
 /// The `x*` that a production ends with, and its `x+`.
-fn optional_list(id: ProductionId, grammar: &Grammar) -> Option<(Symbol, NonterminalId)> {
+fn optional_list(id: ProductionId, grammar: &Grammar) -> Option<(NonterminalId, NonterminalId)> {
     let last = *grammar[id].rhs.last()?;
-    Some((last, grammar.list_in_option(last)?))
+    Some((last.nonterminal()?, grammar.list_in_option(last)?))
 }
 
 /// Whether a contest is about the items of an `x*` that its first production ends with.
 fn is_through_option(&Contest { first, second, rivalry, .. }: &Contest, grammar: &Grammar) -> bool {
     optional_list(first, grammar).is_some_and(|(option, _)| match rivalry {
-        Rivalry::Overlap => grammar.shared_operand(first, second) != Some(option),
+        Rivalry::Overlap => {
+            grammar.shared_operand(first, second) != Some(Symbol::Nonterminal(option))
+        }
         Rivalry::Dangling => first == second,
     })
 }
@@ -80,9 +82,8 @@ fn expand_optional_lists(contests: &[Contest], grammar: &mut Grammar) -> bool {
         });
         let class_of = &mut grammar.declarations.bindings.class_of;
         class_of.insert(short, class_of[&id]);
-        // Messages still show the list with its `*`.
-        let (list, name) = (copy_list(list, grammar), grammar.symbol_text(option));
-        grammar.nonterminals[list.index()].name = name;
+        let list = copy_list(list, grammar);
+        grammar.stand_in(list, option);
         let last = grammar[id].rhs.len() - 1;
         grammar.productions[id.index()].rhs[last] = Symbol::Nonterminal(list);
         has_changed = true;

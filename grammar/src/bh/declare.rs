@@ -1,12 +1,12 @@
 //! Resolves declarations to relations between productions.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::labels::{Labels, is_helper, too_many_expansions};
 use super::priorities::Priorities;
 use super::symbols::Symbols;
 use super::syntax::{Address, Declaration, File};
-use super::{contests, operator_rules, patterns};
+use super::{contests, idle, operator_rules, patterns};
 use crate::{
     DeclarationId, Edge, Forbidden, Grammar, GrammarError, Limits, Origin, Problem, ProductionId,
     Rivalries, Symbol,
@@ -45,7 +45,7 @@ pub(super) fn resolve(
         check_helpers(declaration, &labels, grammar)?;
     }
     grammar.declarations.bindings = priorities.resolve(grammar)?;
-    operator_rules::split(grammar, &rejected, limits)?;
+    let operator_rules = operator_rules::split(grammar, &rejected, limits)?;
     contests::resolve(grammar)?;
     let labels = if grammar.has_copies() { Labels::new(file, symbols, grammar) } else { labels };
     for (index, (declaration, _)) in file.declarations.iter().enumerate() {
@@ -54,8 +54,7 @@ pub(super) fn resolve(
     check_marks(grammar)?;
     check_ranks(grammar)?;
     settle_weights(grammar)?;
-    warn_of_idle_labels(file, grammar);
-    Ok(())
+    idle::find(file, &labels, &operator_rules, grammar)
 }
 
 fn add(
@@ -134,26 +133,6 @@ fn settle_weights(grammar: &mut Grammar) -> Result<(), GrammarError> {
     let message = format!("`{}` is given two weights", grammar[pair[0].0].label);
     Err(Problem::at(spans[pair[1].2.index()].clone(), message)
         .related(spans[pair[0].2.index()].clone(), "the first is here"))
-}
-
-/// A hidden rule makes no node, so its labels serve only declarations.
-fn warn_of_idle_labels(file: &File, grammar: &mut Grammar) {
-    let groups = file.declarations.iter().flat_map(|(declaration, _)| declaration.groups());
-    let named: HashSet<_> = groups.flatten().map(|address| address.name).collect();
-    for rule in file.rules.iter().filter(|rule| rule.name.text.starts_with('_')) {
-        let labels = rule.alternatives.iter().filter_map(|alternative| alternative.label.as_ref());
-        let name = rule.name.text;
-        for label in labels.filter(|label| label.text != name && !named.contains(label.text)) {
-            let message =
-                format!("the label `{}` is in no tree, since `{name}` makes no node", label.text);
-            let help = format!(
-                "for a node, move the alternative to a rule of its own, `{0} : … ;`, and write `{0}` here; \
-                 or drop the `_` from `{name}`",
-                label.text.trim_start_matches('_')
-            );
-            grammar.warnings.push(*Problem::at(label.span.clone(), message).help(help));
-        }
-    }
 }
 
 /// A rank passes up through productions of one symbol, which helper rules make and unmake.

@@ -4,6 +4,7 @@
 mod contests;
 mod declare;
 mod expand;
+mod idle;
 mod imports;
 mod labels;
 mod operator_rules;

@@ -25,19 +25,20 @@ struct Names<'a> {
 /// A production, which of its children is its operator, and that child's rule.
 type User = (ProductionId, usize, NonterminalId);
 
-/// `rejected` are the productions of `%reject`, which compares all the readings of a rule.
+/// Returns the operator rules whose priorities settle something. `rejected` are the productions of
+/// `%reject`, which compares all the readings of a rule, so their rules stay whole.
 pub(super) fn split(
     grammar: &mut Grammar,
     rejected: &[ProductionId],
     limits: &Limits,
-) -> Result<(), GrammarError> {
+) -> Result<HashSet<NonterminalId>, GrammarError> {
     if grammar.declarations.bindings.between.is_empty() {
-        return Ok(());
+        return Ok(HashSet::new());
     }
     let rules = OperatorRules::new(grammar, rejected);
     let users = rules.decisive_users(grammar);
     if users.is_empty() {
-        return Ok(());
+        return Ok(HashSet::new());
     }
     let copies = rules.copy(&users, grammar, limits)?;
     let mut operators = HashMap::new();
@@ -51,7 +52,8 @@ pub(super) fn split(
         check_size(grammar, user, limits)?;
     }
     grammar.declarations.bindings = rebind(grammar, &operators);
-    grammar.finish()
+    grammar.finish()?;
+    Ok(copies.keys().map(|key| key.0).collect())
 }
 
 fn check_size(grammar: &Grammar, at: ProductionId, limits: &Limits) -> Result<(), GrammarError> {

@@ -6,8 +6,8 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::{Ban, Edge, Grammar, NonterminalId, PatternId, ProductionId, Symbol};
 use hashbrown::HashMap;
 
-use crate::rewrite::RewriteFailure;
-use crate::rewrite::rules::{MAX_SYMBOLS, Rule, WorkingGrammar};
+use crate::rewrite::rules::{MAX_SYMBOLS, Rule, RuleSymbol, WorkingGrammar};
+use crate::rewrite::{RewriteFailure, guards};
 
 const EDGES: [Edge; 2] = [Edge::Left, Edge::Right];
 
@@ -54,6 +54,9 @@ pub(super) fn split(rules: &mut WorkingGrammar) -> Result<Option<ProductionId>, 
                         work.push_back((copy, child, demand.clone()));
                         copy
                     }));
+                }
+                for (at, symbol) in guards::insertions(&grammar[id], grammar) {
+                    rule.items.insert(at, RuleSymbol { symbol, field: None });
                 }
                 // A copy has another name, and the trees should keep theirs.
                 if !grammar[original].hidden {
