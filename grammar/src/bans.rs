@@ -151,12 +151,13 @@ impl Grammar {
             ban(&places, Edge::Right, &[first]);
         }
         if binding != Binding::Second {
-            match list.filter(|_| first == second) {
-                Some(list) => {
-                    let items = self[list].productions.iter().map(|&item| self.last_child(item));
-                    ban(&items.collect::<Vec<_>>(), Edge::Right, &later);
-                }
-                None => ban(&[self.last_child(first)], Edge::Right, &[second]),
+            let items = list.into_iter().flat_map(|list| &self[list].productions);
+            let mut places: Vec<_> = items.map(|&item| self.last_child(item)).collect();
+            if first == second {
+                ban(&places, Edge::Right, &later);
+            } else {
+                places.push(self.last_child(first));
+                ban(&places, Edge::Right, &[second]);
             }
         }
     }

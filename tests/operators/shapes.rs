@@ -90,6 +90,9 @@ fn items_dangle_like_an_else() {
     let source = r#"e : "x" | "f" {e ","}+ -> call ;"#;
     assert_eq!(trees(&format!("{source} %priority right(call) ;"), "f f x, x"), ["(f (f x , x))"]);
     assert_eq!(trees(&format!("{source} %priority left(call) ;"), "f f x, x"), ["(f (f x) , x)"]);
+    let source = r#"e : "x" | "f" e* -> call ;"#;
+    assert_eq!(trees(&format!("{source} %priority right(call) ;"), "f f x x"), ["(f (f x x))"]);
+    assert_eq!(trees(&format!("{source} %priority left(call) ;"), "f f x x"), ["(f f x x)"]);
 }
 
 #[test]

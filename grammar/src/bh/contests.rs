@@ -16,6 +16,7 @@ pub(super) fn resolve(grammar: &mut Grammar) -> Result<(), GrammarError> {
     if expand_optional_lists(&contests, grammar) {
         grammar.finish()?;
         contests = find(grammar);
+        add_empty_lists(&mut contests, grammar);
     }
     contests.retain(|contest| !is_through_option(contest, grammar));
     flatten(&mut contests, grammar);
@@ -89,6 +90,29 @@ fn expand_optional_lists(contests: &[Contest], grammar: &mut Grammar) -> bool {
         has_changed = true;
     }
     has_changed
+}
+
+/// A production that dangles in itself does so with no item too, whatever it then ends with.
+fn add_empty_lists(contests: &mut Vec<Contest>, grammar: &Grammar) {
+    let dangling = contests.iter().filter(|contest| contest.rivalry == Rivalry::Dangling);
+    let known: HashSet<_> =
+        dangling.clone().map(|contest| (contest.first, contest.second)).collect();
+    let mut added = Vec::new();
+    for &contest in dangling.filter(|contest| contest.first == contest.second) {
+        let long = contest.second;
+        let is_short = |&id: &ProductionId| {
+            grammar.written_production(id) == grammar.written_production(long)
+                && grammar.declarations.bindings.are_alike(id, long)
+                && grammar[id].rhs.len() < grammar[long].rhs.len()
+        };
+        let shorter = grammar[grammar[long].lhs].productions.iter().copied().filter(is_short);
+        added.extend(
+            shorter
+                .filter(|&id| !known.contains(&(id, long)))
+                .map(|first| Contest { first, ..contest }),
+        );
+    }
+    contests.append(&mut added);
 }
 
 /// A production with a list of operators takes them all, whatever relates it to itself.
