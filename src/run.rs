@@ -14,7 +14,7 @@ use billhook_filters::{Exclusions, Filter, Preferences};
 use billhook_glr::driver::Stats;
 use billhook_glr::{Failure, Input};
 use billhook_grammar::LimitExceeded;
-use billhook_lexer::Lexeme;
+use billhook_runtime::collector::Given;
 use billhook_runtime::{Engine, Layout, Rejection, SyntaxError};
 use billhook_sppf::{Budget, Forest, Tree};
 
@@ -41,7 +41,7 @@ pub struct Run<'p, 't> {
     stats: Option<&'p mut Stats>,
     feed: Option<Feed<'p>>,
     /// The tokens that `feed` found, and the error that it ended with.
-    given: Option<(Vec<Lexeme>, Option<Error>)>,
+    given: Option<(Given, Option<Error>)>,
 }
 
 impl<'p, 't> Run<'p, 't> {
@@ -106,8 +106,8 @@ impl<'p, 't> Run<'p, 't> {
     /// Asks `scanner` first wherever a token or skipped text may start, and once at the end of the text.
     ///
     /// If it reads any bytes, it is asked again after them. If not, the grammar's lexer reads one token or
-    /// one stretch of skipped text. It replaces any earlier scanner or [tokens](Run::tokens). With a grammar
-    /// that has `%soft` tokens, the parse fails.
+    /// one stretch of skipped text. It replaces any earlier scanner or [tokens](Run::tokens). Where the parser can take
+    /// readings of a soft token that end at different places, it is asked after each.
     pub fn scanner(mut self, scanner: impl FnMut(&mut Scan<'_>) -> Result<(), Error> + 'p) -> Self {
         self.feed = Some(Box::new(move |scan| scan.read_with(scanner)));
         self
@@ -164,7 +164,7 @@ impl<'p, 't> Run<'p, 't> {
     }
 
     fn input<'x>(&self, text: &'x str) -> Input<'x, '_> {
-        Input { text, tokens: self.given.as_ref().map(|(tokens, _)| &tokens[..]) }
+        self.given.as_ref().map_or(text.into(), |(tokens, _)| tokens.input(text))
     }
 
     fn document(&self) -> Document<'_> {
@@ -174,7 +174,7 @@ impl<'p, 't> Run<'p, 't> {
     /// The error that the user's scanner ended with, if that is where the parser was stuck.
     fn scanner_error(&self, found: &SyntaxError) -> Option<Error> {
         let (tokens, own) = self.given.as_ref()?;
-        own.as_ref().filter(|_| found.stuck.index + 1 == tokens.len()).cloned()
+        own.as_ref().filter(|_| tokens.ends_at(&found.stuck)).cloned()
     }
 
     fn error(&self, rejection: Rejection) -> Error {
@@ -186,7 +186,16 @@ impl<'p, 't> Run<'p, 't> {
         let stuck_at = |found: &SyntaxError| &self.text[found.stuck.span.start..];
         let is_untidy = !self.parser.tidy
             && matches!(&rejection, Rejection::Syntax(found) if stuck_at(found).starts_with(['\u{feff}', '\r']));
-        let error = Error::of_rejection(rejection, &self.parser.grammar, &self.document());
+        let advice = match &rejection {
+            Rejection::Syntax(found) if self.given.is_none() && !is_untidy => {
+                self.parser.pipeline.token_advice(&self.text, found, &self.budget)
+            }
+            _ => None,
+        };
+        let mut error = Error::of_rejection(rejection, &self.parser.grammar, &self.document());
+        if let Some(advice) = advice {
+            error = error.with_token_advice(&advice, &self.parser.grammar, &self.text);
+        }
         match is_untidy && self.given.is_none() {
             true => error.with_help("`ParserBuilder::tidy` reads a text as any system saves it"),
             false => error,

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use billhook_grammar::text::{nearest, quoted, shortened};
 use billhook_grammar::{Grammar as Model, Limit, Matcher, Symbol, TokenId};
-use billhook_lexer::Lexeme;
-use billhook_lexer::Scanner;
+use billhook_runtime::collector::{Collector, Given, Halt};
+use billhook_runtime::{Rejection, SyntaxError};
 use billhook_sppf::Budget;
 
 use crate::message::{Document, Message};
@@ -37,9 +37,7 @@ fn names(model: &Model) -> Names {
 pub struct Scan<'a> {
     parser: &'a Parser,
     input: &'a Document<'a>,
-    budget: &'a Budget,
-    lexemes: Vec<Lexeme>,
-    offset: usize,
+    collector: Collector<'a>,
 }
 
 impl<'a> Scan<'a> {
@@ -50,26 +48,40 @@ impl<'a> Scan<'a> {
 
     /// How many bytes have been read.
     pub fn offset(&self) -> usize {
-        self.offset
+        self.collector.offset()
     }
 
     /// The text that is left. It is empty at the end.
     pub fn rest(&self) -> &'a str {
-        &self.text()[self.offset..]
+        &self.text()[self.offset()..]
     }
 
     /// The latest token, whoever read it: its name or its literal as declared, and its byte offsets.
     pub fn previous(&self) -> Option<(&'a str, Range<usize>)> {
-        let (kind, span) = self.lexemes.last()?;
+        let (kind, span) = self.collector.previous()?;
         Some((&self.parser.grammar.model().tokens.get(kind.index())?.name, span.clone()))
     }
 
-    /// Reads the next `length` bytes as a token. The length may be 0.
+    /// Whether the parser can take this token here: whether some sentence goes on that way.
+    ///
+    /// # Errors
+    /// If the grammar has no such token, or a limit is passed.
+    pub fn can_take(&mut self, name: &str) -> Result<bool, Error> {
+        let kind = self.kind(name, self.offset()..self.offset())?;
+        Ok(self.collector.can_take(kind)?)
+    }
+
+    /// Reads the next `length` bytes as a token, after any tokens of `%indent` that are due.
+    /// The length may be 0.
     ///
     /// # Errors
     /// If the grammar has no such token, or the bytes end beyond the text or inside a character.
     pub fn token(&mut self, name: &str, length: usize) -> Result<(), Error> {
-        self.add(Some(name), self.offset..self.offset.saturating_add(length))
+        let span = self.offset()..self.offset().saturating_add(length);
+        if !self.parser.grammar.model()[self.kind(name, span.clone())?].is_layout() {
+            self.collector.indent().map_err(|halt| self.halted(halt))?;
+        }
+        self.add(Some(name), span)
     }
 
     /// Passes over the next `length` bytes.
@@ -77,36 +89,40 @@ impl<'a> Scan<'a> {
     /// # Errors
     /// If they end beyond the text or inside a character.
     pub fn skip(&mut self, length: usize) -> Result<(), Error> {
-        self.pass(self.offset..self.offset.saturating_add(length), || "the skipped text".to_owned())
+        let span = self.offset()..self.offset().saturating_add(length);
+        self.check(span.clone(), || "the skipped text".to_owned())?;
+        self.collector.skip(span.end);
+        Ok(())
     }
 
     /// A syntax error at the next `length` bytes, for the scanner to return.
     pub fn error(&self, length: usize, message: impl fmt::Display) -> Error {
-        let place = self.input.place(self.offset..self.offset.saturating_add(length));
+        let place = self.input.place(self.offset()..self.offset().saturating_add(length));
         Error::new(ErrorKind::Syntax, Message::error(message.to_string()).at(place))
     }
 
     pub(crate) fn add(&mut self, name: Option<&str>, span: Range<usize>) -> Result<(), Error> {
-        let Some(name) = name else {
-            self.pass(span.clone(), || "the text that is no token".to_owned())?;
-            return self.push((self.parser.pipeline.lexer().invalid(), span));
-        };
+        let invalid = self.parser.pipeline.lexer().invalid();
+        let kind = name.map_or(Ok(invalid), |name| self.kind(name, span.clone()))?;
+        let token = |name| format!("the token {}", quoted(&shortened(name, 40)));
+        self.check(span.clone(), || name.map_or("the text that is no token".to_owned(), token))?;
+        Ok(self.collector.add((kind, span))?)
+    }
+
+    fn kind(&self, name: &str, span: Range<usize>) -> Result<TokenId, Error> {
         let names = self.parser.names.get_or_init(|| names(self.parser.grammar.model()));
-        let shown = || quoted(&shortened(name, 40));
-        let Some(&kind) = names.get(name) else {
+        names.get(name).copied().ok_or_else(|| {
             let help = match nearest(name, names.keys().map(String::as_str)) {
                 Some(near) => format!("did you mean {}?", quoted(near)),
                 None => "`%token NAME ;` declares a token that has no pattern".to_owned(),
             };
-            let message = format!("the grammar has no token {}", shown());
-            return Err(self.misuse(span, message).with_help(help));
-        };
-        self.pass(span.clone(), || format!("the token {}", shown()))?;
-        self.push((kind, span))
+            let message = format!("the grammar has no token {}", quoted(&shortened(name, 40)));
+            self.misuse(span, message).with_help(help)
+        })
     }
 
-    /// Moves to the end of `span`, if the drivers could use it.
-    fn pass(&mut self, span: Range<usize>, what: impl FnOnce() -> String) -> Result<(), Error> {
+    /// Fails unless the drivers could use `span`.
+    fn check(&self, span: Range<usize>, what: impl FnOnce() -> String) -> Result<(), Error> {
         let text = self.text();
         let fault = if span.start > span.end {
             "ends before it starts".to_owned()
@@ -114,10 +130,9 @@ impl<'a> Scan<'a> {
             format!("ends beyond the text, which has {} bytes", text.len())
         } else if text.get(span.clone()).is_none() {
             "cuts through a character".to_owned()
-        } else if span.start < self.offset {
-            format!("starts before the end of the token before it, at {}", self.offset)
+        } else if span.start < self.offset() {
+            format!("starts before the end of the token before it, at {}", self.offset())
         } else {
-            self.offset = span.end;
             return Ok(());
         };
         Err(self.misuse(span.clone(), format!("{} at {span:?} {fault}", what())))
@@ -127,12 +142,12 @@ impl<'a> Scan<'a> {
         Error::new(ErrorKind::Token, Message::error(message).at(self.input.place(span)))
     }
 
-    fn push(&mut self, lexeme: Lexeme) -> Result<(), Error> {
-        if self.lexemes.len().is_multiple_of(Budget::INTERVAL) {
-            self.budget.check(size_of_val(&self.lexemes[..]))?;
-        }
-        self.lexemes.push(lexeme);
-        Ok(())
+    fn halted(&self, halt: Halt) -> Error {
+        let rejection = match halt {
+            Halt::Indentation(stuck) => Rejection::Syntax(SyntaxError::at(stuck)),
+            Halt::Limit(limit) => Rejection::Limit(limit),
+        };
+        Error::of_rejection(rejection, &self.parser.grammar, self.input)
     }
 
     /// Reads the text with `scanner` and, wherever that reads nothing, with the grammar's lexer.
@@ -140,27 +155,23 @@ impl<'a> Scan<'a> {
         &mut self,
         mut scanner: impl FnMut(&mut Scan) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let model = self.parser.grammar.model();
-        if let Some(soft) = model.tokens.iter().find(|token| token.soft) {
-            let problem = billhook_grammar::Problem::at(
-                soft.span.clone(),
-                "a scanner cannot be used with soft tokens",
-            );
-            let help = "let a rule accept the word too, as in `name : NAME | \"match\" ;`";
-            return Err(self.parser.grammar.error(&problem.help(help)));
-        }
-        let mut lexer = Scanner::new(self.parser.pipeline.lexer(), self.text());
         loop {
-            let before = self.offset;
-            scanner(self)?;
-            if before == self.text().len() {
-                return Ok(());
-            }
-            if self.offset == before {
-                let (kind, span) = lexer.readings_here(before).swap_remove(0);
-                self.offset = span.end;
-                if model.tokens.get(kind.index()).is_none_or(|token| !token.skip) {
-                    self.push((kind, span))?;
+            self.collector.turn()?;
+            let before = self.offset();
+            let step = scanner(self).and_then(|()| match self.offset() == before {
+                true => self.collector.lex().map_err(|halt| self.halted(halt)),
+                false => Ok(false),
+            });
+            match step {
+                Ok(false) => {}
+                Ok(true) if self.collector.leave() => {}
+                Ok(true) => return Ok(()),
+                Err(error) if error.kind() != ErrorKind::Syntax => return Err(error),
+                Err(error) => {
+                    self.add(None, self.offset()..self.offset())?;
+                    if !self.collector.leave() {
+                        return Err(error);
+                    }
                 }
             }
         }
@@ -169,7 +180,7 @@ impl<'a> Scan<'a> {
 
 impl fmt::Debug for Scan<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Scan").field("offset", &self.offset).finish_non_exhaustive()
+        f.debug_struct("Scan").field("offset", &self.offset()).finish_non_exhaustive()
     }
 }
 
@@ -183,15 +194,12 @@ pub(crate) fn collect(
     parser: &Parser,
     input: &Document,
     budget: &Budget,
-) -> Result<(Vec<Lexeme>, Option<Error>), Error> {
+) -> Result<(Given, Option<Error>), Error> {
     budget.limits.check(Limit::Input, input.text().len())?;
-    let mut scan = Scan { parser, input, budget, lexemes: Vec::new(), offset: 0 };
+    let collector = Collector::new(&parser.pipeline, parser.engine, input.text(), budget);
+    let mut scan = Scan { parser, input, collector };
     match feed(&mut scan) {
-        Ok(()) => Ok((scan.lexemes, None)),
-        Err(error) if error.kind() == ErrorKind::Syntax => {
-            scan.lexemes.push((parser.pipeline.lexer().invalid(), scan.offset..scan.offset));
-            Ok((scan.lexemes, Some(error)))
-        }
-        Err(error) => Err(error),
+        Err(error) if error.kind() != ErrorKind::Syntax => Err(error),
+        outcome => Ok((scan.collector.finish()?, outcome.err())),
     }
 }

@@ -10,6 +10,7 @@ pub mod cells;
 #[doc(hidden)]
 pub mod driver;
 mod failure;
+mod input;
 mod lookahead;
 #[doc(hidden)]
 pub mod predictive;
@@ -26,6 +27,7 @@ pub use table::TableKind;
 #[doc(hidden)]
 pub use {
     failure::{Expected, Failure, Stuck},
-    source::{Input, Source},
+    input::{Input, Link},
+    source::Source,
     state::{LrState, ParserState},
 };

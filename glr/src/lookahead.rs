@@ -38,7 +38,7 @@ impl<'a> Lookahead<'a> {
     fn decide(&mut self, position: u32, state: &mut impl ParserState) {
         let kind = self.tokens.kind(position);
         let is_right = kind.index() < self.source.lexer().invalid().index()
-            && !state.may_take_immediate()
+            && !(self.source.lexer().has_immediates() && state.may_take_immediate())
             && state.will_take(kind, self.gap(position));
         if !is_right {
             let readings =

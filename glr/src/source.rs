@@ -4,26 +4,10 @@
 //! [read again](Source::readings); if it then ends elsewhere, the rest of the batch is thrown away.
 
 use billhook_grammar::{Gap, LimitExceeded, TokenId};
-use billhook_lexer::{Cursor, IndentState, Lexeme, Lexer, Scanner, TokenReading, TokenReadings};
+use billhook_lexer::{Cursor, IndentState, Lexer, Scanner, TokenReading, TokenReadings};
 use billhook_sppf::{Budget, Tokens, memory};
 
-use crate::{Failure, ParserState, Stuck};
-
-/// What to parse.
-#[derive(Clone, Copy, Debug)]
-pub struct Input<'t, 'l> {
-    /// The text.
-    pub text: &'t str,
-    /// Its tokens, without the end of input, if the lexer is not to find them. Their spans are in
-    /// order, inside the text and on character boundaries.
-    pub tokens: Option<&'l [Lexeme]>,
-}
-
-impl<'t> From<&'t str> for Input<'t, '_> {
-    fn from(text: &'t str) -> Self {
-        Input { text, tokens: None }
-    }
-}
+use crate::{Failure, Input, ParserState, Stuck};
 
 /// Supplies tokens. Besides the grammar's kinds it gives [`Lexer::invalid`] and [`Lexer::undecided`].
 pub struct Source<'a> {
@@ -113,24 +97,22 @@ impl<'a> Source<'a> {
             let more = self.room(before, from);
             memory::reserve(&mut tokens.list, more);
         }
-        match self.input.tokens {
-            None => {
-                let unread = before - position as usize;
-                self.indents.drain(..self.indents.len().saturating_sub(unread));
-                let until = from.saturating_add(self.reach);
-                self.scanner.fill(tokens, &mut self.cursor, until, &mut self.indents);
-                self.reach = self.reach.saturating_mul(2);
-            }
-            Some(given) if before >= given.len() => {
-                tokens.push(TokenId::END, text.len()..text.len())
-            }
-            Some(given) => {
-                for (kind, span) in given[before..].iter().take(Scanner::BATCH) {
-                    tokens.push(*kind, span.clone());
-                    self.cursor.offset = span.end;
-                }
+        while let Some(readings) = self.input.given_after(self.cursor) {
+            let [only] = &readings[..] else {
+                // The cursor stays before it, until it is decided.
+                return tokens.push(self.lexer().undecided(), readings[0].span());
+            };
+            tokens.push(only.kind, only.span());
+            self.cursor = only.next;
+            if only.kind == TokenId::END || tokens.list.len() >= before + Scanner::BATCH {
+                return;
             }
         }
+        let unread = before - position as usize;
+        self.indents.drain(..self.indents.len().saturating_sub(unread));
+        let until = from.saturating_add(self.reach);
+        self.scanner.fill(tokens, &mut self.cursor, until, &mut self.indents);
+        self.reach = self.reach.saturating_mul(2);
     }
 
     /// How many more of something to make room for, when `used` were needed for the first `done` bytes.
@@ -152,18 +134,14 @@ impl<'a> Source<'a> {
     pub fn cursor_at(&self, tokens: &Tokens, position: u32) -> Cursor {
         let kept = self.indents.len().checked_sub(tokens.list.len() - position as usize);
         let indent = kept.and_then(|at| self.indents.get(at)).unwrap_or(&self.cursor.indent);
-        Cursor { offset: tokens.end_before(position), indent: *indent }
+        Cursor { offset: tokens.end_before(position), indent: *indent, ..self.cursor }
     }
 
     /// The readings of the token after `from` that the parser would take, best first, or else the best.
     pub fn readings(&mut self, from: Cursor, state: &mut impl ParserState) -> TokenReadings {
-        let mut readings = self.scanner.next(from, &mut |tokens| state.can_take(tokens));
-        if readings.len() > 1 {
-            let best = readings[0].clone();
-            let gap = |own: &TokenReading| Gap::of(self.input.text, from.offset, own.start);
-            readings.retain(|own| state.will_take(own.kind, gap(own)));
-            readings.extend(readings.is_empty().then_some(best));
-        }
+        let lexed = || self.scanner.next(from, &mut |tokens| state.can_take(tokens));
+        let mut readings = self.input.given_after(from).unwrap_or_else(lexed);
+        state.keep_wanted(&mut readings, self.input.text, from);
         readings
     }
 

@@ -1,6 +1,7 @@
 //! What the lexer may ask of a parser that has just read a token.
 
 use billhook_grammar::{Gap, TokenId};
+use billhook_lexer::{Cursor, TokenReadings};
 
 use crate::cells::Cells;
 use crate::stacks::{Floor, Heads, Stacks};
@@ -15,6 +16,15 @@ pub trait ParserState {
 
     /// Whether an immediate token may come next. When in doubt it says yes.
     fn may_take_immediate(&self) -> bool;
+
+    /// Of the readings of the token after `from`, keeps those that this parser would read, or else the best.
+    fn keep_wanted(&mut self, readings: &mut TokenReadings, text: &str, from: Cursor) {
+        if readings.len() > 1 {
+            let best = readings[0].clone();
+            readings.retain(|own| self.will_take(own.kind, Gap::of(text, from.offset, own.start)));
+            readings.extend(readings.is_empty().then_some(best));
+        }
+    }
 }
 
 /// The stacks of an LR parser.

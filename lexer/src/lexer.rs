@@ -86,6 +86,12 @@ impl Lexer {
         })
     }
 
+    /// Whether some token is immediate.
+    #[inline]
+    pub fn has_immediates(&self) -> bool {
+        !self.immediates.is_empty()
+    }
+
     /// Whether some token depends on what the parser can take.
     #[inline]
     pub fn follows_parser(&self) -> bool {

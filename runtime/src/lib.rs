@@ -6,6 +6,8 @@
 #[doc(hidden)]
 pub mod ambiguity;
 #[doc(hidden)]
+pub mod collector;
+#[doc(hidden)]
 pub mod listing;
 pub mod parallel;
 mod pipeline;
@@ -14,6 +16,7 @@ pub mod recovery;
 mod rejection;
 #[doc(hidden)]
 pub mod spelling;
+mod token_advice;
 
 pub use ambiguity::{Ambiguity, AmbiguityReport, AmbiguousReading, Fix};
 pub use pipeline::Engine;
@@ -21,4 +24,5 @@ pub use pipeline::Engine;
 pub use {
     pipeline::{Config, Layout, Pipeline},
     rejection::{Rejection, SyntaxError},
+    token_advice::TokenAdvice,
 };

@@ -109,6 +109,7 @@ pub struct Pipeline {
     cells: [OnceLock<Result<Cells, LimitExceeded>>; 4],
     predictive: OnceLock<Result<predictive::Table, GrammarError>>,
     pub(crate) losses: crate::ambiguity::Losses,
+    pub(crate) variants: crate::token_advice::Variants,
 }
 
 impl Pipeline {
@@ -131,6 +132,7 @@ impl Pipeline {
             cells: Default::default(),
             predictive: OnceLock::new(),
             losses: Default::default(),
+            variants: Default::default(),
         })
     }
 
@@ -235,7 +237,7 @@ impl Pipeline {
         let lexemes =
             (0..tokens.list.len() as u32 - 1).map(|at| (tokens.kind(at), tokens.span(at)));
         let lexemes: Option<Vec<_>> = (!tokens.branches()).then(|| lexemes.collect());
-        let input = Input { text: forest.text(), tokens: lexemes.as_deref() };
+        let input = Input { tokens: lexemes.as_deref(), ..forest.text().into() };
         Ok(self.unfiltered(layout, input, budget, max_readings)?.0)
     }
 

@@ -43,6 +43,14 @@ pub struct SyntaxError {
     pub is_lost: bool,
 }
 
+impl SyntaxError {
+    /// An error of which only the token is known.
+    pub fn at(stuck: Stuck) -> SyntaxError {
+        let (expected, fitting_gaps) = Default::default();
+        SyntaxError { stuck, expected, fitting_gaps, fault: None, is_lost: false }
+    }
+}
+
 impl From<LimitExceeded> for Rejection {
     fn from(limit: LimitExceeded) -> Self {
         Rejection::Limit(limit)

@@ -1,9 +1,9 @@
 //! The messages for an input with no tree.
 
 use billhook_grammar::text::{describe_character, shortened};
-use billhook_grammar::{Gap, LayoutRole, Symbol, TokenId};
+use billhook_grammar::{Gap, LayoutRole, Scope, Symbol, TokenId};
 use billhook_lexer::{Fault, IndentFault};
-use billhook_runtime::{Rejection, SyntaxError};
+use billhook_runtime::{Rejection, SyntaxError, TokenAdvice};
 use billhook_sppf::{Blame, Cause};
 
 use super::{Error, ErrorKind};
@@ -14,6 +14,37 @@ use crate::message::{Document, Message};
 const MAX_EXPECTED: usize = 16;
 
 impl Error {
+    /// Says which token would have fitted, and how to have the lexer find it.
+    pub(crate) fn with_token_advice(
+        self,
+        advice: &TokenAdvice,
+        grammar: &Grammar,
+        text: &str,
+    ) -> Error {
+        let model = grammar.model();
+        let name = |token: TokenId| model.symbol_text(Symbol::Token(token));
+        let (fitting, text) = (name(advice.fitting), &text[advice.span.clone()]);
+        let is_break = text.contains(['\n', '\r']) && text.trim().is_empty();
+        let what = match advice.skip {
+            None => format!("{fitting} would have fitted here, but lost to another token"),
+            Some(skip) => {
+                let written =
+                    model.source[model[skip].span.clone()].lines().next().unwrap_or_default();
+                let taken = if is_break { "the line break" } else { "the text" };
+                let skip = shortened(written, 40);
+                format!("the skip `{skip}` took {taken} that {fitting} would have matched")
+            }
+        };
+        let cure = match advice.line {
+            Some((Scope::Immediate, Some(token))) => format!("add  %immediate {} ;", name(token)),
+            Some((_, Some(token))) => format!("add  %contextual {} ;", name(token)),
+            Some((_, None)) => "add  %contextual ;".to_owned(),
+            None if is_break => "let the skip match no line break, as /[ \\t]+/ does".to_owned(),
+            None => "let the skip match less".to_owned(),
+        };
+        self.with_help(what).with_help(cure)
+    }
+
     #[doc(hidden)]
     pub fn of_rejection(rejection: Rejection, grammar: &Grammar, input: &Document) -> Error {
         match rejection {

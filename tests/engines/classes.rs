@@ -47,7 +47,9 @@ fn the_table_of_g14_is_the_papers() {
     let row = |name| {
         ["begin", "end", "others", ";", "%end"].map(|column| {
             let token = grammar.token_ids().find(|&id| grammar[id].name == column).unwrap();
-            table.predict(grammar.nonterminal_named(name).unwrap(), token).map_or(0, |p| p.0 + 1)
+            table
+                .predict(grammar.nonterminal_named(name).unwrap(), token, Default::default())
+                .map_or(0, |p| p.0 + 1)
         })
     };
     assert_eq!(row("s"), [1, 0, 2, 0, 0]);

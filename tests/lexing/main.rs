@@ -3,6 +3,7 @@
 mod brute;
 mod indentation;
 mod oracle;
+mod scanner;
 mod sentences;
 #[path = "../support/mod.rs"]
 mod support;

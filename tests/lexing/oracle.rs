@@ -1,6 +1,6 @@
 //! Holds contextual tokens and guards to the brute-force parser, on seeded random grammars.
 
-use billhook::{Engine, Grammar, Parser};
+use billhook::{Engine, Error, Forest, Grammar, Parser};
 
 use crate::brute::{Condition, END, Language, Part, Scope, Token};
 use crate::general_parsers;
@@ -117,9 +117,12 @@ pub fn random_input(rules: &Rules, language: &Language, rng: &mut Rng) -> String
     input + *rng.pick(&["", "", " "])
 }
 
-/// `None` stands for too many.
 fn trees(parser: &Parser, input: &str) -> Option<Vec<String>> {
-    let forest = parser.forest(input);
+    listed(parser.forest(input))
+}
+
+/// `None` stands for too many.
+fn listed(forest: Result<Forest, Error>) -> Option<Vec<String>> {
     let trees = forest.iter().flat_map(|forest| forest.trees().take(MAX_TREES + 1));
     let mut trees: Vec<_> = trees.map(|tree| tree.unwrap().to_string()).collect();
     trees.sort();
@@ -127,7 +130,7 @@ fn trees(parser: &Parser, input: &str) -> Option<Vec<String>> {
 }
 
 fn compare(grammars: u64, salt: u64, features: Features) {
-    let (mut accepted, mut rejected, mut narrowed) = (0, 0, 0);
+    let (mut accepted, mut rejected, mut narrowed, mut predicted) = (0, 0, 0, 0);
     for seed in seeds(grammars) {
         let mut rng = Rng(seed * 8 + salt);
         let rules = Rules::random(&mut rng);
@@ -137,6 +140,7 @@ fn compare(grammars: u64, salt: u64, features: Features) {
         let bare = Parser::builder(&grammar).declarations(false).build().unwrap();
         let [lr, ascent] = [Engine::Lr, Engine::Ascent]
             .map(|engine| Parser::builder(&grammar).engine(engine).build().unwrap());
+        let ll = Parser::builder(&grammar).engine(Engine::Ll).build();
         let parsers = general_parsers(&grammar);
         for _ in 0..5 {
             let input = &random_input(&rules, &language, &mut rng);
@@ -148,6 +152,16 @@ fn compare(grammars: u64, salt: u64, features: Features) {
             let left = trees(&parsers[0].1, input);
             for (name, parser) in &parsers[1..] {
                 assert_eq!(trees(parser, input), left, "{name}, {place}");
+            }
+            let scanned = listed(parsers[1].1.run(input).scanner(|_| Ok(())).forest());
+            assert_eq!(scanned, left, "with a scanner, {place}");
+            if let (Ok(ll), Some(all)) = (&ll, &all) {
+                let found = trees(ll, input).unwrap();
+                assert!(
+                    features.soft || found.iter().all(|tree| all.contains(tree)),
+                    "ll made up {found:?}, {place}"
+                );
+                predicted += found.len();
             }
             let found = trees(&lr, input).unwrap();
             assert_eq!(trees(&ascent, input).unwrap(), found, "{place}");
@@ -163,6 +177,7 @@ fn compare(grammars: u64, salt: u64, features: Features) {
             narrowed += usize::from(all.is_some() && left != all);
         }
     }
+    assert!(predicted > 20, "{predicted}");
     assert!(accepted > 200 && rejected > 200 && narrowed > 20, "{accepted} {rejected} {narrowed}");
 }
 

@@ -1,6 +1,6 @@
 //! Contextual tokens and guards, where random grammars seldom go.
 
-use billhook::{Grammar, Parser};
+use billhook::{Engine, Grammar, Parser};
 
 use crate::{assert_fails, parse};
 
@@ -67,4 +67,66 @@ fn a_wrong_guess_after_a_long_list_is_taken_back() {
     let source = r#"%contextual ; s : "a" l ">>" | "b" l ">" ">" ; l : "n" l | "n" ;"#;
     let tree = parse(source, &format!("b{}>>", "n".repeat(700))).unwrap();
     assert!(tree.ends_with(r#") ">" ">")"#) && tree.matches("(l").count() == 700);
+}
+
+#[test]
+fn the_error_gives_the_line_that_lets_another_token_win() {
+    let without = |source: &str, line: &str| source.replace(line, "");
+    for (source, line, input) in [
+        (include_str!("../cases/lexing/slash.bh"), "%contextual REGEX ;", "a / b / c"),
+        (include_str!("../cases/lexing/template.bh"), "%immediate TEXT ;", "a {{ x }} b"),
+        (
+            r#"%skip / +/ ; %token N /[a-z]+/ ; s : "if" N ; %contextual "if" ;"#,
+            r#"%contextual "if" ;"#,
+            "if if",
+        ),
+        (
+            r#"%skip /#.*/ ; %token T /[#a-z]/ ; s : "(" T ")" ; %immediate T ;"#,
+            "%immediate T ;",
+            r"(#)",
+        ),
+    ] {
+        assert!(parse(source, input).is_ok());
+        assert_fails(&without(source, line), input, &["would have", &format!("add  {line}")]);
+    }
+    let message = parse(r#"%skip / +/ ; s : "a" "=" "a" | "==" ;"#, "a == a").unwrap_err();
+    assert!(!message.contains("contextual"), "{message}");
+}
+
+#[test]
+fn the_error_says_that_a_skip_took_the_line_break() {
+    let source = r#"%skip /\s+/ ; %token N /[0-9]+/ ; s : (N "\n")* ;"#;
+    assert_fails(source, "1 \n2", &["the skip `", "took the line break"]);
+}
+
+#[test]
+fn the_predictive_engine_chooses_by_guards_and_has_a_say_in_tokens() {
+    let lines = r#"%skip /\s+/ ; %token N /[a-z]+/ ; s : stmt* ;
+        stmt : "return" (!%newline N)? _end | N (!%space "(" ")")? _end ; _end : ";" | %newline !";" ;"#;
+    let deep =
+        r#"%token T /[!?]+/ ; %immediate T ; s : "(" l ")" | "[" l T ; l : "n" l | %empty ;"#;
+    for (source, input) in [
+        (lines, "return a\nreturn\nb();c"),
+        (include_str!("../cases/lexing/template.bh"), "a {{ x }} b"),
+        (include_str!("../cases/lexing/outline.bh"), "a\n  b (c\n)\nd"),
+        (deep, &format!("[{}!?", "n".repeat(300))),
+    ] {
+        let ll =
+            Parser::builder(&Grammar::new(source).unwrap()).engine(Engine::Ll).build().unwrap();
+        assert_eq!(ll.parse(input).unwrap().to_string(), parse(source, input).unwrap());
+    }
+    let ll = Parser::builder(&Grammar::new(lines).unwrap()).engine(Engine::Ll).build().unwrap();
+    assert!(ll.parse("a b").is_err() && ll.parse("a ()").is_err());
+}
+
+#[test]
+fn every_worked_example_holds_in_every_configuration() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/lexing");
+    for line in include_str!("../cases/lexing/cases.jsonl").lines() {
+        let case: serde_json::Value = serde_json::from_str(line).unwrap();
+        let source =
+            std::fs::read_to_string(format!("{folder}/{}", case["grammar"].as_str().unwrap()));
+        let tree = parse(&source.unwrap(), case["input"].as_str().unwrap());
+        assert_eq!(tree.as_deref().ok(), case["trees"][0].as_str(), "{line}");
+    }
 }

@@ -152,12 +152,6 @@ fn a_scanner_cannot_leave_the_text() {
 }
 
 #[test]
-fn a_scanner_is_refused_where_it_would_lose_the_readings_of_soft_tokens() {
-    let parser = parser(r#"%token N /[a-z]+/ ; %soft "if" ; s : N | "if" "!" ;"#);
-    assert_eq!(parser.run("if").scanner(|_| Ok(())).tree().unwrap_err().kind(), ErrorKind::Grammar);
-}
-
-#[test]
 fn recovery_works_on_the_users_tokens() {
     let parser = parser(CALC);
     let tokens = [(Some("("), 0..1), (Some("NUM"), 1..2), (None, 2..3), (Some("NUM"), 3..4)];

@@ -81,7 +81,7 @@ impl<'p> Tester<'p> {
     pub fn trees(&self, tokens: &[TokenId], most: usize, steps: &StepBudget) -> Vec<Shape> {
         let text = "x".repeat(tokens.len());
         let lexemes: Vec<_> = tokens.iter().zip(0..).map(|(&id, at)| (id, at..at + 1)).collect();
-        let Ok(forest) = self.forest(Input { text: &text, tokens: Some(&lexemes) }, steps) else {
+        let Ok(forest) = self.forest(Input::with_tokens(&text, &lexemes), steps) else {
             return Vec::new();
         };
         let trees = forest.trees().take(most).map_while(Result::ok);

@@ -1,6 +1,8 @@
 //! Fills in the rows of a table.
 
-use billhook_grammar::{Grammar, Scope};
+use billhook_grammar::bits::{self, BitRows};
+use billhook_grammar::graph::Graph;
+use billhook_grammar::{Grammar, Limit, LimitExceeded, Limits, Scope};
 
 use super::{Cell, Cells, Listed, Row, RowAction, Selection};
 use crate::table::{Action, Actions, Ranks, SplitStates, StateId, Table};
@@ -9,18 +11,37 @@ fn rows(table: &Table) -> usize {
     table.split_states().map_or(table.automaton().states().len(), |split| split.states.len())
 }
 
-fn width(grammar: &Grammar) -> usize {
-    grammar.tokens.len() + 2 + grammar.nonterminals.len()
+/// The column of each nonterminal among the gotos. Only gotos that exist are ever looked up, so
+/// nonterminals that lead from no state in common share one.
+fn goto_columns(table: &Table) -> Vec<usize> {
+    let (automaton, count) = (table.automaton(), table.grammar().nonterminals.len());
+    let mut sources = Vec::new();
+    for state in automaton.states() {
+        let symbols = automaton.transitions(state).iter().rev();
+        sources.extend(symbols.map_while(|own| Some((own.0.nonterminal()?.0, state.0))));
+    }
+    let sources = Graph::new(count, &sources);
+    let mut in_use = BitRows::new(automaton.states().len(), count);
+    let mut taken = in_use.empty_row();
+    let place = |nonterminal| {
+        let states = sources.successors(nonterminal).iter().map(|&state| state as usize);
+        taken.fill(0);
+        states.clone().for_each(|state| _ = bits::union(&mut taken, in_use.row(state)));
+        let word = taken.iter().position(|&word| word != u64::MAX).unwrap_or_default();
+        let column = 64 * word + taken[word].trailing_ones() as usize;
+        states.for_each(|state| bits::insert(in_use.row_mut(state), column));
+        column
+    };
+    (0..count).map(place).collect()
 }
 
-/// How many cells a table has.
-pub(super) fn size(table: &Table) -> usize {
-    width(table.grammar()).saturating_mul(rows(table))
-}
-
-pub(super) fn cells(table: Table) -> Cells {
+pub(super) fn cells(table: Table, limits: &Limits) -> Result<Cells, LimitExceeded> {
     let (grammar, automaton) = (&**table.grammar(), table.automaton());
-    let (gotos, width) = (grammar.tokens.len() + 2, width(grammar));
+    limits.check(Limit::Table, BitRows::size(rows(&table), grammar.nonterminals.len()))?;
+    let (gotos, columns) = (grammar.tokens.len() + 2, goto_columns(&table));
+    let width = gotos + columns.iter().max().map_or(0, |last| last + 1);
+    let size = width.saturating_mul(rows(&table));
+    limits.check(Limit::Table, size.saturating_mul(4))?;
     let asks_lexer = states_before_immediates(&table);
     let mut writer = RowWriter {
         table: &table,
@@ -31,7 +52,7 @@ pub(super) fn cells(table: Table) -> Cells {
         gathered: vec![vec![Actions::new(); grammar.tokens.len()]; table.gap_tables().len()],
     };
     // Made of plain zeros, the parts of a large table that stay errors are never touched.
-    let mut cells = vec![Cell::ERROR; size(&table)];
+    let mut cells = vec![Cell::ERROR; size];
     for (number, cells) in (0..).zip(cells.chunks_mut(width)) {
         let split = table.split_states().map(|split| (split, &split.states[number as usize]));
         let state = split.map_or(StateId(number), |(_, own)| own.base);
@@ -44,25 +65,30 @@ pub(super) fn cells(table: Table) -> Cells {
         }
         for (symbol, next) in automaton.transitions(state).iter().rev() {
             let Some(nonterminal) = symbol.nonterminal() else { break };
-            cells[gotos + nonterminal.index()] = next.0 * width as u32;
+            cells[gotos + columns[nonterminal.index()]] = next.0 * width as u32;
         }
         for (nonterminal, next) in split.iter().flat_map(|(_, own)| &own.gotos) {
-            cells[gotos + nonterminal.index()] = next * width as u32;
+            cells[gotos + columns[nonterminal.index()]] = next * width as u32;
         }
     }
     let RowWriter { listed, selections, .. } = writer;
-    Cells {
+    Ok(Cells {
+        limits: limits.clone(),
         width: width as u32,
         cells: cells.into_iter().map(Cell).collect(),
         listed,
         selections,
         asks_lexer,
         states: rows(&table),
-        columns: grammar.productions.iter().map(|own| gotos as u32 + own.lhs.0).collect(),
+        columns: grammar
+            .productions
+            .iter()
+            .map(|own| (gotos + columns[own.lhs.index()]) as u32)
+            .collect(),
         raw: Default::default(),
         ranks: Ranks::new(&table),
         table,
-    }
+    })
 }
 
 /// By state: whether a parser that has just come there may be able to take an immediate token.

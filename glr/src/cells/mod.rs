@@ -1,7 +1,7 @@
 //! A table laid out for the drivers: one row for each state, and one integer for each cell.
 //!
-//! A row has a column for each token, two that are always errors for the lexer's own kinds, and one for
-//! each nonterminal. States are known by the offset of their row.
+//! A row has a column for each token, two that are always errors for the lexer's own kinds, and some for
+//! the nonterminals. States are known by the offset of their row.
 //!
 //! Where the token's kind is not enough to go by, the cell is *indirect*: [`Cells::select`] finds the real
 //! one. That is so where a guard asks about the gap before the token, or decides where nonterminals will
@@ -106,14 +106,14 @@ pub struct Cells {
     /// For each production, the column of its nonterminal.
     columns: Vec<u32>,
     raw: OnceLock<Box<Cells>>,
+    limits: Limits,
     pub(crate) ranks: Option<Ranks>,
 }
 
 impl Cells {
     /// Lays out `table`.
     pub fn new(table: Table, limits: &Limits) -> Result<Cells, LimitExceeded> {
-        limits.check(billhook_grammar::Limit::Table, lay_out::size(&table).saturating_mul(4))?;
-        Ok(lay_out::cells(table))
+        lay_out::cells(table, limits)
     }
 
     /// The table that this was made from.
@@ -126,7 +126,9 @@ impl Cells {
         if self.table.dropped().is_empty() {
             return self;
         }
-        self.raw.get_or_init(|| Box::new(lay_out::cells(self.table.raw())))
+        let lay_out =
+            || Cells::new(self.table.raw(), &self.limits).expect("it is no larger than this one");
+        self.raw.get_or_init(|| Box::new(lay_out()))
     }
 
     /// The automaton's state for a row. The first state's row is 0.

@@ -3,6 +3,7 @@
 //! Class 2 lets a token both begin and follow an A that can be empty, provided that only another
 //! A could take it later: then the parser loses no sentence by taking it now. Options and lists
 //! have no names, so two of them count as the same A where they go on with the same symbols.
+//! With guards, the choices must be clear after each class of gap.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -11,6 +12,7 @@ use billhook_grammar::graph::Graph;
 use billhook_grammar::{FirstSets, Grammar, NonterminalId, ProductionId, Symbol, TokenId};
 
 use super::{Obstacle, View};
+use crate::table::guards::{GapClasses, GuardedFirst};
 
 /// Whether a grammar has a predictive parser. Every LL(1) grammar is in Class 2.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +25,12 @@ pub struct Classes {
 
 /// The predictive classes of the part of `grammar` that `start` uses.
 pub fn classes(grammar: &Grammar, start: NonterminalId) -> Classes {
-    Lookahead::new(&View::of(grammar), start).classes()
+    let view = View::of(grammar);
+    let all = Lookahead::by_gap(&view, start).1.into_iter().map(|own| own.classes());
+    all.fold(Classes { ll1: Ok(()), class2: Ok(()) }, |one, other| Classes {
+        ll1: one.ll1.and(other.ll1),
+        class2: one.class2.and(other.class2),
+    })
 }
 
 /// A view with the sets that a predictive parser chooses by.
@@ -31,25 +38,37 @@ pub(super) struct Lookahead<'v> {
     view: &'v View,
     grammar: &'v Grammar,
     useful: Vec<bool>,
-    pub first: FirstSets,
-    pub follow: BitRows,
+    first: FirstSets,
+    guarded: Option<GuardedFirst>,
+    follow: BitRows,
     /// For each nonterminal, the useful productions that have it.
     users: Graph,
 }
 
 impl<'v> Lookahead<'v> {
-    pub fn new(view: &'v View, start: NonterminalId) -> Self {
+    /// The class of each gap, and the sets of each class.
+    pub fn by_gap(view: &'v View, start: NonterminalId) -> ([usize; 4], Vec<Self>) {
+        let GapClasses { of, holds } = GapClasses::new(&view.grammar);
+        let guarded =
+            |holds| view.grammar.has_guards().then(|| GuardedFirst::new(&view.grammar, holds));
+        (of, holds.into_iter().map(|holds| Lookahead::new(view, start, guarded(holds))).collect())
+    }
+
+    fn new(view: &'v View, start: NonterminalId, guarded: Option<GuardedFirst>) -> Self {
         let grammar = &view.grammar;
         let useful = grammar.useful([start]);
         let first = grammar.first_sets();
-        let follow = grammar.follow_sets(start, &first);
+        let follow = match &guarded {
+            None => grammar.follow_sets(start, &first),
+            Some(guarded) => guarded.follow_sets(grammar, start, &useful),
+        };
         let mut uses: Vec<_> = (grammar.production_ids().filter(|p| useful[p.index()]))
             .flat_map(|p| grammar[p].arguments().map(move |child| (child.0, p.0)))
             .collect();
         uses.sort_unstable();
         uses.dedup();
         let users = Graph::new(grammar.nonterminals.len(), &uses);
-        Lookahead { view, grammar, useful, first, follow, users }
+        Lookahead { view, grammar, useful, first, guarded, follow, users }
     }
 
     /// The useful productions of a nonterminal.
@@ -57,11 +76,18 @@ impl<'v> Lookahead<'v> {
         self.grammar[of].productions.iter().copied().filter(|p| self.useful[p.index()])
     }
 
-    /// The tokens that a production can begin with.
-    pub fn starters(&self, production: ProductionId) -> Vec<TokenId> {
-        let mut set = self.follow.empty_row();
-        self.first.add(self.grammar, &self.grammar[production].rhs, &mut set);
-        bits::members(&set).map(TokenId::new).collect()
+    /// The tokens that a production can begin with, and those that can follow it where it is empty.
+    pub fn choosers(&self, production: ProductionId) -> [Vec<TokenId>; 2] {
+        let (own, mut first) = (&self.grammar[production], self.follow.empty_row());
+        let mut after = self.follow.row(own.lhs.index()).to_vec();
+        match &self.guarded {
+            Some(guarded) => {
+                _ = bits::intersect(&mut after, &guarded.add(&own.rhs, Some(own), 0, &mut first))
+            }
+            None if self.first.add(self.grammar, &own.rhs, &mut first) => {}
+            None => after.clear(),
+        }
+        [first, after].map(|set| bits::members(&set).map(TokenId::new).collect())
     }
 
     pub fn classes(&self) -> Classes {
@@ -111,28 +137,25 @@ impl<'v> Lookahead<'v> {
         ll1: &mut Result<(), Obstacle>,
     ) -> Result<(), Obstacle> {
         let choice = |production: ProductionId| self.view.choices[production.index()];
-        let mut takers = BTreeMap::new();
-        let mut empty = None;
+        let (mut takers, mut leavers) = (BTreeMap::new(), BTreeMap::new());
         for production in self.productions(nonterminal) {
-            for token in self.starters(production) {
+            let [first, after] = self.choosers(production);
+            for token in first {
                 if let Some(earlier) = takers.insert(token, production) {
                     return Err(Obstacle::SameStart([earlier, production].map(choice), token));
                 }
             }
-            if self.grammar.nullable(&self.grammar[production].rhs)
-                && let Some(earlier) = empty.replace(production)
+            if let Some(earlier) =
+                after.into_iter().find_map(|token| leavers.insert(token, production))
             {
                 return Err(Obstacle::BothEmpty([earlier, production].map(choice)));
             }
         }
-        let Some(empty) = empty else { return Ok(()) };
         let mut followers = None;
         for (token, taking) in takers {
-            if taking == empty
-                || !bits::contains(self.follow.row(nonterminal.index()), token.index())
-            {
+            let Some(&empty) = leavers.get(&token).filter(|&&empty| empty != taking) else {
                 continue;
-            }
+            };
             let rival = (followers.get_or_insert_with(|| self.followers(nonterminal)).iter())
                 .find(|(symbol, _)| self.competes(*symbol, taking, token))
                 .map(|&(_, production)| choice(production).production);

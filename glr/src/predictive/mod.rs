@@ -4,6 +4,7 @@
 
 mod classes;
 mod driver;
+mod goals;
 mod obstacle;
 mod table;
 mod view;

@@ -5,8 +5,7 @@
 use std::sync::Arc;
 
 use billhook_grammar::{
-    FirstSets, Grammar, GrammarError, Limit, Limits, NonterminalId, Problem, ProductionId, Symbol,
-    TokenId, bits,
+    Gap, Grammar, GrammarError, Limit, Limits, NonterminalId, Problem, ProductionId, TokenId,
 };
 
 use super::classes::Lookahead;
@@ -18,7 +17,8 @@ pub struct Table {
     grammar: Arc<Grammar>,
     start: NonterminalId,
     view: View,
-    first: FirstSets,
+    /// Where the cells begin that hold after each gap.
+    by_gap: [usize; 4],
     width: usize,
     cells: Vec<u32>,
 }
@@ -36,28 +36,30 @@ impl Table {
         // The lexer has two kinds of its own, whose columns stay empty.
         let width = grammar.tokens.len() + 2;
         let size = view.grammar.nonterminals.len().saturating_mul(width);
+        let (classes, lookaheads) = Lookahead::by_gap(&view, start);
         limits
-            .check(Limit::Table, size.saturating_mul(size_of::<u32>()))
+            .check(Limit::Table, size.saturating_mul(lookaheads.len() * size_of::<u32>()))
             .map_err(|limit| Problem::limit(0..0, limit))?;
-        let lookahead = Lookahead::new(&view, start);
-        lookahead.classes().class2.map_err(|obstacle| {
-            let mut problem = obstacle.problem(&grammar);
-            problem.message.insert_str(0, "the grammar is neither LL(1) nor in Class 2: ");
-            problem
-        })?;
-        let mut cells = vec![NONE; size];
-        for (nonterminal, row) in view.grammar.nonterminal_ids().zip(cells.chunks_mut(width)) {
-            let is_empty = |&p: &ProductionId| view.grammar.nullable(&view.grammar[p].rhs);
-            if let Some(empty) = lookahead.productions(nonterminal).find(is_empty) {
-                let follow = lookahead.follow.row(nonterminal.index());
-                bits::members(follow).for_each(|token| row[token] = empty.0);
-            }
-            for production in lookahead.productions(nonterminal) {
-                lookahead.starters(production).iter().for_each(|t| row[t.index()] = production.0);
+        let mut cells = vec![NONE; size * lookaheads.len()];
+        for (lookahead, cells) in lookaheads.into_iter().zip(cells.chunks_mut(size)) {
+            lookahead.classes().class2.map_err(|obstacle| {
+                let mut problem = obstacle.problem(&grammar);
+                problem.message.insert_str(0, "the grammar is neither LL(1) nor in Class 2: ");
+                problem
+            })?;
+            for (nonterminal, row) in view.grammar.nonterminal_ids().zip(cells.chunks_mut(width)) {
+                for production in lookahead.productions(nonterminal) {
+                    let [first, after] = lookahead.choosers(production);
+                    first.iter().for_each(|token| row[token.index()] = production.0);
+                    for token in after {
+                        if row[token.index()] == NONE {
+                            row[token.index()] = production.0;
+                        }
+                    }
+                }
             }
         }
-        let first = lookahead.first;
-        Ok(Table { grammar, start, view, first, width, cells })
+        Ok(Table { grammar, start, view, by_gap: classes.map(|class| class * size), width, cells })
     }
 
     /// The grammar as it is written.
@@ -69,25 +71,16 @@ impl Table {
         self.start
     }
 
-    /// Whether a nonterminal of the view can begin with `token`.
-    pub(super) fn can_begin(&self, nonterminal: NonterminalId, token: TokenId) -> bool {
-        self.predict(nonterminal, token).is_some()
-            && bits::contains(self.first.0.row(nonterminal.index()), token.index())
-    }
-
-    /// The tokens that can come first when these symbols of the view are all that is left.
-    pub(super) fn starters(&self, symbols: &[Symbol]) -> Vec<TokenId> {
-        let mut set = self.first.0.empty_row();
-        if self.first.add(&self.view.grammar, symbols, &mut set) {
-            bits::insert(&mut set, TokenId::END.index());
-        }
-        bits::members(&set).map(TokenId::new).collect()
-    }
-
-    /// The production of the view to expand `nonterminal` by, when `token` is next.
+    /// The production of the view to expand `nonterminal` by, when `token` is next after `gap`.
     #[inline]
-    pub fn predict(&self, nonterminal: NonterminalId, token: TokenId) -> Option<ProductionId> {
-        let cell = self.cells[nonterminal.index() * self.width + token.index()];
+    pub fn predict(
+        &self,
+        nonterminal: NonterminalId,
+        token: TokenId,
+        gap: Gap,
+    ) -> Option<ProductionId> {
+        let cell =
+            self.cells[self.by_gap[gap.index()] + nonterminal.index() * self.width + token.index()];
         (cell != NONE).then_some(ProductionId(cell))
     }
 

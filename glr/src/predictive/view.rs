@@ -6,8 +6,8 @@
 //! following them meets the shifts and reductions of an LR parser, in the same order.
 
 use billhook_grammar::{
-    Declarations, Field, Grammar, Nonterminal, NonterminalId, Origin, Production, ProductionId,
-    Symbol, TokenId,
+    Declarations, Field, Grammar, GuardId, Nonterminal, NonterminalId, Origin, Production,
+    ProductionId, Symbol, TokenId,
 };
 use hashbrown::HashMap;
 
@@ -22,6 +22,8 @@ pub enum Instruction {
     Expand(NonterminalId),
     /// Complete this production of the original grammar.
     Reduce(ProductionId),
+    /// Go on only if this guard holds.
+    Check(GuardId),
 }
 
 impl Instruction {
@@ -29,7 +31,7 @@ impl Instruction {
         match self {
             Instruction::Match(token) => Some(Symbol::Token(token)),
             Instruction::Expand(nonterminal) => Some(Symbol::Nonterminal(nonterminal)),
-            Instruction::Reduce(_) => None,
+            Instruction::Reduce(_) | Instruction::Check(_) => None,
         }
     }
 }
@@ -70,6 +72,18 @@ impl Branch {
 
     fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
         self.steps.iter().filter_map(|step| step.symbol())
+    }
+
+    /// Its guards, each with the number of symbols before it.
+    fn guards(&self) -> Vec<(u32, GuardId)> {
+        let (mut guards, mut dot) = (Vec::new(), 0);
+        for &step in &self.steps {
+            match step {
+                Instruction::Check(guard) => guards.push((dot, guard)),
+                _ => dot += u32::from(step.symbol().is_some()),
+            }
+        }
+        guards
     }
 }
 
@@ -167,19 +181,24 @@ impl Builder<'_> {
     ) -> Vec<Branch> {
         let original = self.original;
         let mut branches = Vec::new();
-        for group in group_by_first(productions.iter().copied(), |&p| original[p].rhs.get(dot)) {
+        let part = |production: &Production, at: usize| {
+            Some((production.guards_at(at).collect::<Vec<_>>(), *production.rhs.get(at)?))
+        };
+        for group in group_by_first(productions.iter().copied(), |&p| part(&original[p], dot)) {
             let leader = &original[group[0]];
             let all =
                 |holds: &dyn Fn(&Production) -> bool| group.iter().all(|&p| holds(&original[p]));
             let mut branch = Branch::empty(Choice { production: group[0], dot });
             let mut at = dot;
-            while at < leader.rhs.len() && all(&|other| other.rhs.get(at) == leader.rhs.get(at)) {
+            while at < leader.rhs.len() && all(&|other| part(other, at) == part(leader, at)) {
+                branch.steps.extend(leader.guards_at(at).map(Instruction::Check));
                 let agreed = all(&|other| other.fields[at] == leader.fields[at]);
                 let field = if agreed { leader.fields[at].clone() } else { Field::Unnamed };
                 branch.push(leader.rhs[at], field);
                 at += 1;
             }
             if let [only] = group[..] {
+                branch.steps.extend(leader.guards_at(at).map(Instruction::Check));
                 branch.steps.push(Instruction::Reduce(only));
             } else {
                 let rest = self.helper(leader.lhs, Origin::Helper);
@@ -218,8 +237,8 @@ impl Builder<'_> {
                 productions.push(Production {
                     lhs: NonterminalId::new(lhs),
                     rhs: branch.symbols().collect(),
+                    guards: branch.guards(),
                     fields: branch.fields,
-                    guards: Vec::new(),
                     label: source.label.clone(),
                     alternative: source.alternative,
                     span: source.span.clone(),
@@ -239,9 +258,10 @@ impl Builder<'_> {
     }
 }
 
-fn shape(branch: &Branch, alike: &[NonterminalId]) -> Vec<Symbol> {
+fn shape(branch: &Branch, alike: &[NonterminalId]) -> (Vec<Symbol>, Vec<(u32, GuardId)>) {
     let merged = |symbol: Symbol| symbol.nonterminal().map(|id| alike[id.index()]);
-    branch.symbols().map(|symbol| merged(symbol).map_or(symbol, Symbol::Nonterminal)).collect()
+    let symbols = branch.symbols().map(|symbol| merged(symbol).map_or(symbol, Symbol::Nonterminal));
+    (symbols.collect(), branch.guards())
 }
 
 /// Gathers the sequences that have the same `first` symbol, in order. Empty ones stay alone.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use billhook_grammar::graph::Graph;
 use billhook_grammar::{Grammar, NonterminalId, ProductionId, Symbol, TokenId, id_type};
+use smallvec::SmallVec;
 
 use super::Action;
 
@@ -152,5 +153,35 @@ impl Automaton {
             .states()
             .flat_map(|from| self.transitions(from).iter().map(move |(_, to)| (to.0, from.0)));
         Graph::new(self.states().len(), &edges.collect::<Vec<_>>())
+    }
+}
+
+/// The kernel items of one state, by the token that they read next.
+pub(super) struct KernelIndex {
+    by_token: Vec<(TokenId, Item)>,
+    /// Those that are complete, or go on with a nonterminal.
+    others: Vec<Item>,
+}
+
+impl KernelIndex {
+    pub fn new(automaton: &Automaton, state: StateId) -> KernelIndex {
+        let (mut by_token, mut others) = (Vec::new(), Vec::new());
+        for &item in automaton.kernel(state) {
+            match automaton.remainder(item).first() {
+                Some(&Symbol::Token(token)) => by_token.push((token, item)),
+                _ => others.push(item),
+            }
+        }
+        by_token.sort_unstable();
+        KernelIndex { by_token, others }
+    }
+
+    /// The items, in order, but for those whose next symbol is another token.
+    pub fn before(&self, token: TokenId) -> SmallVec<[Item; 4]> {
+        let from = &self.by_token[self.by_token.partition_point(|own| own.0 < token)..];
+        let own = from.iter().take_while(|own| own.0 == token).map(|own| own.1);
+        let mut items: SmallVec<_> = own.chain(self.others.iter().copied()).collect();
+        items.sort_unstable();
+        items
     }
 }

@@ -4,15 +4,17 @@
 //! once for each kind of gap that the grammar's guards tell apart, in the usual way but for these masks.
 
 use billhook_grammar::bits::{self, BitRows};
-use billhook_grammar::{Gap, Grammar, GuardId, Production, Symbol, TokenId};
+use billhook_grammar::{Gap, Grammar, GuardId, NonterminalId, Production, Symbol, TokenId};
 use smallvec::SmallVec;
 
+use super::lookahead::Flow;
+
 /// A set of tokens, as bits.
-pub(super) type TokenMask = SmallVec<[u64; 4]>;
+pub(crate) type TokenMask = SmallVec<[u64; 4]>;
 
 /// The kinds of gap that a grammar's guards tell apart.
 #[derive(Debug)]
-pub(super) struct GapClasses {
+pub(crate) struct GapClasses {
     /// The class of each gap, by [`Gap::index`].
     pub of: [usize; 4],
     /// For each class and guard, the tokens before which the guard holds.
@@ -41,7 +43,7 @@ impl GapClasses {
 
 /// First tokens that heed the guards, for one class of gap.
 #[derive(Debug)]
-pub(super) struct GuardedFirst {
+pub(crate) struct GuardedFirst {
     holds: BitRows,
     /// By nonterminal: the tokens that it can begin with, and those before which it can be empty.
     first: BitRows,
@@ -63,6 +65,23 @@ impl GuardedFirst {
             }
         }
         sets
+    }
+
+    /// For each nonterminal, the tokens that can follow it in the `useful` productions of `start`.
+    pub fn follow_sets(&self, grammar: &Grammar, start: NonterminalId, useful: &[bool]) -> BitRows {
+        let mut rows = BitRows::new(grammar.nonterminals.len(), grammar.tokens.len());
+        bits::insert(rows.row_mut(start.index()), TokenId::END.index());
+        let mut flow = Flow::default();
+        for (production, _) in grammar.productions.iter().zip(useful).filter(|own| *own.1) {
+            for (dot, symbol) in (1..).zip(&production.rhs) {
+                let Some(child) = symbol.nonterminal() else { continue };
+                let row = rows.row_mut(child.index());
+                let mask = self.add(&production.rhs, Some(production), dot, row);
+                flow.add(child.0, production.lhs.0, Some(mask));
+            }
+        }
+        flow.close(&mut rows, grammar.nonterminals.len());
+        rows
     }
 
     /// Adds the tokens that `symbols` can begin with from `dot` on, and gives those before which they can

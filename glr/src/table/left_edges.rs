@@ -6,7 +6,8 @@
 use billhook_grammar::{DeclarationId, Edge, Rivalries};
 use hashbrown::{HashMap, HashSet};
 
-use super::prune::{EdgeBans, ban_by};
+use super::automaton::KernelIndex;
+use super::edge_bans::{EdgeBans, ban_by};
 use super::{Action, Automaton, Base, Item, Reason, StateId, Table};
 
 /// A kernel item in its state.
@@ -104,7 +105,7 @@ fn drop_in(
     let grammar = automaton.grammar();
     let mut actions = Vec::new();
     table.for_each_action(state, |token, action| actions.push((token, action)));
-    let mut going_on = HashSet::new();
+    let (kernel, mut going_on) = (KernelIndex::new(automaton, state), HashSet::new());
     for (token, action) in actions {
         let serves = |item: &Item| {
             let rest = automaton.remainder(*item);
@@ -120,7 +121,7 @@ fn drop_in(
                 Action::Accept => false,
             }
         };
-        let served: Vec<_> = automaton.kernel(state).iter().copied().filter(serves).collect();
+        let served: Vec<_> = kernel.before(token).into_iter().filter(serves).collect();
         match served.iter().map(|&item| starts.always_banned_by((state, item))).min().flatten() {
             Some(declaration) => {
                 table.remove(state, token, action, Reason::Declaration(declaration))

@@ -6,7 +6,8 @@
 mod automaton;
 mod build;
 mod departure;
-mod guards;
+mod edge_bans;
+pub(crate) mod guards;
 mod ielr;
 mod left_edges;
 mod lookahead;
@@ -15,6 +16,7 @@ mod project;
 mod prune;
 mod ranks;
 mod restore;
+mod right_edges;
 mod sets;
 mod settle;
 mod split;

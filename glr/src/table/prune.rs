@@ -3,21 +3,14 @@
 //! Yacc looks at the two productions of a conflict, and can lose sentences. This looks at every item that
 //! could go on from an action. When in doubt it keeps the action, and the filter removes the tree.
 
-use billhook_grammar::bits::{self, BitRows};
 use billhook_grammar::{Ban, DeclarationId, Edge, Grammar, ProductionId, Symbol, TokenId};
 use billhook_sppf::Settled;
 use hashbrown::HashMap;
 
+use super::edge_bans::EdgeBans;
 use super::left_edges::drop_advances;
-use super::lookahead::Flow;
-use super::{Action, Base, Item, Reason, StateId, Table};
-
-/// The items that ban one production, in order, and who says so.
-pub(super) type EdgeBans = Vec<(Item, DeclarationId)>;
-
-pub(super) fn ban_by(bans: &EdgeBans, item: Item) -> Option<DeclarationId> {
-    bans.binary_search_by_key(&item, |ban| ban.0).ok().map(|at| bans[at].1)
-}
+use super::right_edges::drop_reductions;
+use super::{Action, Base, Item, Reason, Table};
 
 pub(super) fn prune(base: &Base, table: &mut Table) -> Settled {
     let grammar = base.automaton.grammar();
@@ -78,90 +71,6 @@ fn drop_followed(base: &Base, table: &mut Table, protected: &[bool], settled: &m
             }
         }
     }
-}
-
-/// Drops a reduction before a token if every way on to that token passes an item that bans it.
-fn drop_reductions(base: &Base, table: &mut Table, bans: &[EdgeBans], settled: &mut [bool]) {
-    let Base { automaton, first, relations, .. } = base;
-    // Productions of one level have the same bans, and share one pass.
-    let mut groups: HashMap<&EdgeBans, Vec<(StateId, usize, ProductionId)>> = HashMap::new();
-    for state in automaton.states() {
-        for (number, production) in
-            automaton.reductions(state).filter(|r| !bans[r.1.index()].is_empty())
-        {
-            groups.entry(&bans[production.index()]).or_default().push((state, number, production));
-        }
-    }
-    for (bans, reductions) in groups {
-        let roots =
-            reductions.iter().flat_map(|reduction| relations.lookback.successors(reduction.1));
-        let (places, ways) = follow_sets_by_ban(base, bans, roots.copied());
-        for (state, number, production) in reductions {
-            let mut both = ways.empty_row();
-            for transition in relations.lookback.successors(number) {
-                bits::union(&mut both, ways.row(places[transition] as usize));
-            }
-            let (free, banned) = both.split_at(both.len() / 2);
-            for token in bits::members(banned).map(TokenId::new) {
-                if bits::contains(free, token.index()) {
-                    settled[production.index()] &=
-                        !bits::contains(table.sets.lookaheads.row(number), token.index());
-                    continue;
-                }
-                let reads = |item: Item| {
-                    first.can_begin(&automaton.grammar, automaton.remainder(item), token)
-                };
-                let by = bans.iter().find(|ban| reads(ban.0)).unwrap_or(&bans[0]).1;
-                table.remove(state, token, Action::Reduce(production), Reason::Declaration(by));
-            }
-        }
-    }
-}
-
-/// For the transitions that `roots` are included in, the tokens that can follow: in the first half of a
-/// row those reached past no ban, in the second those reached past one. The map gives their rows.
-fn follow_sets_by_ban(
-    base: &Base,
-    bans: &EdgeBans,
-    roots: impl Iterator<Item = u32>,
-) -> (HashMap<u32, u32>, BitRows) {
-    let Base { automaton, relations, follows, .. } = base;
-    let remainders = base.remainders();
-    let inclusions = |transition: u32| relations.included_in(transition);
-    let mut places = HashMap::new();
-    let mut transitions = Vec::new();
-    let mut work: Vec<u32> = roots.collect();
-    while let Some(transition) = work.pop() {
-        places.entry(transition).or_insert_with(|| {
-            work.extend(
-                inclusions(transition).filter(|way| ban_by(bans, way.0).is_none()).map(|way| way.1),
-            );
-            transitions.push(transition);
-            transitions.len() as u32 - 1
-        });
-    }
-    let half = automaton.grammar.tokens.len().div_ceil(64);
-    let mut ways = BitRows::new(transitions.len(), half * 128);
-    let mut flow = Flow::default();
-    for (place, &transition) in transitions.iter().enumerate() {
-        let (free, banned) = ways.row_mut(place).split_at_mut(half);
-        for &item in automaton.kernel(relations.targets[transition as usize]) {
-            remainders.add_direct(item, if ban_by(bans, item).is_some() { banned } else { free });
-        }
-        for (item, outer) in inclusions(transition) {
-            let after = follows.row(outer as usize);
-            match (ban_by(bans, item), remainders.mask(item)) {
-                (Some(_), None) => _ = bits::union(banned, after),
-                (Some(_), Some(mask)) => _ = bits::union_within(banned, after, &mask),
-                (None, mask) => {
-                    let halves = mask.map(|mask| mask.iter().chain(&mask).copied().collect());
-                    flow.add(place as u32, places[&outer], halves);
-                }
-            }
-        }
-    }
-    flow.close(&mut ways, transitions.len());
-    (places, ways)
 }
 
 /// A left edge passes over empty children, which puts the banned production in another state than the

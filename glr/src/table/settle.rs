@@ -3,6 +3,7 @@
 use billhook_grammar::{Binding, DeclarationId, Edge, ProductionId, Rivalries, TokenId};
 use hashbrown::HashMap;
 
+use super::automaton::KernelIndex;
 use super::project::projections;
 use super::{Action, Base, Reason, StateId, Table};
 
@@ -40,8 +41,9 @@ pub(super) fn by_declarations(base: &Base, table: &mut Table) {
         declared.marks.iter().map(|&(production, rank, by)| (production, (rank, by))).collect();
     let mut rivalries = Rivalries::new(grammar);
     for state in base.automaton.states() {
+        let kernel = &KernelIndex::new(&base.automaton, state);
         for token in table.conflicts(state) {
-            let mut cell = Cell { base, table, state, token };
+            let mut cell = Cell { base, table, kernel, state, token };
             let followed = declared
                 .nofollow
                 .iter()
@@ -65,6 +67,7 @@ pub(super) fn by_declarations(base: &Base, table: &mut Table) {
 struct Cell<'a> {
     base: &'a Base,
     table: &'a mut Table,
+    kernel: &'a KernelIndex,
     state: StateId,
     token: TokenId,
 }
@@ -122,8 +125,7 @@ impl Cell<'_> {
                     _ => true,
                 }
         };
-        automaton
-            .kernel(self.state)
+        (self.kernel.before(self.token))
             .iter()
             .filter(reads)
             .filter_map(|item| item.production)

@@ -48,17 +48,9 @@ impl Scanner<'_> {
         let mut questions = Questions {
             can_take,
             gap: Gap::of(self.text, skipped.from.offset, at),
-            sequence: SmallVec::new(),
+            sequence: self.layout_ahead(skipped),
             answers: SmallVec::new(),
         };
-        let mut ahead = skipped;
-        while let Some(layout) = self.layout_before(ahead, false) {
-            if layout.kind == lexer.invalid() {
-                break;
-            }
-            questions.sequence.push((layout.kind, Gap::NEWLINE));
-            ahead.from = layout.next;
-        }
         let plain = self.main_matches(at, &mut questions);
         let mut rivals = plain.clone().unwrap_or_default();
         if at == skipped.from.offset {

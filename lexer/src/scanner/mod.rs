@@ -27,6 +27,8 @@ pub struct Cursor {
     pub offset: usize,
     /// What `%indent` remembers.
     pub indent: IndentState,
+    /// Where the tokens are given and not read: the index of the next.
+    pub given: u32,
 }
 
 /// One way to read the next token.
@@ -172,7 +174,7 @@ impl<'a> Scanner<'a> {
             _ if self.indenter.is_none() || kind == TokenId::END => from.indent,
             own => from.indent.after(own.and_then(|own| own.role)),
         };
-        TokenReading { kind, start: span.start, next: Cursor { offset: span.end, indent } }
+        TokenReading { kind, start: span.start, next: Cursor { offset: span.end, indent, ..from } }
     }
 
     /// The first layout token that must come between `skipped` and a token, or the end of the input.
@@ -191,7 +193,7 @@ impl<'a> Scanner<'a> {
             Err(fault) => {
                 self.indent_faults.insert(end, fault);
                 let (kind, start) = (self.lexer.invalid(), line.unwrap_or(end));
-                TokenReading { kind, start, next: Cursor { offset: end, indent } }
+                TokenReading { kind, start, next: Cursor { offset: end, indent, ..from } }
             }
         })
     }
@@ -222,6 +224,23 @@ impl<'a> Scanner<'a> {
             Ok(matches) => self.lexer.leading(at, matches),
             Err(fault) => smallvec![self.invalid(at, &fault)],
         }
+    }
+
+    /// Every token and skip that matches at `at`, with its end, but for the immediate ones.
+    pub fn matching(&mut self, at: usize) -> impl Iterator<Item = (TokenId, usize)> + use<> {
+        (at < self.text.len()).then(|| self.main.matches(at).ok()).flatten().into_iter().flatten()
+    }
+
+    /// The layout tokens that must come between `skipped` and a token.
+    pub fn layout_ahead(&mut self, mut skipped: Skipped) -> SmallVec<[(TokenId, Gap); 4]> {
+        let (mut ahead, invalid) = (SmallVec::new(), self.lexer.invalid());
+        while let Some(layout) =
+            self.layout_before(skipped, false).filter(|own| own.kind != invalid)
+        {
+            ahead.push((layout.kind, Gap::NEWLINE));
+            skipped.from = layout.next;
+        }
+        ahead
     }
 
     /// Why no token starts at `at`, if none does.

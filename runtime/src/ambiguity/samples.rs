@@ -192,7 +192,7 @@ impl<'a> Sampler<'a> {
                 lexemes.push((token, text.len()..text.len() + 1));
                 text.push('x');
             }
-            match self.parse(Input { text: &text, tokens: Some(&lexemes) }) {
+            match self.parse(Input::with_tokens(&text, &lexemes)) {
                 Ok(forest) if forest.is_empty() => return Err(size(&forest)),
                 Ok(forest) => return Ok(Sample { tokens, gaps, forest: forest.into_owned() }),
                 Err(Failure::Syntax(stuck)) => match gaps.get_mut(stuck.index) {

@@ -132,8 +132,7 @@ impl<'a> Trials<'a> {
             after.iter().zip((moved(span.end) + 1..).step_by(2)).map(|(&id, at)| (id, at..at + 1)),
         );
         let left =
-            amended::parse(pipeline, Input { text: &text, tokens: Some(&lexemes) }, usize::MAX)
-                .ok()?;
+            amended::parse(pipeline, Input::with_tokens(&text, &lexemes), usize::MAX).ok()?;
         let nodes = written_nodes(&left);
         let stays = |&number: &usize| {
             let sketch = &place.sketches[number];

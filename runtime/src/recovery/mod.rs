@@ -145,7 +145,7 @@ impl Pipeline {
         let (tokens, mut recovery) = apply(&places, stops, &chosen);
         drop(places);
         let is_repaired = !recovery.mistakes.is_empty();
-        let input = if is_repaired { Input { tokens: Some(&tokens), ..input } } else { input };
+        let input = if is_repaired { Input::with_tokens(input.text, &tokens) } else { input };
         if is_repaired && let Some(forest) = self.attempt((engine, strict), input, budget)? {
             return Ok(Some((forest, recovery)));
         }

@@ -239,7 +239,11 @@ pub(super) fn only(token: TokenId) -> impl FnMut(&[(TokenId, Gap)]) -> bool {
 
 /// A place at which `%indent` takes no notice of line breaks.
 pub(super) fn within_line(offset: usize) -> Cursor {
-    Cursor { offset, indent: IndentState::default().after(Some(LayoutRole::OpeningBracket)) }
+    Cursor {
+        offset,
+        indent: IndentState::default().after(Some(LayoutRole::OpeningBracket)),
+        given: 0,
+    }
 }
 
 #[cfg(test)]
