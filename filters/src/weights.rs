@@ -166,6 +166,13 @@ impl Refiner for Scales {
         Site { node, reading }: Site,
         parts: &mut Vec<[Option<NodeId>; 2]>,
     ) -> Result<(), Exclusion> {
+        // The whole of a part can be a plain node, which is unpacked only now and has one tree.
+        let is_new =
+            |child: Child| child.node().is_some_and(|id| id.index() >= self.greatest.len());
+        if is_new(reading.first) || is_new(reading.rest) {
+            parts.push([None; 2]);
+            return Ok(());
+        }
         let weight = self.of_reading(node.dot(), reading);
         if let Some(wanted) = standard.map(|id| self.greatest[id.index()])
             && weight.sum < wanted.sum

@@ -40,6 +40,7 @@ struct Chooser<'c, 'a> {
     place: &'c AmbiguousNode<'a>,
     excerpt: Forest<'a>,
     family: OnceCell<Vec<Sample>>,
+    doubt_before: OnceCell<u64>,
     screened: HashMap<String, Option<Selector>>,
     scores: HashMap<String, Score>,
     confirmed: HashMap<String, bool>,
@@ -58,6 +59,7 @@ pub(super) fn fixes<'a>(
         sampler,
         place,
         family: OnceCell::new(),
+        doubt_before: OnceCell::new(),
         screened: HashMap::new(),
         scores: HashMap::new(),
         confirmed: HashMap::new(),
@@ -135,7 +137,7 @@ impl Chooser<'_, '_> {
             .map(|own| self.score(own).doubt)
             .collect();
         let Some(&least) = doubts.iter().min() else { return };
-        let before = self.family.get().map_or(0, |family| samples::doubt_in(family));
+        let before = self.doubt_before();
         let tolerance = if least == 0 { 0 } else { before.saturating_sub(least) / 3 };
         let grammar = self.trials.forest.grammar();
         chosen.sort_by_cached_key(|own| {
@@ -155,7 +157,14 @@ impl Chooser<'_, '_> {
         let mut seen = HashSet::new();
         let mut all: Vec<_> = lines.iter().filter_map(|line| self.screen(line)).collect();
         all.retain(|own| own.readings.contains(&number) && seen.insert(own.text.clone()));
-        all.sort_by_cached_key(|own| (self.score(own), own.readings.len()));
+        all.sort_by_cached_key(|own| {
+            let Score { lost, mut doubt } = self.score(own);
+            // A weight acts everywhere, and so happens to settle other things. That is not to count.
+            if doubt > 0 && matches!(own.line, Line::Weight(..)) {
+                doubt += self.doubt_before().saturating_sub(doubt) / 4;
+            }
+            (lost, doubt, own.readings.len())
+        });
         all
     }
 
@@ -180,6 +189,12 @@ impl Chooser<'_, '_> {
             self.screened.insert(text.clone(), selector);
         }
         self.screened[&text].clone()
+    }
+
+    /// The doubt in the family with no line added.
+    fn doubt_before(&self) -> u64 {
+        let family = self.family.get_or_init(|| self.sampler.family(self.place));
+        *self.doubt_before.get_or_init(|| samples::doubt_in(family))
     }
 
     fn score(&mut self, own: &Selector) -> Score {
