@@ -87,7 +87,8 @@ fn preferences_reach_every_item() {
             let by_nodes = judge.preferred(&all);
             let by_marks = without_losers(&by_nodes, |[mut own, mut rival]| {
                 while own.last() == rival.last() {
-                    (own.pop(), rival.pop());
+                    own.pop();
+                    rival.pop();
                 }
                 let rank = |run: &[&Tree]| if let [item] = run { judge.rank(item) } else { 0 };
                 rank(&own) < rank(&rival)
