@@ -36,7 +36,7 @@ pub struct SyntaxError {
     /// What could have stood there.
     pub expected: Vec<TokenId>,
     /// The other gaps after which the token itself could have stood there.
-    pub fitting_gaps: Vec<Gap>,
+    pub fitting_gaps: Box<[Gap]>,
     /// For text that is no token, why not.
     pub fault: Option<Fault>,
     /// Only the deterministic parser rejects the input: GLR finds a tree.
@@ -148,7 +148,7 @@ impl Pipeline {
             fault: (stuck.token.is_none() && stuck.indent_fault.is_none()).then(fault).flatten(),
             stuck,
             expected: expected.tokens,
-            fitting_gaps: expected.gaps,
+            fitting_gaps: expected.gaps.into(),
             is_lost: false,
         }
     }

@@ -38,43 +38,54 @@ fn goto_columns(table: &Table) -> Vec<usize> {
 pub(super) fn cells(table: Table, limits: &Limits) -> Result<Cells, LimitExceeded> {
     let (grammar, automaton) = (&**table.grammar(), table.automaton());
     limits.check(Limit::Table, BitRows::size(rows(&table), grammar.nonterminals.len()))?;
-    let (gotos, columns) = (grammar.tokens.len() + 2, goto_columns(&table));
-    let width = gotos + columns.iter().max().map_or(0, |last| last + 1);
-    let size = width.saturating_mul(rows(&table));
+    let (gotos, columns) = (grammar.tokens.len() + 3, goto_columns(&table));
+    let base = |number: usize| {
+        table.split_states().map_or(StateId::new(number), |split| split.states[number].base)
+    };
+    // A row ends with its last goto.
+    let (mut offsets, mut size) = (Vec::new(), 0usize);
+    for number in 0..rows(&table) {
+        offsets.push(size as Row);
+        let symbols = automaton.transitions(base(number)).iter().rev();
+        let own = symbols.map_while(|own| Some(columns[own.0.nonterminal()?.index()] + 1));
+        size = size.saturating_add(gotos + own.max().unwrap_or(0));
+    }
     limits.check(Limit::Table, size.saturating_mul(4))?;
     let asks_lexer = states_before_immediates(&table);
     let mut writer = RowWriter {
         table: &table,
         grammar,
-        width: width as u32,
+        offsets: &offsets,
         listed: Vec::new(),
         selections: Vec::new(),
         gathered: vec![vec![Actions::new(); grammar.tokens.len()]; table.gap_tables().len()],
     };
     // Made of plain zeros, the parts of a large table that stay errors are never touched.
     let mut cells = vec![Cell::ERROR; size];
-    for (number, cells) in (0..).zip(cells.chunks_mut(width)) {
+    for (number, &row) in (0..).zip(&offsets) {
+        let cells = &mut cells[row as usize..];
         let split = table.split_states().map(|split| (split, &split.states[number as usize]));
-        let state = split.map_or(StateId(number), |(_, own)| own.base);
+        let state = base(number as usize);
+        cells[gotos - 1] = state.0;
         match split {
             None => writer.write_plain(state, cells),
             Some((split, _)) => writer.write_split(split, number, cells),
         }
         if asks_lexer.get(state.index()) == Some(&true) {
-            writer.mark_for_lexer(number * width as u32, &mut cells[..gotos]);
+            writer.mark_for_lexer(row, &mut cells[..grammar.tokens.len()]);
         }
         for (symbol, next) in automaton.transitions(state).iter().rev() {
             let Some(nonterminal) = symbol.nonterminal() else { break };
-            cells[gotos + columns[nonterminal.index()]] = next.0 * width as u32;
+            cells[gotos + columns[nonterminal.index()]] = offsets[next.index()];
         }
         for (nonterminal, next) in split.iter().flat_map(|(_, own)| &own.gotos) {
-            cells[gotos + columns[nonterminal.index()]] = next * width as u32;
+            cells[gotos + columns[nonterminal.index()]] = offsets[*next as usize];
         }
     }
     let RowWriter { listed, selections, .. } = writer;
     Ok(Cells {
         limits: limits.clone(),
-        width: width as u32,
+        state_column: gotos as u32 - 1,
         cells: cells.into_iter().map(Cell).collect(),
         listed,
         selections,
@@ -108,7 +119,8 @@ fn states_before_immediates(table: &Table) -> Vec<bool> {
 struct RowWriter<'t> {
     table: &'t Table,
     grammar: &'t Grammar,
-    width: u32,
+    /// Where each state's row starts.
+    offsets: &'t [Row],
     listed: Vec<Listed>,
     selections: Vec<Selection>,
     /// The actions of the state at hand, by class of gap and token.
@@ -138,7 +150,7 @@ impl RowWriter<'_> {
             if self.gathered.iter().all(|gathered| gathered[token.index()].is_empty()) {
                 continue;
             }
-            let mut by_class = [(number * self.width, Cell(Cell::ERROR)); 4];
+            let mut by_class = [(self.offsets[number as usize], Cell(Cell::ERROR)); 4];
             let mut latest = None;
             for (class, table) in tables.iter().enumerate() {
                 let mut actions = std::mem::take(&mut self.gathered[class][token.index()]);
@@ -153,7 +165,7 @@ impl RowWriter<'_> {
                         actions.extend(others.find_map(|dropped| live(dropped.action)));
                     }
                     if !actions.is_empty() {
-                        by_class[class].0 = outcome.variant * self.width;
+                        by_class[class].0 = self.offsets[outcome.variant as usize];
                     }
                 }
                 let own = (actions, table.is_unsettled(state, token));
@@ -164,7 +176,7 @@ impl RowWriter<'_> {
                 latest = Some(own);
             }
             let by_gap = split.gap_classes.map(|class| by_class[class]);
-            *cell = match by_gap == [(number * self.width, by_gap[0].1); 4] {
+            *cell = match by_gap == [(self.offsets[number as usize], by_gap[0].1); 4] {
                 true => by_gap[0].1.0,
                 false => self.indirect(Selection { by_gap, asks_lexer: false }),
             };
@@ -222,7 +234,7 @@ impl RowWriter<'_> {
     #[inline]
     fn row_action(&self, action: Action) -> RowAction {
         match action {
-            Action::Shift(state) => RowAction::Shift(state.0 * self.width),
+            Action::Shift(state) => RowAction::Shift(self.offsets[state.index()]),
             Action::Reduce(production) => {
                 RowAction::Reduce(production, self.grammar[production].rhs.len() as u32)
             }

@@ -1,7 +1,7 @@
 //! A table laid out for the drivers: one row for each state, and one integer for each cell.
 //!
-//! A row has a column for each token, two that are always errors for the lexer's own kinds, and some for
-//! the nonterminals. States are known by the offset of their row.
+//! A row has a column for each token, two that are always errors for the lexer's own kinds, one for its
+//! state's number, and as many as its gotos need. States are known by the offset of their row.
 //!
 //! Where the token's kind is not enough to go by, the cell is *indirect*: [`Cells::select`] finds the real
 //! one. That is so where a guard asks about the gap before the token, or decides where nonterminals will
@@ -95,7 +95,7 @@ pub(crate) struct Selection {
 #[derive(Debug)]
 pub struct Cells {
     table: Table,
-    width: u32,
+    state_column: u32,
     cells: Vec<Cell>,
     listed: Vec<Listed>,
     selections: Vec<Selection>,
@@ -133,10 +133,7 @@ impl Cells {
 
     /// The automaton's state for a row. The first state's row is 0.
     pub fn state(&self, row: Row) -> StateId {
-        let number = row / self.width;
-        self.table
-            .split_states()
-            .map_or(StateId(number), |split| split.states[number as usize].base)
+        StateId(self.cells[(row + self.state_column) as usize].0)
     }
 
     /// One cell, which may be indirect.

@@ -78,7 +78,8 @@ impl Starts {
                 let onwards =
                     || std::iter::successors(Some((state, item)), |&place| next(automaton, place));
                 if said.contains(&None) {
-                    starts.free.extend(onwards());
+                    // What follows a place that is known is known too.
+                    _ = onwards().all(|place| starts.free.insert(place));
                 }
                 if let Some(declaration) = said.into_iter().flatten().min() {
                     starts.banned.extend(onwards().map(|place| (place, declaration)));

@@ -240,5 +240,5 @@ fn syntax_error(places: &TokenLattice, place: u32, expected: Vec<TokenId>) -> Sy
         visible_start: word.span().start,
         indent_fault: None,
     };
-    SyntaxError { stuck, expected, fitting_gaps: Vec::new(), fault, is_lost: false }
+    SyntaxError { expected, fault, ..SyntaxError::at(stuck) }
 }
