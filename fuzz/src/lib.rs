@@ -29,7 +29,12 @@ pub fn read_and_parse(text: &str, read: fn(GrammarReader, &str) -> Result<Gramma
     match Parser::builder(&grammar).engine(engine).limits(small_limits()).build() {
         Ok(parser) => match parser.parse(input) {
             Ok(tree) => assert!(tree.to_string().starts_with('(')),
-            Err(error) => check_error(&error, input),
+            Err(error) => {
+                check_error(&error, input);
+                let recovered = parser.run(input).recover();
+                let errors = recovered.as_ref().map_or(&[][..], |recovered| recovered.errors());
+                errors.iter().for_each(|error| check_error(error, input));
+            }
         },
         Err(error) => check_error(&error, grammar.source()),
     }

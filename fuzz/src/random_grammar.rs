@@ -5,6 +5,8 @@ use std::fmt::Write;
 /// `ab` may be soft, and is then also `a` and `b`, or a `WORD`.
 const TOKENS: [&str; 6] = ["\"a\"", "\"b\"", "\"+\"", "\"*\"", "\"ab\"", "WORD"];
 const TEXTS: [&str; 6] = ["a", "b", "+", "*", "ab", "xy"];
+const GUARDS: [&str; 6] =
+    ["%newline", "!%newline", "%space", "!%space", "&\"a\"", "!(\"b\" | %end)"];
 const NONTERMINALS: [&str; 4] = ["s", "e", "t", "_h"];
 const MAX_TOKENS: usize = 12;
 
@@ -47,7 +49,7 @@ impl RandomGrammar {
         });
         let mut grammar =
             RandomGrammar { alternatives: alternatives.collect(), source: String::new() };
-        let mut source = String::from("%skip / / ;\n%token WORD /ab|xy/ ;\n");
+        let mut source = String::from("%skip /\\s/ ;\n%token WORD /ab|xy/ ;\n");
         for (number, Alternative(own, symbols)) in grammar.alternatives.iter().enumerate() {
             write!(source, "{} :", NONTERMINALS[*own]).unwrap();
             for &(symbol, suffix) in symbols {
@@ -55,7 +57,8 @@ impl RandomGrammar {
                     Symbol::Token(token) => TOKENS[token],
                     Symbol::Nonterminal(nonterminal) => NONTERMINALS[nonterminal],
                 };
-                write!(source, " {name}{suffix}").unwrap();
+                let guard = GUARDS.get(47 - choices.below(48)).unwrap_or(&"");
+                write!(source, " {name}{suffix} {guard}").unwrap();
             }
             writeln!(source, "{} -> p{number} ;", if symbols.is_empty() { " %empty" } else { "" })
                 .unwrap();
@@ -72,7 +75,7 @@ impl RandomGrammar {
     fn declaration(&self, choices: &mut Choices) -> String {
         let [p, q] = [(); 2].map(|()| choices.below(self.alternatives.len()));
         let side = ["left", "right", "nonassoc"][choices.below(3)];
-        match choices.below(10) {
+        match choices.below(14) {
             0 => format!("%priority {side}(p{p})"),
             1 => format!("%priority p{p} > p{q}"),
             2 => format!("%{side} p{p} : p{q}"),
@@ -82,6 +85,9 @@ impl RandomGrammar {
             6 => format!("%prefer p{p}"),
             7 => format!("%avoid p{p}"),
             8 => format!("%longest p{p}"),
+            9 => format!("%weight p{p} : {}", choices.below(5) as i32 - 2),
+            10 => format!("%contextual {}", TOKENS.get(choices.below(7)).unwrap_or(&"")),
+            11 => format!("%immediate {}", TOKENS[choices.below(6)]),
             _ => "%soft \"ab\"".into(),
         }
     }
@@ -138,6 +144,7 @@ impl RandomGrammar {
                 TEXTS.get(choices.below(7)).unwrap_or(&"?"),
             );
         }
-        words.join([" ", ""][choices.below(2)])
+        let gaps = [[" "; 3], [""; 3], [" ", "", "\n"]][choices.below(3)];
+        words.iter().flat_map(|word| [word, gaps[choices.below(3)]]).collect()
     }
 }
