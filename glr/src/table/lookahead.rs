@@ -81,13 +81,29 @@ impl Flow {
 
     /// Lets `count` rows flow until nothing changes.
     pub fn close(&self, rows: &mut BitRows, count: usize) {
-        let (open, mut passing) = (Graph::new(count, &self.open), rows.empty_row());
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            rows.close_over(&open);
-            for (into, from, mask) in &self.masked {
-                passing.copy_from_slice(rows.row(*from as usize));
-                changed |= bits::union_within(rows.row_mut(*into as usize), &passing, mask);
+        if self.masked.is_empty() {
+            return rows.close_over(&Graph::new(count, &self.open));
+        }
+        let mut edges = self.open.clone();
+        edges.extend(self.masked.iter().map(|edge| (edge.0, edge.1)));
+        let numbered: Vec<_> = self.masked.iter().map(|edge| edge.0).zip(0..).collect();
+        let (open, masked) = (Graph::new(count, &self.open), Graph::new(count, &numbered));
+        let mut own = rows.empty_row();
+        // With a mask on a cycle, the rows of a component can differ. So each is swept until it is stable.
+        for component in Graph::new(count, &edges).components().iter() {
+            let mut changed = true;
+            while std::mem::take(&mut changed) {
+                for member in component.iter().rev().map(|&member| member as usize) {
+                    own.copy_from_slice(rows.row(member));
+                    for &from in open.successors(member) {
+                        bits::union(&mut own, rows.row(from as usize));
+                    }
+                    for &edge in masked.successors(member) {
+                        let (_, from, mask) = &self.masked[edge as usize];
+                        bits::union_within(&mut own, rows.row(*from as usize), mask);
+                    }
+                    changed |= bits::union(rows.row_mut(member), &own) && component.len() > 1;
+                }
             }
         }
     }
