@@ -150,3 +150,19 @@ fn a_forest_too_large_to_spell_out_is_an_error() {
     assert_eq!((ran.status, &*ran.out), (2, ""));
     assert!(ran.err.contains("4 MiB"), "{}", ran.err);
 }
+
+#[test]
+#[ignore = "needs Node.js"]
+fn the_page_marks_only_the_items_of_a_list_that_are_in_doubt() {
+    let model = include_str!("../../sppf/src/export/page/model.js");
+    let rules = r#"s : {(x | y) ","}+ ; x : "b" | "a" | "c" ; y : "a" | "c" ;"#;
+    let page =
+        crate::spaced(rules).forest("b, b, a, b, c").unwrap().html("list").unwrap().to_string();
+    let data = page.split_once(r#"id="data">"#).unwrap().1.split_once("</script>").unwrap().0;
+    let script = format!(
+        "const document = {{ getElementById: () => ({{ textContent: process.argv[1] }}) }};\n{model}\n\
+         console.log(nodes.filter(isAmbiguous).map((n) => data.text.slice(n.doubtFrom, n.to)).sort().join());"
+    );
+    let ran = std::process::Command::new("node").args(["-e", &script, data]).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&ran.stdout), "a,c\n", "{ran:?}");
+}

@@ -172,6 +172,14 @@ fn a_table_of_operators_keeps_what_is_declared() {
 }
 
 #[test]
+fn no_table_is_offered_that_spreads_a_nonassoc() {
+    let rules = r#"e : "n" | e "+" e -> add | e "&&" e -> and | e "??" e -> other ; %nonassoc and : other ;"#;
+    // One order for all three would make `&&` and `??` meet in the last of these.
+    let kept = ["n && n && n", "n ?? n ?? n", "n && n + n ?? n"];
+    assert_eq!(harmless_fixes(rules, "n + n && n", &kept)[0], "%priority add > and ;");
+}
+
+#[test]
 fn a_loss_behind_a_guard_is_found() {
     // `%nofollow run : "("` would reject a call that is followed by a line such as `(f, f) = f`.
     let rules = r#"s : stmt+ ; stmt : e -> run | %newline "(" e "," e ")" "=" e -> unpack ;

@@ -79,7 +79,7 @@ fn in_other_styles() {
     settle_all(include_str!("natural/mixed.txt"));
 }
 
-/// In these, the rivals have the same nodes and differ at any depth, which no declaration can speak of.
+/// On these, the first fixes leave some long sentences ambiguous.
 #[test]
 fn where_the_lines_run_out_no_sentence_is_lost() {
     for rules in include_str!("natural/unsettled.txt").split("\n\n") {

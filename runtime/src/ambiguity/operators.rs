@@ -212,10 +212,14 @@ fn levels(grammar: &Grammar, family: &[Operator]) -> Vec<Level> {
         let room = from..below.unwrap_or(levels.len()).max(from);
         let associativity = |own: &Operator| binding(own, own).unwrap_or(CUSTOM[own.level].1);
         let is_peer = |other: &Operator| match binding(own, other) {
+            // That two operators may not meet says nothing of their levels, or of either with itself.
+            Some(Binding::Neither) => {
+                [own, other].iter().all(|it| associativity(it) == Binding::Neither)
+            }
             Some(said) => binding(other, own) == Some(said),
             None => own.level == other.level && associativity(own) == associativity(other),
         };
-        match room.clone().find(|&at| levels[at].iter().any(|other| is_peer(other))) {
+        match room.clone().find(|&at| levels[at].iter().all(|other| is_peer(other))) {
             Some(at) => levels[at].push(own),
             None => {
                 let looser = room.clone().find(|&at| levels[at][0].level > own.level);

@@ -118,7 +118,7 @@ impl<'a> Sampler<'a> {
         let sources = [&own[..], &self.forms.pieces];
         let sentences = distinct(self.around(&seeds, &sources, [NEIGHBOURS, RANDOM], 5, rng));
         // A filter goes through the contests before it starts on a forest.
-        let each = (grammar.declarations.contests.len() / 8 + added.contests.len()) / 4;
+        let each = (grammar.declarations.contests.len() / 8 + added.contests.len()) / 24;
         let affordable = some_of(sentences, SEARCH_STEPS / (each + 1), rng);
         self.samples(affordable, 2 * SEARCH_STEPS, each)
             .find_map(|sample| self.lost(&sample, amended))

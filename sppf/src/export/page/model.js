@@ -48,6 +48,7 @@ function doubtStart(node) {
 function itemAfter(list, prefix) {
   for (;;) {
     const [first, ...rest] = childrenOf(list.readings[0]);
+    if (list.symbol.startsWith("{") && rest.length > 1) rest.shift(); // the separator
     if (first.to <= prefix.to || !first.readings.length) return (rest.find((child) => child.from < child.to) ?? list).from;
     list = first;
   }
