@@ -102,7 +102,11 @@ impl<'p> Checker<'p> {
 /// can be written. Everything else keeps its place in the source.
 fn with_external_tokens_as_names(parser: &Parser) -> Option<Parser> {
     let model = parser.grammar.model();
-    let own = model.tokens.iter().skip(1).filter(|token| token.matcher == Matcher::External);
+    let own = model
+        .tokens
+        .iter()
+        .skip(1)
+        .filter(|token| token.matcher == Matcher::External && !token.is_layout());
     let (mut source, mut added) = (parser.grammar.source().to_owned(), String::new());
     for Token { name, span, .. } in own.filter(|_| model.notation == Notation::Bh) {
         let line = span.start..span.end + source[span.end..].find(';')? + 1;

@@ -1,8 +1,10 @@
 //! Tokens that follow the parser, guards and indentation.
 
 mod brute;
+mod checking;
 mod indentation;
 mod oracle;
+mod rewriting;
 mod scanner;
 mod sentences;
 #[path = "../support/mod.rs"]

@@ -7,11 +7,11 @@ use crate::oracle::{Features, random_declarations, random_input, random_language
 use crate::support::random::Rules;
 use crate::support::{Rng, seeds};
 
-fn parser(source: &str) -> Parser {
+pub fn parser(source: &str) -> Parser {
     Parser::new(&Grammar::new(source).unwrap()).unwrap()
 }
 
-fn case(name: &str) -> String {
+pub fn case(name: &str) -> String {
     std::fs::read_to_string(format!("{}/tests/cases/lexing/{name}.bh", env!("CARGO_MANIFEST_DIR")))
         .unwrap()
 }

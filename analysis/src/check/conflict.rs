@@ -25,7 +25,8 @@ pub(super) fn conflicts(table: &Table, state: StateId) -> Vec<RivalActions> {
     let automaton = table.automaton();
     let mut found: Vec<RivalActions> = Vec::new();
     let mut numbers = hashbrown::HashMap::new();
-    for token in table.conflicts(state) {
+    let cells = |table| Table::conflicts(table, state).into_iter().map(move |token| (token, table));
+    for (token, table) in table.gap_tables().iter().flat_map(cells) {
         let actions = table.actions(state, token);
         let reads = |item: &Item| {
             table.first().can_begin(table.grammar(), automaton.remainder(*item), token)
@@ -45,7 +46,9 @@ pub(super) fn conflicts(table: &Table, state: StateId) -> Vec<RivalActions> {
             if number == found.len() {
                 found.push(RivalActions { state, tokens: Vec::new(), reduction, other, owners });
             }
-            found[number].tokens.push(token);
+            if !found[number].tokens.contains(&token) {
+                found[number].tokens.push(token);
+            }
         }
     }
     found
@@ -64,12 +67,10 @@ impl RivalActions {
         };
         let rule = |id: ProductionId, dot: Option<usize>| {
             let production = &grammar[id];
-            let symbols = match dot.map(|dot| production.rhs.split_at(dot)) {
-                Some((read, rest)) => {
-                    format!("{} • {}", grammar.symbols_text(read), grammar.symbols_text(rest))
-                }
-                None => grammar.symbols_text(&production.rhs),
-            };
+            let symbols = grammar.guarded_text(production, |at| {
+                let mark = if dot == Some(at) { "• " } else { "" };
+                format!("{mark}{}", grammar.symbol_text(production.rhs[at]))
+            });
             format!("`{} : {}`", grammar[production.lhs].name, shortened(&symbols, 80))
         };
         let owner = self.owners.iter().find_map(|item| Some((item.production?, item.dot as usize)));

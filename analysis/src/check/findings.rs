@@ -1,10 +1,15 @@
 //! What can be read off the rules and the tokens: useless ones, cycles and left recursion.
 
 use billhook_grammar::graph::Graph;
-use billhook_grammar::text::quoted;
-use billhook_grammar::{Matcher, NonterminalId, Notation, Problem, Symbol, TokenId};
+use billhook_grammar::text::shortened;
+use billhook_grammar::{Matcher, NonterminalId, Notation, Origin, Problem, Symbol};
 
 use billhook_runtime::Pipeline;
+use hashbrown::HashSet;
+
+use super::shadowed;
+use super::tester::Tester;
+use crate::sentences::Refined;
 
 /// What a finding is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +31,10 @@ pub enum FindingKind {
     IdleDeclaration,
     /// A conflict that the declarations leave, for which no ambiguous sentence was found.
     Conflict,
+    /// An alternative that no text has, because a guard always fails or the lexer cannot give its tokens.
+    DeadAlternative,
+    /// Neighbours that are read as one longer token, so that a sentence is rejected.
+    TokensRunTogether,
 }
 
 /// Something to tell a grammar's author.
@@ -87,13 +96,44 @@ pub(super) fn of_rules(pipeline: &Pipeline) -> Vec<Finding> {
     found
 }
 
-pub(super) fn of_tokens(pipeline: &Pipeline) -> Vec<Finding> {
+/// The topmost alternatives that the rules allow and no text has.
+pub(super) fn of_guards(pipeline: &Pipeline) -> Vec<Finding> {
+    let (grammar, start) = (pipeline.grammar(), pipeline.start());
+    let refined = Refined::new(grammar, start, None);
+    let copies = refined.grammar.production_ids().zip(refined.grammar.useful([refined.start]));
+    let live = copies.filter(|copy| copy.1).filter_map(|copy| refined.production(copy.0));
+    let (mut done, mut live_rules) = (HashSet::new(), HashSet::from([start]));
+    for production in live.map(|id| &grammar[id]) {
+        done.insert(&production.span);
+        live_rules.insert(production.lhs);
+    }
+    let useful = pipeline.raw_table().automaton().useful();
+    let dead = grammar.production_ids().filter(|&id| {
+        let own = &grammar[id];
+        useful[id.index()]
+            && grammar[own.lhs].origin == Origin::Written
+            && live_rules.contains(&own.lhs)
+            && done.insert(&own.span)
+    });
+    let why = match grammar.has_guards() {
+        true => "a guard fails, or a token comes where the lexer cannot give it",
+        false => "a token comes where the lexer cannot give it",
+    };
+    let finding = |id| {
+        let rule = shortened(&grammar.production_text(id), 80);
+        let message = format!("no input has `{rule}`: wherever it stands, {why}");
+        let problem = Problem::at(grammar[id].span.clone(), message);
+        Finding { kind: FindingKind::DeadAlternative, is_fault: true, problem }
+    };
+    dead.map(finding).collect()
+}
+
+pub(super) fn of_tokens(pipeline: &Pipeline, tester: &Tester) -> Vec<Finding> {
     let (grammar, lexer) = (pipeline.grammar(), pipeline.lexer());
     let mut is_used = vec![false; grammar.tokens.len()];
     for token in grammar.productions.iter().flat_map(|p| &p.rhs).filter_map(|s| s.token()) {
         is_used[token.index()] = true;
     }
-    let name = |id: TokenId| grammar.symbol_text(Symbol::Token(id));
     let mut found = Vec::new();
     for (id, witness) in grammar.token_ids().zip(lexer.witnesses()).skip(1) {
         let (token, is_used) = (&grammar[id], is_used[id.index()]);
@@ -101,29 +141,12 @@ pub(super) fn of_tokens(pipeline: &Pipeline) -> Vec<Finding> {
         if token.matcher == Matcher::External || grammar.notation == Notation::Yacc && !is_used {
             continue;
         }
-        let subject =
-            if token.skip { "this skip".to_owned() } else { format!("the token {}", name(id)) };
-        let about = |message| Problem::at(token.span.clone(), message);
         if witness.is_none() {
-            let problem =
-                about(format!("{subject} can never win: others take every text that it matches"))
-                    .help("on a tie a literal beats a pattern, then the first declared wins");
-            let winner = match &token.matcher {
-                Matcher::Literal { text, .. } => {
-                    lexer.lexemes(text).first().map(|first| (first.0, text))
-                }
-                _ => None,
-            };
-            let problem = match winner
-                .filter(|(by, _)| *by != TokenId::END && by.index() < grammar.tokens.len())
-            {
-                Some((by, text)) => problem
-                    .related(grammar[by].span.clone(), format!("this takes {}", quoted(text))),
-                None => problem,
-            };
-            found.push(Finding { kind: FindingKind::ShadowedToken, is_fault: true, problem });
+            found.extend(shadowed::finding(pipeline, tester, id));
         } else if !token.skip && !is_used {
-            let problem = about(format!("no rule has {subject}, so an input with it is rejected"));
+            let name = grammar.symbol_text(Symbol::Token(id));
+            let message = format!("no rule has the token {name}, so an input with it is rejected");
+            let problem = Problem::at(token.span.clone(), message);
             found.push(Finding { kind: FindingKind::UnusedToken, is_fault: false, problem });
         }
     }

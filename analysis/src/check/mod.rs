@@ -6,7 +6,9 @@ mod conflict;
 mod findings;
 mod lost_sentences;
 mod proof;
+mod run_together;
 mod search;
+mod shadowed;
 mod shapes;
 mod tester;
 mod unused_declarations;
@@ -25,6 +27,7 @@ use tester::Tester;
 /// The steps of each search on a grammar of a dozen productions. Larger ones get more, up to a point.
 const AMBIGUITY_STEPS: u64 = 30_000_000;
 const LOSS_STEPS: u64 = 10_000_000;
+const TOUCHING_STEPS: u64 = 5_000_000;
 const PROOF_STEPS: u64 = 60_000_000;
 const MAX_BUDGET_SCALE: usize = 20;
 
@@ -60,9 +63,13 @@ pub fn check(
     let tester = Tester::new(pipeline, deadline);
     let tables = OtherTables::new(pipeline, tester.limits(), effort);
     let pruned = pipeline.cells(Layout::Pruned)?.table();
+    let run_together = run_together::findings(&tester, &steps(TOUCHING_STEPS));
+    let has_no_text = run_together.iter().any(|finding| finding.is_fault);
     let findings = [
         findings::of_rules(pipeline),
-        findings::of_tokens(written),
+        findings::of_guards(pipeline),
+        findings::of_tokens(written, &tester),
+        run_together,
         unused_declarations::declarations(pipeline),
     ];
     let mut found = search::Ambiguities::default();
@@ -80,6 +87,11 @@ pub fn check(
         }
         if let Some(text) = lost_sentences::sentence(&tester, pruned, &steps(LOSS_STEPS)) {
             return Proof::Incomplete(text);
+        }
+        if has_no_text {
+            return Proof::Unknown(
+                "tokens run together, so not every sentence has a text".to_owned(),
+            );
         }
         if grammar.notation == Notation::Yacc
             && matches!(classes[Class::Lr1 as usize], Membership::No(_))

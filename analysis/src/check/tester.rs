@@ -1,31 +1,39 @@
 //! Tries sentences on the real parser. Searches only propose: what is reported has been parsed here.
 
+use std::cell::OnceCell;
+use std::sync::Arc;
+
 use billhook_glr::{Failure, Input};
 use billhook_grammar::text::shortened;
-use billhook_grammar::{Deadline, Grammar, Limits, Shape, Symbol, TokenId};
+use billhook_grammar::{Condition, Deadline, Grammar, Limits, Shape, Symbol, TokenId};
 use billhook_sppf::Forest;
 
 use super::budget::StepBudget;
 use super::shapes::preorder;
-use crate::sentences::{Generator, Rng};
+use crate::sentences::{Generator, Rng, Sentence};
 use billhook_runtime::{Layout, Pipeline};
 
 /// A parse is given up at this many readings.
-const MAX_READINGS: usize = 50_000;
+pub(super) const MAX_READINGS: usize = 50_000;
 /// How many samples of each sort there are, and the most tokens in one of the shortest.
 const SAMPLES: usize = 200;
 const MAX_SAMPLE_LEN: usize = 16;
+/// How many trees of some tokens are asked for their gaps, and how many texts are then tried.
+const MAX_TREES: usize = 32;
+const MAX_TEXTS: usize = 8;
 
 pub(super) struct Tester<'p> {
     pub pipeline: &'p Pipeline,
     pub generator: Generator<'p>,
     pub deadline: Deadline,
+    /// The grammar without `%newline` and `%space`, if it has them.
+    gapless: OnceCell<Option<Pipeline>>,
 }
 
 impl<'p> Tester<'p> {
     pub fn new(pipeline: &'p Pipeline, deadline: Deadline) -> Self {
         let generator = Generator::new(pipeline);
-        Tester { pipeline, generator, deadline }
+        Tester { pipeline, generator, deadline, gapless: OnceCell::new() }
     }
 
     /// The limits on the tables that a check builds.
@@ -59,29 +67,85 @@ impl<'p> Tester<'p> {
 
     /// The text of `tokens`, if the filters leave it several trees.
     pub fn ambiguous(&self, tokens: &[TokenId], steps: &StepBudget) -> Option<String> {
-        let text = self.generator.speller().spell(tokens)?;
-        let forest = self.forest(text.as_str().into(), steps);
-        forest.is_ok_and(|forest| forest.is_ambiguous()).then_some(text)
+        self.texts(tokens, true, steps).find(|text| {
+            self.forest(text.as_str().into(), steps).is_ok_and(|forest| forest.is_ambiguous())
+        })
+    }
+
+    /// The plainest text of `tokens`, and then some with the gaps that one of their trees asks for or, with
+    /// `in_pairs`, two at once.
+    fn texts<'s>(
+        &'s self,
+        tokens: &'s [TokenId],
+        in_pairs: bool,
+        steps: &'s StepBudget,
+    ) -> impl Iterator<Item = String> + 's {
+        let guarded = move || {
+            let trees = self.gaps_of_trees(tokens, steps);
+            let pairs = trees.iter().enumerate().flat_map(|(at, one)| {
+                trees[if in_pairs { 0..at } else { at..at + 1 }]
+                    .iter()
+                    .filter_map(|other| one.meet(other))
+            });
+            let mut seen = hashbrown::HashSet::new();
+            Vec::from_iter(pairs.filter(|own| seen.insert(own.gaps.clone())).take(MAX_TEXTS))
+        };
+        let sentences =
+            [tokens.to_vec().into()].into_iter().chain(std::iter::once_with(guarded).flatten());
+        let mut seen = hashbrown::HashSet::new();
+        let texts = sentences.filter_map(|own| self.generator.speller().spell_sentence(&own));
+        texts.filter(move |text| seen.insert(text.clone()))
+    }
+
+    /// Some trees that `tokens` have with the right gaps, each as the gaps that it needs.
+    fn gaps_of_trees(&self, tokens: &[TokenId], steps: &StepBudget) -> Vec<Sentence> {
+        let (grammar, config) = (self.grammar(), self.pipeline.config());
+        let build = || {
+            let is_kept = |condition: &Condition| matches!(condition, Condition::Next(_));
+            let mut gapless = (!grammar.guards.iter().all(|own| is_kept(&own.condition)))
+                .then(|| grammar.clone())?;
+            for production in &mut gapless.productions {
+                production.guards.retain(|guard| is_kept(&grammar[guard.1].condition));
+            }
+            Pipeline::with_lexer(Arc::new(gapless), config.clone(), self.pipeline.lexer().clone())
+                .ok()
+        };
+        let Some(gapless) = self.gapless.get_or_init(build) else { return Vec::new() };
+        steps.count(4000);
+        let trees = self.shapes(tokens, MAX_TREES, |input| {
+            Ok(gapless.unfiltered(Layout::Raw, input, &gapless.budget(), MAX_READINGS)?.0)
+        });
+        trees.iter().map(|tree| Sentence::of_tree(grammar, grammar.moves(tree))).collect()
     }
 
     /// The text of `tokens`, if it has a tree, and the declarations leave it none.
     pub fn lost(&self, tokens: &[TokenId], steps: &StepBudget) -> Option<String> {
-        let text = self.generator.speller().spell(tokens)?;
-        let (input, budget) = (Input::from(text.as_str()), self.pipeline.budget());
+        self.texts(tokens, false, steps).find(|text| self.is_lost(text, steps))
+    }
+
+    fn is_lost(&self, text: &str, steps: &StepBudget) -> bool {
+        let (input, budget) = (Input::from(text), self.pipeline.budget());
         let has_none = match self.forest(input, steps) {
             Ok(forest) => forest.is_empty(),
             Err(failure) => matches!(failure, Failure::Syntax(_)),
         };
-        let is_lost =
-            has_none && self.pipeline.unfiltered(Layout::Raw, input, &budget, MAX_READINGS).is_ok();
-        is_lost.then_some(text)
+        has_none && self.pipeline.unfiltered(Layout::Raw, input, &budget, MAX_READINGS).is_ok()
     }
 
     /// The first `most` trees that the filters leave.
     pub fn trees(&self, tokens: &[TokenId], most: usize, steps: &StepBudget) -> Vec<Shape> {
+        self.shapes(tokens, most, |input| self.forest(input, steps))
+    }
+
+    fn shapes(
+        &self,
+        tokens: &[TokenId],
+        most: usize,
+        parse: impl for<'t> Fn(Input<'t, '_>) -> Result<Forest<'t>, Failure>,
+    ) -> Vec<Shape> {
         let text = "x".repeat(tokens.len());
         let lexemes: Vec<_> = tokens.iter().zip(0..).map(|(&id, at)| (id, at..at + 1)).collect();
-        let Ok(forest) = self.forest(Input::with_tokens(&text, &lexemes), steps) else {
+        let Ok(forest) = parse(Input::with_tokens(&text, &lexemes)) else {
             return Vec::new();
         };
         let trees = forest.trees().take(most).map_while(Result::ok);

@@ -27,7 +27,10 @@ impl BhNames {
         let keeps = |name: &str| bh::is_name(name);
         let is_visible = |name: &str| keeps(name) && !name.starts_with('_');
         // Names that can stay are taken first, so that only the others change.
-        let named = grammar.tokens.iter().filter(|token| !token.anonymous && !token.skip);
+        let named = grammar
+            .tokens
+            .iter()
+            .filter(|token| !token.anonymous && (!token.skip || token.is_listed));
         let mut taken: HashSet<String> = HashSet::new();
         taken.extend(named.map(|token| token.name.clone()).filter(|name| keeps(name)));
         taken.extend(grammar.nonterminals.iter().map(|n| n.name.clone()).filter(|n| is_visible(n)));
@@ -54,7 +57,7 @@ impl BhNames {
             let own = Some(token.name.as_str()).filter(|name| !token.anonymous && keeps(name));
             tokens.push(match literal_text(token) {
                 Some(text) => quoted(text),
-                None if token.skip => String::new(),
+                None if token.skip && !token.is_listed => String::new(),
                 None => give(own, plain(&whitespace_name(&token.name), "TOKEN")),
             });
         }

@@ -7,6 +7,7 @@ use billhook_grammar::{Binding, Grammar, Matcher, Origin, ProductionId, Symbol, 
 
 use super::Restatement;
 use super::names::{BhNames, literal_text};
+use crate::rewrite::header::{layout_and_scopes, skip_line};
 use crate::rewrite::print::matcher_text;
 
 const WIDTH: usize = 100;
@@ -78,7 +79,7 @@ impl ConversionPrinter<'_> {
 
     fn tokens(&mut self) {
         let (grammar, used) = (self.grammar, self.used());
-        let mut soft = Vec::new();
+        let (mut soft, mut declared) = (Vec::new(), used.clone());
         for id in grammar.token_ids().skip(1) {
             let (token, name) = (&grammar[id], self.names.token(id));
             let written = match token.matcher {
@@ -89,8 +90,11 @@ impl ConversionPrinter<'_> {
             // line may be what keeps a keyword from being read as a name.
             let needed = used.contains(&id) || token.spelling.is_none() && !written.is_empty();
             if token.skip {
-                let _ = writeln!(self.out, "%skip{written} ;");
+                self.out += &skip_line(token, name);
+            } else if token.is_layout() {
+                declared.insert(id);
             } else if needed && literal_text(token).is_none() {
+                declared.insert(id);
                 let catches = token.name == yacc::UNKNOWN_WORD && token.span.is_empty();
                 let note = if catches { " // so that tokens need spaces between them" } else { "" };
                 let _ = writeln!(self.out, "%token {name}{written} ;{note}");
@@ -102,6 +106,8 @@ impl ConversionPrinter<'_> {
             self.list(soft);
             self.out += " ;\n";
         }
+        let name = |id| declared.contains(&id).then(|| self.names.token(id).to_owned());
+        self.out += &layout_and_scopes(grammar, name);
     }
 
     /// The order of productions settles a reduce/reduce conflict, so a mid-rule action that has one

@@ -7,7 +7,7 @@
 mod declarations;
 mod greibach;
 mod guards;
-mod header;
+pub(crate) mod header;
 mod left_factor;
 mod left_recursion;
 mod lists;

@@ -226,8 +226,8 @@ impl<'r> BnfPrinter<'r> {
 /// so it needs one if no rule uses it any more, or if it ties with another and the order matters.
 fn named_tokens(source: &Grammar, used: &HashSet<TokenId>) -> impl Iterator<Item = TokenId> {
     let mut alike: HashMap<String, Vec<(&str, bool)>> = HashMap::new();
-    for token in &source.tokens {
-        if let Matcher::Literal { text, ignore_case } = &token.matcher {
+    for matcher in source.tokens.iter().flat_map(|token| token.matcher.each()) {
+        if let Matcher::Literal { text, ignore_case } = matcher {
             alike.entry(text.to_lowercase()).or_default().push((text, *ignore_case));
         }
     }

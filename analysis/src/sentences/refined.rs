@@ -286,6 +286,7 @@ impl<'a> Product<'a> {
         use LayoutRole::{Dedent, Indent, Newline};
         let role = |id: TokenId| self.grammar[id].role.filter(|_| self.grammar[id].is_layout());
         match (last.map(role), role(token)) {
+            _ if last == Some(TokenId::END) => token == TokenId::END,
             (None, next) => matches!(next, None | Some(Indent)),
             (Some(Some(Newline)), next) => next != Some(Newline),
             (Some(Some(Dedent)), next) => matches!(next, None | Some(Dedent)),

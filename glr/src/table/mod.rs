@@ -120,6 +120,8 @@ struct Base {
     /// These two are there if the grammar has guards.
     guarded: Option<Arc<guards::GuardedFirst>>,
     split: Option<Arc<SplitStates>>,
+    /// The class of gap that `raw` is for.
+    class: usize,
 }
 
 impl Base {
@@ -136,7 +138,7 @@ impl Base {
         if let Some(split) = &self.split {
             raw.keep_live(automaton, split, class);
         }
-        Base { raw, ..self }
+        Base { raw, class, ..self }
     }
 }
 
@@ -180,6 +182,7 @@ impl Table {
             follows: BitRows::default(),
             raw: Sets::default(),
             guarded: None,
+            class: 0,
         };
         let Some(classes) = classes else {
             return Ok(Table::bare(Arc::new(base.with_actions(0))));
@@ -391,7 +394,18 @@ impl Table {
     fn conflicts_in(&self, state: StateId, sets: impl Fn(&Table) -> &Sets) -> Vec<TokenId> {
         let mut tokens = self.sets.shifts.empty_row();
         for table in self.gap_tables() {
-            sets(table).add_conflicts(self.automaton(), state, &mut tokens);
+            let Some(split) = self.split_states() else {
+                sets(table).add_conflicts(self.automaton(), state, &mut tokens);
+                continue;
+            };
+            let mut own = self.sets.shifts.empty_row();
+            sets(table).add_conflicts(self.automaton(), state, &mut own);
+            for token in bits::members(&own).map(TokenId::new) {
+                let actions = sets(table).actions(self.automaton(), state, token);
+                if split.has_rivals((state, token), table.base.class, &actions) {
+                    bits::insert(&mut tokens, token.index());
+                }
+            }
         }
         bits::members(&tokens).map(TokenId::new).collect()
     }

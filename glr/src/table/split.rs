@@ -10,6 +10,7 @@
 //! so a stack that one table has built can be run on by another.
 
 use billhook_grammar::bits;
+use billhook_grammar::graph::Graph;
 use billhook_grammar::{
     FirstSets, Grammar, Limit, LimitExceeded, Limits, NonterminalId, ProductionId, Symbol, TokenId,
 };
@@ -68,6 +69,8 @@ pub(crate) struct SplitStates {
     pub gap_classes: [usize; 4],
     /// For each class of gap and each token, its *verdict*: the number of the set of guards that hold.
     verdicts: Vec<Vec<u32>>,
+    /// For each of the automaton's states, the parts of it that a parser can get to.
+    reached: Vec<Vec<SplitId>>,
 }
 
 impl SplitStates {
@@ -87,7 +90,23 @@ impl SplitStates {
             next += 1;
             limits.check(Limit::Table, splitter.states.len().saturating_mul(row_bytes))?;
         }
-        Ok(SplitStates { states: splitter.states, gap_classes: classes.of, verdicts })
+        let (states, gap_classes) = (splitter.states, classes.of);
+        Ok(SplitStates { reached: reached(automaton, &states), states, gap_classes, verdicts })
+    }
+
+    /// Whether two of a cell's `actions` live in one part of its state, so that a parser has to choose.
+    pub fn has_rivals(
+        &self,
+        (state, token): (StateId, TokenId),
+        class: usize,
+        actions: &[Action],
+    ) -> bool {
+        self.reached[state.index()].iter().any(|&part| {
+            let outcome = self.outcome(part, class, token);
+            let lives =
+                |&&action: &&Action| outcome.is_none_or(|own| own.apply(token, action).is_some());
+            actions.iter().filter(lives).count() > 1
+        })
     }
 
     /// What is left of `state` before `token`. `None` is all of it.
@@ -96,6 +115,25 @@ impl SplitStates {
         let index = original.outcome_of.get(self.verdicts[class][token.index()] as usize)?;
         Some(&original.outcomes[*index as usize])
     }
+}
+
+fn reached(automaton: &Automaton, states: &[SplitState]) -> Vec<Vec<SplitId>> {
+    let mut edges = Vec::new();
+    for (from, state) in (0..).zip(states).filter(|own| own.1.original == own.0) {
+        if state.outcomes.is_empty() {
+            edges.extend(automaton.transitions(state.base).iter().map(|own| (from, own.1.0)));
+        }
+        for outcome in &state.outcomes {
+            edges.extend(outcome.shifts.iter().map(|shift| (from, shift.1)));
+            edges.extend(states[outcome.variant as usize].gotos.iter().map(|goto| (from, goto.1)));
+        }
+    }
+    let is_reached = Graph::new(states.len(), &edges).reachable([0]);
+    let mut parts = vec![Vec::new(); automaton.states().len()];
+    for (id, state) in (0..).zip(states).filter(|own| is_reached[own.0 as usize]) {
+        parts[state.base.index()].push(id);
+    }
+    parts
 }
 
 /// The guards that hold before some tokens.

@@ -114,8 +114,12 @@ impl Listing {
     pub fn conflicts(&self, state: StateId) -> Vec<Conflict> {
         let mut conflicts: Vec<Conflict> = Vec::new();
         let mut known = HashMap::new();
-        for token in self.table.raw_conflicts(state) {
-            let actions = self.fates(state, token);
+        let cells =
+            |table| Table::raw_conflicts(table, state).into_iter().map(move |token| (token, table));
+        let mut cells: Vec<_> = self.table.gap_tables().iter().flat_map(cells).collect();
+        cells.sort_by_key(|cell| cell.0);
+        for (token, table) in cells {
+            let actions = Listing::fates(table, state, token);
             let kinds: Vec<_> =
                 actions.iter().map(|(a, reason)| (a.reduction(), *reason)).collect();
             let place = *known.entry(kinds).or_insert(conflicts.len());
@@ -123,20 +127,21 @@ impl Listing {
                 conflicts.push(Conflict { state, tokens: Vec::new(), actions });
             }
             conflicts[place].tokens.push(token);
+            conflicts[place].tokens.dedup();
         }
         conflicts
     }
 
-    fn fates(&self, state: StateId, token: TokenId) -> Vec<(Action, Option<Reason>)> {
+    fn fates(table: &Table, state: StateId, token: TokenId) -> Vec<(Action, Option<Reason>)> {
         let (kept, dropped): (Actions, _) =
-            (self.table.actions(state, token), self.table.dropped_at(state, token));
+            (table.actions(state, token), table.dropped_at(state, token));
         let reason = |action: Action| {
             let own = dropped.iter().find(|dropped| dropped.action == action);
             // Yacc's `%nonassoc` empties the whole cell, and it is what dropped the shift.
             let own = own.filter(|own| !kept.is_empty() || own.reason.declaration().is_some());
             own.or(dropped.first().filter(|_| !kept.contains(&action))).map(|found| found.reason)
         };
-        self.table.raw_actions(state, token).into_iter().map(|a| (a, reason(a))).collect()
+        table.raw_actions(state, token).into_iter().map(|a| (a, reason(a))).collect()
     }
 
     /// The items that an action of a state serves, before any of `tokens`.

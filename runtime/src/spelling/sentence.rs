@@ -62,6 +62,15 @@ impl Sentence {
         }
         sentence
     }
+
+    /// These tokens with the gaps that both trees allow, if there is one at each place.
+    pub fn meet(&self, other: &Sentence) -> Option<Sentence> {
+        let both = |(one, other): (&GapSet, &GapSet)| {
+            Some(GapSet(one.0 & other.0)).filter(|own| own.0 != 0)
+        };
+        let gaps = self.gaps.iter().zip(&other.gaps).map(both).collect::<Option<_>>()?;
+        Some(Sentence { tokens: self.tokens.clone(), gaps })
+    }
 }
 
 impl From<Vec<TokenId>> for Sentence {

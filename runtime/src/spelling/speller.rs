@@ -1,11 +1,11 @@
-//! Turns tokens into text. Every text that it returns has been lexed back to the same tokens, with the
-//! parser's say in them for as far as the parser gets.
+//! Turns tokens into text. Unless a function says otherwise, that has been lexed back to the same tokens,
+//! with the parser's say in them for as far as the parser gets.
 
 use std::sync::Arc;
 
 use billhook_glr::cells::Cells;
 use billhook_grammar::{Gap, Grammar, LayoutRole, Notation, Shortest, TokenId};
-use billhook_lexer::{Cursor, IndentState, Lexer, Scanner, TokenReadings};
+use billhook_lexer::{Cursor, IndentState, Lexeme, Lexer, Scanner, TokenReadings};
 
 use super::draft::Draft;
 use super::gaps::GapTexts;
@@ -204,6 +204,33 @@ impl<'l> Speller<'l> {
         tokens: impl IntoIterator<Item = (TokenId, Option<&'w str>)>,
     ) -> Option<String> {
         self.write(tokens.into_iter().collect(), &[], false)
+    }
+
+    /// The plainest texts and gaps, but with nothing between the tokens of `pair`, and the tokens that this
+    /// is meant to be. It is not lexed back.
+    pub fn spell_touching(
+        &self,
+        sentence: &Sentence,
+        pair: Option<[TokenId; 2]>,
+    ) -> Option<(String, Vec<Lexeme>)> {
+        let tokens: Vec<_> = sentence.iter().map(|&token| (token, None)).collect();
+        let (mut text, mut meant) = (String::new(), Vec::<Lexeme>::new());
+        for (at, mut slot) in slots(&self.grammar, &tokens, &sentence.gaps)?.into_iter().enumerate()
+        {
+            meant.extend(
+                sentence[slot.layout.clone()].iter().map(|&own| (own, text.len()..text.len())),
+            );
+            if meant.last().is_some_and(|last| pair == Some([last.0, slot.token])) {
+                slot.gaps = slot.gaps.filter(|gap| !gap.has_space);
+            }
+            text += &self.gaps.before(&slot, at == 0).first()?.0;
+            if slot.token != TokenId::END {
+                let word = self.word(slot.token)?;
+                meant.push((slot.token, text.len()..text.len() + word.len()));
+                text += word;
+            }
+        }
+        Some((text, meant))
     }
 
     fn write(

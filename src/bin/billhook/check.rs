@@ -108,6 +108,8 @@ fn finding(finding: &Finding, source: &Document) -> Value {
         FindingKind::UnusedToken => "unused_token",
         FindingKind::IdleDeclaration => "idle_declaration",
         FindingKind::Conflict => "conflict",
+        FindingKind::DeadAlternative => "dead_alternative",
+        FindingKind::TokensRunTogether => "tokens_run_together",
         _ => "other",
     };
     let place = source.place(finding.span());

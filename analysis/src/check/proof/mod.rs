@@ -95,6 +95,12 @@ pub(super) fn prove(
     if grammar.notation == Notation::Yacc {
         return Proof::Unknown(NO_PROOF_FOR_YACC.to_owned());
     }
+    if grammar.has_guards() || grammar.has_contextual_tokens() {
+        let what = if grammar.has_guards() { "guards" } else { "the parser's say in tokens" };
+        return Proof::Unknown(format!(
+            "the grammar has conflicts or exclusions, and a proof about those cannot account for {what}"
+        ));
+    }
     if steps.spend(16 * raw.automaton().states().len() * grammar.tokens.len()).is_err() {
         return Proof::Unknown(reason(&ProofFailure::OutOfBudget, tester));
     }

@@ -12,9 +12,10 @@ use billhook_glr::table::{Action, Table};
 use billhook_grammar::Problem;
 
 use super::budget::StepBudget;
-use super::conflict::conflicts;
+use super::conflict::{RivalActions, conflicts};
 use super::findings::{Finding, FindingKind};
 use super::tester::Tester;
+use crate::sentences::Rng;
 use billhook_runtime::listing::Listing;
 use pairs::PairSearch;
 
@@ -22,6 +23,8 @@ use pairs::PairSearch;
 const FIRST_STEPS: u64 = 100_000;
 const GROWTH: u64 = 12;
 const ROUNDS: u32 = 5;
+/// How many random sentences are led through a conflict of a grammar with guards.
+const GUARDED_SAMPLES: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Ambiguities {
@@ -55,7 +58,9 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
                 if tester.deadline.has_passed() {
                     return true;
                 }
-                let Some(sentence) = steps.at_most(share, || search.run(conflict, steps)) else {
+                let guarded = || (round == 0).then(|| through(tester, conflict, steps)).flatten();
+                let searched = steps.at_most(share, || search.run(conflict, steps));
+                let Some(sentence) = searched.or_else(guarded) else {
                     return true;
                 };
                 sentences.push(sentence);
@@ -89,6 +94,26 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
     found.sentences =
         sentences.into_iter().map(|s| s.1).filter(|text| seen.insert(text.clone())).collect();
     found
+}
+
+/// The pairs fill in shortest sentences, in which a guard may fail. The generator's heed the guards.
+fn through(
+    tester: &Tester,
+    conflict: &RivalActions,
+    steps: &StepBudget,
+) -> Option<(usize, String)> {
+    let (generator, rng) = (&tester.generator, &mut Rng::new(0, 0));
+    let (state, reduction) = (conflict.state, Action::Reduce(conflict.reduction));
+    let tries = if tester.grammar().has_guards() { GUARDED_SAMPLES } else { 0 };
+    let tokens =
+        conflict.tokens.iter().cycle().take(tries).take_while(|_| steps.spend(4000).is_ok());
+    tokens.enumerate().find_map(|(at, &token)| {
+        let sentence = match at {
+            0 => generator.shortest_through(state, token, reduction),
+            _ => generator.random_through((state, token), at, rng),
+        }?;
+        Some((sentence.len(), tester.ambiguous(&sentence, steps)?))
+    })
 }
 
 /// A soft token forks the parse where the table has no conflict. At most one sentence for each.

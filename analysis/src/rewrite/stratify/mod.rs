@@ -35,6 +35,11 @@ pub(super) fn stratify(rules: &mut WorkingGrammar) -> Result<(), RewriteFailure>
     layers::merge(rules);
     layers::chain(rules);
     rules.caveats.extend(undeclared(source));
+    if source.has_contextual_tokens() {
+        let caveat = "which tokens can be taken now depends on the compiled declarations too, so where \
+            they exclude one, the lexer may give another";
+        rules.caveats.push(caveat.to_owned());
+    }
     Ok(())
 }
 

@@ -25,16 +25,18 @@ fn state(out: &mut impl Write, words: &Words, state: StateId) -> io::Result<()> 
     let number = words.state(state);
     let mut reductions = Vec::new();
     table.for_each_action(state, |token, action| {
-        reductions.extend(action.reduction().map(|production| (production, token)));
+        reductions
+            .extend(action.reduction().map(|own| (own, words.gap(state, token, action), token)));
     });
+    reductions.sort_by_key(|own| own.1);
     write!(out, "  {number} [label=\"state {number}\\l")?;
     for item in words.items(state) {
         write!(out, "{}\\l", escaped(&words.item(item)))?;
         let complete = item.production.filter(|_| table.automaton().remainder(item).is_empty());
-        let own = reductions.iter().filter(|(production, _)| Some(*production) == complete);
-        let tokens: Vec<_> = own.map(|&(_, token)| token).collect();
-        if !tokens.is_empty() {
-            write!(out, "    reduce before {}\\l", escaped(&words.tokens(&tokens)))?;
+        let own: Vec<_> = reductions.iter().filter(|own| Some(own.0) == complete).collect();
+        for alike in own.chunk_by(|one, other| one.1 == other.1) {
+            let tokens: Vec<_> = alike.iter().map(|own| own.2).collect();
+            write!(out, "    reduce before {}{}\\l", escaped(&words.tokens(&tokens)), alike[0].1)?;
         }
     }
     let is_open = listing.conflicts(state).iter().any(|conflict| conflict.is_open());

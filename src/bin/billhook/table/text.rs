@@ -72,15 +72,18 @@ pub fn state(out: &mut impl Write, words: &Words, state: StateId) -> io::Result<
     let mut reductions = BTreeMap::<_, Vec<TokenId>>::new();
     table.for_each_action(state, |token, action| {
         let name = || words.symbol(Symbol::Token(token)).to_owned();
+        let gap = words.gap(state, token, action);
         match action {
-            Action::Shift(to) => rows.push((name(), format!("shift to {}", words.state(to)))),
+            Action::Shift(to) => rows.push((name(), format!("shift to {}{gap}", words.state(to)))),
             Action::Accept => rows.push((name(), "accept".to_owned())),
-            Action::Reduce(production) => reductions.entry(production).or_default().push(token),
+            Action::Reduce(production) => {
+                reductions.entry((production, gap)).or_default().push(token)
+            }
         }
     });
-    for (production, tokens) in reductions {
+    for ((production, gap), tokens) in reductions {
         let rule = escaped(&table.grammar().production_text(production));
-        rows.push((words.tokens(&tokens), format!("reduce {rule}")));
+        rows.push((words.tokens(&tokens), format!("reduce {rule}{gap}")));
     }
     for (symbol, to) in table.kept_transitions(state).filter(|(s, _)| s.nonterminal().is_some()) {
         let operators = symbol.nonterminal().map(|id| words.operators(id)).unwrap_or_default();

@@ -4,14 +4,15 @@ use std::collections::HashSet;
 
 use billhook::TableKind;
 use billhook::message::{Document, escaped, shortened};
-use billhook_glr::table::{Item, StateId};
-use billhook_grammar::{DeclarationId, NonterminalId, Origin, Span, Symbol, TokenId};
+use billhook_glr::table::{Action, Item, StateId};
+use billhook_grammar::{DeclarationId, Gap, GuardId, NonterminalId, Origin, Span, Symbol, TokenId};
 use billhook_runtime::listing::Listing;
 
 pub struct Words<'l> {
     pub listing: &'l Listing,
     tokens: Vec<String>,
     nonterminals: Vec<String>,
+    guards: Vec<String>,
     declarations: Vec<String>,
 }
 
@@ -32,6 +33,9 @@ impl<'l> Words<'l> {
             listing,
             tokens: grammar.token_ids().map(Symbol::Token).map(name).collect(),
             nonterminals: grammar.nonterminal_ids().map(Symbol::Nonterminal).map(name).collect(),
+            guards: (0..grammar.guards.len())
+                .map(|at| escaped(&grammar.guard_text(GuardId::new(at))))
+                .collect(),
             declarations: grammar.declarations.spans.iter().enumerate().map(declaration).collect(),
         }
     }
@@ -97,14 +101,39 @@ impl<'l> Words<'l> {
         let production = item.production.map(|id| &table.grammar()[id]);
         let name = production.map_or("%start", |own| self.symbol(Symbol::Nonterminal(own.lhs)));
         let mut words = vec![name, ":"];
-        words.extend(table.automaton().symbols(item).iter().map(|&symbol| self.symbol(symbol)));
-        words.insert(2 + item.dot as usize, "•");
+        let symbols = table.automaton().symbols(item);
+        for dot in 0..=symbols.len() {
+            words.extend((dot == item.dot as usize).then_some("•"));
+            let guards = production.into_iter().flat_map(|own| own.guards_at(dot));
+            words.extend(guards.map(|guard| self.guards[guard.index()].as_str()));
+            words.extend(symbols.get(dot).map(|&symbol| self.symbol(symbol)));
+        }
         match production {
             None => words.push("%end"),
             Some(own) if *own.label == *table.grammar()[own.lhs].bare_name() => {}
             Some(production) => words.extend(["->", &production.label]),
         }
         words.join(" ")
+    }
+
+    /// What an action asks of the gap before its token, if anything: `, if %newline`.
+    pub fn gap(&self, state: StateId, token: TokenId, action: Action) -> &'static str {
+        let has = |gap| self.listing.table().for_gap(gap).actions(state, token).contains(&action);
+        // At the start and the end of the input `%newline` always holds.
+        let gaps = match state == StateId(0) || token == TokenId::END {
+            true => [Gap::EDGE, Gap::NEWLINE, Gap::NEWLINE],
+            false => [Gap::NONE, Gap::SPACE, Gap::NEWLINE],
+        };
+        match gaps.map(has) {
+            [true, true, true] => "",
+            [false, false, true] => ", if %newline",
+            [true, true, false] => ", if !%newline",
+            [false, true, true] => ", if %space",
+            [true, false, false] => ", if !%space",
+            [false, true, false] => ", if %space !%newline",
+            [true, false, true] => ", if !%space or %newline",
+            [false, false, false] => ", never",
+        }
     }
 
     /// `line 3: %left '+' '-'`.
