@@ -1,8 +1,7 @@
 //! What `check`, `table` and `diff` say of guards, contextual tokens and indentation.
 
 use billhook::check::{Checker, Class, FindingKind, Proof, Report};
-use billhook::diff::Diff;
-use billhook::{Engine, Grammar, Parser};
+use billhook::{Diff, Engine, Grammar, Parser};
 
 use crate::oracle::{Features, random_declarations, random_input, random_language, source};
 use crate::sentences::{case, parser};
@@ -116,8 +115,9 @@ fn tokens_that_run_together_get_the_line_that_mends_them() {
 
 #[test]
 fn the_table_shows_guards_and_gaps() {
-    let table = Scratch::new().write("g.bh", case("touching")).run(&["table", "g.bh"]).out;
-    for part in [r#"e : NAME • !%space "(" e ")" -> call"#, ", if !%space\n", ", if %space\n"] {
+    let source = format!(r#"{SKIP} s : "f" !%space "(" -> call | "f" %newline t ; t : "a" ;"#);
+    let table = Scratch::new().write("g.bh", source).run(&["table", "g.bh"]).out;
+    for part in [r#"s : "f" • !%space "(" -> call"#, ", if !%space\n", ", if %newline\n"] {
         assert!(table.contains(part), "{table}");
     }
 }

@@ -102,7 +102,7 @@ pub(super) fn of_guards(pipeline: &Pipeline) -> Vec<Finding> {
     let refined = Refined::new(grammar, start, None);
     let copies = refined.grammar.production_ids().zip(refined.grammar.useful([refined.start]));
     let live = copies.filter(|copy| copy.1).filter_map(|copy| refined.production(copy.0));
-    let (mut done, mut live_rules) = (HashSet::new(), HashSet::from([start]));
+    let (mut done, mut live_rules) = (HashSet::new(), HashSet::<_>::from([start]));
     for production in live.map(|id| &grammar[id]) {
         done.insert(&production.span);
         live_rules.insert(production.lhs);
