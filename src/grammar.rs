@@ -9,7 +9,9 @@ use billhook_grammar::line_ends::{
     has_carriage_return, offset_as_saved, with_line_feeds, without_mark,
 };
 use billhook_grammar::sources::{FileId, SourceMap, Sources};
-use billhook_grammar::{Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, yacc};
+use billhook_grammar::{
+    Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, lark, yacc,
+};
 
 use crate::imports::Imports;
 use crate::message::{Document, Message};
@@ -45,7 +47,7 @@ impl Grammar {
     }
 
     /// Reads a file: as Yacc if its name ends with `.y`, `.yy`, `.ypp`, `.yxx` or `.y++`, with or
-    /// without `.in` after it, else as `.bh`.
+    /// without `.in` after it, as Lark if it ends with `.lark`, else as `.bh`.
     ///
     /// # Errors
     /// If the file cannot be read, or the grammar is wrong.
@@ -53,7 +55,7 @@ impl Grammar {
         Grammar::reader().read_file(path)
     }
 
-    /// For reading Yacc, or with other limits.
+    /// For reading Yacc or Lark, or with other limits.
     pub fn reader() -> GrammarReader {
         GrammarReader::default()
     }
@@ -171,6 +173,7 @@ pub struct GrammarReader {
     files: TextReader,
     notation: Option<Notation>,
     imports: Option<Imports>,
+    lark: Option<lark::Options>,
     /// The file that is being read.
     path: Option<PathBuf>,
 }
@@ -228,6 +231,12 @@ impl GrammarReader {
         self
     }
 
+    /// Sets the options of a Lark grammar.
+    pub fn lark(mut self, options: lark::Options) -> Self {
+        self.lark = Some(options);
+        self
+    }
+
     /// Gives a Yacc grammar the `%token` and `%skip` lines of `source`, in the `.bh` notation, so that it
     /// reads real text. Without them its input is token names.
     ///
@@ -261,14 +270,39 @@ impl GrammarReader {
     /// # Errors
     /// If the grammar is wrong, or a lexer was given: a `.bh` grammar has its own.
     pub fn read(self, source: &str) -> Result<Grammar, Error> {
-        if self.lexer.is_some() {
-            let message = Message::error("a separate lexer is only for a Yacc grammar");
-            return Err(Error::new(
-                ErrorKind::Grammar,
-                message.help("put its lines into the grammar"),
-            ));
-        }
+        self.refuse_lexer("put its lines into the grammar")?;
         self.read_with(source, Some(bh::splice), |text| bh::read(text, &self.limits))
+    }
+
+    fn refuse_lexer(&self, help: &str) -> Result<(), Error> {
+        let message = || Message::error("a separate lexer is only for a Yacc grammar").help(help);
+        self.lexer.as_ref().map_or(Ok(()), |_| Err(Error::new(ErrorKind::Grammar, message())))
+    }
+
+    /// Reads a Lark grammar. Besides `common` and `unicode`, it can import what its
+    /// [options](Self::lark) or a [resolver](Self::imports) lead to.
+    ///
+    /// # Errors
+    /// If the grammar is wrong.
+    pub fn read_lark(self, source: &str) -> Result<Grammar, Error> {
+        self.refuse_lexer("a Lark grammar has its own; for indentation, use `--indent`")?;
+        let (name, options) =
+            (self.name.as_deref().unwrap_or("grammar"), self.lark.clone().unwrap_or_default());
+        let imports = self.imports.clone().unwrap_or_else(|| {
+            match self.path.is_some() || options.has_import_paths() {
+                true => Imports::Files(self.files.clone()),
+                false => Imports::resolver(Box::new(|_| {
+                    Err(std::io::Error::other("this grammar is not in a file"))
+                })),
+            }
+        });
+        let root = (name, self.path.as_deref().unwrap_or(Path::new(name)));
+        let mut sources =
+            Sources::new(root, &with_line_feeds(without_mark(source)), &imports, &self.limits);
+        let model = lark::read(&mut sources, &options, &self.limits);
+        let (text, files) = sources.finish();
+        let model = model.map_err(|problem| as_error(&problem, (name, source), (&text, &files)))?;
+        Ok(self.grammar(Model { source: text.into(), files, ..model }))
     }
 
     /// Reads a Yacc or Bison grammar, skipping its host code.
@@ -280,7 +314,7 @@ impl GrammarReader {
     }
 
     /// Reads a file: as Yacc if its name ends with `.y`, `.yy`, `.ypp`, `.yxx` or `.y++`, with or
-    /// without `.in` after it, else as `.bh`.
+    /// without `.in` after it, as Lark if it ends with `.lark`, else as `.bh`.
     ///
     /// # Errors
     /// If the file cannot be read, or the grammar is wrong.
@@ -294,12 +328,14 @@ impl GrammarReader {
         let ending = named.extension().unwrap_or_default().to_ascii_lowercase();
         let notation = self.notation.unwrap_or(match ending.to_str() {
             Some("y" | "yy" | "ypp" | "yxx" | "y++") => Notation::Yacc,
+            Some("lark") => Notation::Lark,
             _ => Notation::Bh,
         });
         match (self.files.read_file(path), notation) {
             (Ok(source), Notation::Yacc) => self.read_yacc(&source),
             (Err(error), Notation::Yacc) => self.read_legacy_yacc(path).ok_or(error),
             (source, Notation::Bh) => self.read(&source?),
+            (source, Notation::Lark) => self.read_lark(&source?),
         }
     }
 
@@ -326,13 +362,17 @@ impl GrammarReader {
         let name = self.name.as_deref().unwrap_or("grammar");
         let (model, files) =
             self.read_tidied((name, self.path.as_deref()), source, gather, read)?;
-        Ok(Grammar {
-            model: Arc::new(Model { files, ..model }),
-            name: name.into(),
+        Ok(self.grammar(Model { files, ..model }))
+    }
+
+    fn grammar(&self, model: Model) -> Grammar {
+        Grammar {
+            model: Arc::new(model),
+            name: self.name.as_deref().unwrap_or("grammar").into(),
             limits: self.limits.clone(),
             line_ends: Arc::default(),
             lexer_warnings: self.lexer_warnings.clone(),
-        })
+        }
     }
 
     /// Reads `source` with no mark and with LF, and with its imports. After an error the user has only
@@ -359,15 +399,22 @@ impl GrammarReader {
             |problem| gather.and_then(|_| yacc::as_yacc_or_flex(&text)).unwrap_or(problem);
         match gathered.and_then(|()| read(&text)).map_err(mistaken) {
             Ok(found) => Ok((found, files)),
-            Err(problem) => {
-                let error = Error::of_problem(&problem, &Document::of_files(name, &text, &files));
-                if files.locate(&problem.span).is_some_and(|(file, _)| file != FileId::ROOT) {
-                    return Err(error);
-                }
-                Err(error.with_offsets(|offset| offset_as_saved(source, offset)))
-            }
+            Err(problem) => Err(as_error(&problem, (name, source), (&text, &files))),
         }
     }
+}
+
+/// A problem in `text`, which was put together from `source` and its imports.
+fn as_error(
+    problem: &Problem,
+    (name, source): (&str, &str),
+    (text, files): (&str, &SourceMap),
+) -> Error {
+    let error = Error::of_problem(problem, &Document::of_files(name, text, files));
+    if files.locate(&problem.span).is_some_and(|(file, _)| file != FileId::ROOT) {
+        return error;
+    }
+    error.with_offsets(|offset| offset_as_saved(source, offset))
 }
 
 fn as_warnings(problems: &[billhook_grammar::Problem], document: &Document) -> Vec<Error> {

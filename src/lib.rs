@@ -75,7 +75,7 @@
 //!
 //! | to | see |
 //! |---|---|
-//! | read a file, or a Yacc grammar | [`Grammar::from_file`], [`GrammarReader`] |
+//! | read a file, or a Yacc or Lark grammar | [`Grammar::from_file`], [`GrammarReader`], [`lark`] |
 //! | build or extend a grammar in code | [`GrammarBuilder`] |
 //! | pick a start symbol, an engine or limits | [`ParserBuilder`] |
 //! | name an input, or give a parse a deadline | [`Run`] |
@@ -98,6 +98,7 @@ mod error;
 mod files;
 mod grammar;
 mod imports;
+pub mod lark;
 #[doc(hidden)]
 pub mod message;
 mod parser;

@@ -19,6 +19,7 @@ pub struct Parser {
     pub(crate) engine: Engine,
     pub(crate) post_hoc: bool,
     pub(crate) tidy: bool,
+    pub(crate) picks: bool,
     pub(crate) names: Arc<OnceLock<crate::scan::Names>>,
 }
 
@@ -39,6 +40,7 @@ impl Parser {
             engine: Engine::default(),
             post_hoc: false,
             tidy: false,
+            picks: false,
             config: Config::default(),
         }
     }
@@ -99,6 +101,7 @@ pub struct ParserBuilder {
     engine: Engine,
     post_hoc: bool,
     tidy: bool,
+    picks: bool,
     config: Config,
 }
 
@@ -141,6 +144,13 @@ impl ParserBuilder {
     /// fit yours. By default a text is parsed as it is, and spans are offsets into your own string.
     pub fn tidy(mut self, tidy: bool) -> Self {
         self.tidy = tidy;
+        self
+    }
+
+    /// With `true`, an input of a Lark grammar keeps only the tree that Lark's Earley parser would pick, as
+    /// with `--pick`. Filters of your own see just that tree.
+    pub fn pick(mut self, pick: bool) -> Self {
+        self.picks = pick;
         self
     }
 
@@ -189,7 +199,11 @@ impl ParserBuilder {
     /// If the start symbol is unknown or derives nothing, the grammar does not suit the engine, or a limit is passed.
     pub fn build(self) -> Result<Parser, Error> {
         let config = self.config()?;
-        let ParserBuilder { grammar, engine, post_hoc, tidy, .. } = self;
+        let ParserBuilder { grammar, engine, post_hoc, tidy, picks, .. } = self;
+        if picks && grammar.model().lark.is_none() {
+            let message = Message::error("only a Lark grammar has a tree that Lark would pick");
+            return Err(Error::new(ErrorKind::Grammar, message));
+        }
         let pipeline = Pipeline::new(grammar.model().clone(), config)
             .and_then(|pipeline| pipeline.prepare(engine, post_hoc).map(|()| pipeline))
             .map_err(|problem| grammar.error(&problem))?;
@@ -199,6 +213,7 @@ impl ParserBuilder {
             engine,
             post_hoc,
             tidy,
+            picks,
             names: Arc::default(),
         })
     }

@@ -66,7 +66,7 @@ impl Grammar {
             Error::new(ErrorKind::Grammar, Message::new(severity, title))
         };
         let (mut grammar, mut warnings) = (self.clone(), Vec::new());
-        if self.model().notation == Notation::Yacc {
+        if self.model().notation != Notation::Bh {
             let conversion = self.convert(limits)?;
             grammar = Grammar::reader().limits(limits.clone()).read(conversion.text())?;
             warnings.extend_from_slice(conversion.warnings());

@@ -208,10 +208,13 @@ impl<'p, 't> Run<'p, 't> {
         if let Some(wanted) = &mut self.stats {
             **wanted = stats;
         }
+        if self.parser.picks {
+            forest = self.parser.pipeline.pick(forest, self.given.is_none())?;
+        }
         for filter in self.filters.drain(..) {
             forest = filter(forest)?;
         }
-        if is_general && self.parser.pipeline.config().declarations {
+        if is_general && !self.parser.picks && self.parser.pipeline.config().declarations {
             forest = Preferences.apply(forest, &mut ())?;
         }
         match forest.root_id() {

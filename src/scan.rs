@@ -23,6 +23,10 @@ pub(crate) type Names = HashMap<String, TokenId>;
 fn names(model: &Model) -> Names {
     let usable = || model.token_ids().skip(1).filter(|&id| !model[id].skip);
     let mut names: Names = usable().map(|id| (model.symbol_text(Symbol::Token(id)), id)).collect();
+    let terminals = model.lark.iter().flat_map(|lark| &lark.terminals);
+    names.extend(
+        terminals.zip(model.token_ids()).skip(1).map(|(own, id)| (own.name().to_owned(), id)),
+    );
     for id in usable() {
         if let Matcher::Literal { text, .. } = &model[id].matcher {
             names.entry(text.clone()).or_insert(id);

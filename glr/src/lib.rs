@@ -11,6 +11,8 @@ pub mod cells;
 pub mod driver;
 mod failure;
 mod input;
+#[doc(hidden)]
+pub mod interactive;
 mod lookahead;
 #[doc(hidden)]
 pub mod predictive;

@@ -17,7 +17,11 @@ pub(crate) struct Lookahead<'a> {
 impl<'a> Lookahead<'a> {
     /// Before the first token of `input`.
     pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>, budget: &'a Budget) -> Self {
-        Lookahead { source: Source::new(lexer, input, budget), tokens: lexer.new_tokens(), budget }
+        Lookahead {
+            source: Source::new(lexer, input, budget).for_one_stack(),
+            tokens: lexer.new_tokens(),
+            budget,
+        }
     }
 
     /// The kind of the token at `position`, for a parser that has just read the one before. Of several

@@ -1,7 +1,7 @@
 //! The deterministic LR parser. It shares only the lexer and the layout of its table with GLR, so that
 //! their agreement means something.
 
-use billhook_grammar::{Gap, TokenId};
+use billhook_grammar::{Gap, ProductionId, TokenId};
 use billhook_lexer::Lexer;
 use billhook_sppf::{Budget, Tree, TreeBuilder};
 use smallvec::{SmallVec, smallvec};
@@ -56,6 +56,28 @@ pub(crate) fn state<'a>(
     let below = (stack.len() as u32).checked_sub(2).unwrap_or(Head::FIRST.below);
     let heads = smallvec![Head::on(below, stack[stack.len() - 1].row)];
     LrState { cells, stacks, floor: stack, heads }
+}
+
+/// Pops the symbols of a production, and gives the state after it, unless the parser would never shift again.
+///
+/// Without a shift, a parser goes on forever just when it goes on pushing, or keeps coming back to one
+/// entry of the stack. More pushes than states, or more returns than nonterminals, must repeat themselves.
+#[inline]
+pub(crate) fn reduce(
+    cells: &Cells,
+    stack: &mut Vec<Entry>,
+    (production, len): (ProductionId, usize),
+    (position, height_at_shift): (u32, usize),
+) -> Option<Row> {
+    let height = stack.len() - len;
+    stack.truncate(height);
+    let below = &mut stack[height - 1];
+    below.uncovered = if below.uncovered_at == position { below.uncovered + 1 } else { 1 };
+    below.uncovered_at = position;
+    let repeats = below.uncovered > 1
+        && below.uncovered as usize > cells.table().grammar().nonterminals.len();
+    (!repeats && height <= height_at_shift + cells.states())
+        .then(|| cells.goto(below.row, production))
 }
 
 /// A cell that the parser has used.
@@ -118,13 +140,10 @@ impl<'a> Parser<'a> {
     }
 
     /// Goes on until it accepts, or has read `limit` tokens.
-    ///
-    /// Without a shift, a parser goes on forever just when it goes on pushing, or keeps coming back to one
-    /// entry of the stack. More pushes than states, or more returns than nonterminals, must repeat themselves.
     fn run(&mut self, limit: u32, mut watch: impl FnMut(Visit)) -> Result<(), Failure> {
         let Parser { cells, lookahead, tree, stack, trials } = self;
         let grammar = cells.table().grammar();
-        let (has_guards, nonterminals) = (grammar.has_guards(), grammar.nonterminals.len() as u32);
+        let has_guards = grammar.has_guards();
         let mut moves = 0;
         while tree.position() < limit {
             let (position, height_at_shift) = (tree.position(), stack.len());
@@ -147,16 +166,8 @@ impl<'a> Parser<'a> {
                     Some(RowAction::Reduce(production, len)) => (production, len as usize),
                 };
                 tree.reduce(production, len);
-                let height = stack.len() - len;
-                stack.truncate(height);
-                let below = &mut stack[height - 1];
-                below.uncovered =
-                    if below.uncovered_at == position { below.uncovered + 1 } else { 1 };
-                below.uncovered_at = position;
-                if below.uncovered > nonterminals || height > height_at_shift + cells.states() {
-                    return Err(Failure::Loop(lookahead.stuck(position)));
-                }
-                let next = cells.goto(below.row, production);
+                let next = reduce(cells, stack, (production, len), (position, height_at_shift))
+                    .ok_or_else(|| Failure::Loop(lookahead.stuck(position)))?;
                 stack.push(Entry::new(next, moves));
             };
             tree.shift();

@@ -40,6 +40,12 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// The same for a deterministic parser.
+    pub fn for_one_stack(mut self) -> Self {
+        self.scanner.serve_one_stack();
+        self
+    }
+
     /// The lexer.
     #[inline]
     pub fn lexer(&self) -> &'a Lexer {
@@ -139,7 +145,10 @@ impl<'a> Source<'a> {
 
     /// The readings of the token after `from` that the parser would take, best first, or else the best.
     pub fn readings(&mut self, from: Cursor, state: &mut impl ParserState) -> TokenReadings {
-        let lexed = || self.scanner.next(from, &mut |tokens| state.can_take(tokens));
+        let lexed = || match self.scanner.lexer().is_lark() {
+            true => self.scanner.next(from, &mut |tokens| state.has_action(tokens[0].0)),
+            false => self.scanner.next(from, &mut |tokens| state.can_take(tokens)),
+        };
         let mut readings = self.input.given_after(from).unwrap_or_else(lexed);
         state.keep_wanted(&mut readings, self.input.text, from);
         readings

@@ -14,6 +14,11 @@ pub trait ParserState {
     /// Whether this parser would read `token`.
     fn will_take(&mut self, token: TokenId, gap: Gap) -> bool;
 
+    /// Whether the state on top of some stack has an action for `token`. If it has none, no stack reads it.
+    fn has_action(&mut self, token: TokenId) -> bool {
+        self.will_take(token, Gap::NONE)
+    }
+
     /// Whether an immediate token may come next. When in doubt it says yes.
     fn may_take_immediate(&self) -> bool;
 
@@ -58,6 +63,11 @@ impl<F: Floor> ParserState for LrState<'_, F> {
         let LrState { cells, stacks, floor, heads } = self;
         heads.iter().any(|head| cells.cell(head.row, token).shift().is_some())
             || stacks.can_read((cells, floor), heads, &[(token, gap)])
+    }
+
+    #[inline]
+    fn has_action(&mut self, token: TokenId) -> bool {
+        self.heads.iter().any(|head| !self.cells.cell(head.row, token).is_error())
     }
 
     #[inline]

@@ -20,6 +20,8 @@ mod guards;
 mod ids;
 #[doc(hidden)]
 pub mod intern;
+#[doc(hidden)]
+pub mod lark;
 mod limits;
 #[doc(hidden)]
 pub mod line_ends;

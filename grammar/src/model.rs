@@ -21,6 +21,8 @@ pub enum Notation {
     Bh,
     /// Yacc and Bison: precedence works on the tables, not on trees.
     Yacc,
+    /// Lark: its lexers and its choice among trees have rules of their own.
+    Lark,
 }
 
 /// A grammar with its options and lists expanded, and its declarations resolved.
@@ -49,6 +51,8 @@ pub struct Grammar {
     pub declarations: Declarations,
     /// What else a Yacc file asks of its parser.
     pub yacc: crate::yacc::Settings,
+    /// What else a Lark file says.
+    pub lark: Option<Arc<crate::lark::Settings>>,
     /// What the reader let pass.
     pub warnings: Vec<Problem>,
     /// Names that have no effect, which only `check` reports: a rule with parameters that nothing uses,
@@ -139,7 +143,7 @@ impl Nonterminal {
 
     /// Its name without arguments: `pair` for the instance `pair<NAME, e>`.
     pub fn bare_name(&self) -> &str {
-        let bare = self.name.split_once('<').filter(|_| self.origin == Origin::Written);
+        let bare = self.name.split_once(['<', '{']).filter(|_| self.origin == Origin::Written);
         bare.map_or(&self.name, |(bare, _)| bare)
     }
 }
@@ -162,6 +166,7 @@ impl Grammar {
             start: NonterminalId(0),
             declarations: Declarations::default(),
             yacc: crate::yacc::Settings::default(),
+            lark: None,
             warnings: Vec::new(),
             idle_names: Vec::new(),
             facts: Facts::default(),

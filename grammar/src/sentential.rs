@@ -63,6 +63,9 @@ impl Grammar {
 
 /// Makes each token match its name and its literal, in quotes or bare, in place of real text.
 fn spell_by_names(grammar: &mut Grammar) {
+    if let Some(lark) = &mut grammar.lark {
+        std::sync::Arc::make_mut(lark).terminals.clear();
+    }
     let offered: Vec<_> = grammar.tokens.iter().map(words).collect();
     let mut taken: HashSet<&str> = grammar.nonterminals.iter().map(|n| n.name.as_str()).collect();
     let mut granted = vec![Vec::new(); offered.len()];

@@ -108,6 +108,38 @@ impl<'a> Sources<'a> {
         self.map.files[file.index()].text.clone()
     }
 
+    /// The text so far.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The folder that a file is in.
+    pub fn folder_of(&self, file: FileId) -> PathBuf {
+        self.map.files[file.index()].path.parent().unwrap_or(Path::new("")).to_owned()
+    }
+
+    /// The file at `path`, which is read if it is new, unless its text is `given`.
+    pub fn open(
+        &mut self,
+        path: &Path,
+        given: Option<&str>,
+        imported_at: (FileId, Span),
+    ) -> Result<FileId, String> {
+        let identity = if given.is_some() { path.into() } else { self.importer.identity(path) };
+        if let Some(known) = self.map.files.iter().position(|file| file.identity == identity) {
+            return Ok(FileId::new(known));
+        }
+        let text = given.map_or_else(|| self.importer.read(path), |text| Ok(text.into()))?;
+        self.map.files.push(SourceFile {
+            name: without_dots(path).display().to_string(),
+            text: with_line_feeds(without_mark(&text)).into(),
+            imported_at: Some(imported_at),
+            path: path.into(),
+            identity,
+        });
+        Ok(FileId::new(self.map.files.len() - 1))
+    }
+
     /// Adds some bytes of a file to the text, and says where they start in it.
     pub fn append(&mut self, file: FileId, bytes: Span) -> usize {
         let start = self.text.len();
@@ -131,8 +163,7 @@ impl<'a> Sources<'a> {
     ) -> Result<(FileId, bool), GrammarError> {
         let files = &self.map.files;
         let path = files[from.index()].path.parent().unwrap_or(Path::new("")).join(written);
-        let (name, identity) =
-            (without_dots(&path).display().to_string(), self.importer.identity(&path));
+        let identity = self.importer.identity(&path);
         let importer_of = |file: &FileId| Some(files[file.index()].imported_at.as_ref()?.0);
         let open: Vec<_> = std::iter::successors(Some(from), importer_of).collect();
         if let Some(known) =
@@ -153,14 +184,11 @@ impl<'a> Sources<'a> {
             problem.message = format!("imports nest more than {} deep", open.len() - 1);
             return Err(self.placed(from, problem));
         }
-        let text = self.importer.read(&path).map_err(|cause| {
+        let file = self.open(&path, None, (from, line.clone())).map_err(|cause| {
             let message = format!("cannot import {}: {cause}", quoted(&shortened(written, 100)));
-            self.placed(from, Problem::at(line.clone(), message))
+            self.placed(from, Problem::at(line, message))
         })?;
-        let text = with_line_feeds(without_mark(&text)).into();
-        let imported_at = Some((from, line));
-        self.map.files.push(SourceFile { name, text, imported_at, path, identity });
-        Ok((FileId::new(self.map.files.len() - 1), true))
+        Ok((file, true))
     }
 
     /// Makes a problem whose spans point into `file` point into the text, which is then only for messages.

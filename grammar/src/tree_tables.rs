@@ -7,7 +7,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::{Field, Grammar, Production, ProductionId, Symbol, TokenId};
+use crate::lark::Rule;
+use crate::{Field, Grammar, ProductionId, Symbol, TokenId};
 
 /// A label as an integer. Two nodes of one grammar have equal ids just if they have equal labels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,9 +56,11 @@ pub enum ChildKind {
     Token,
     /// A node.
     Node,
+    /// A node or, if its production [gives way](ProductionEntry::inlines_single_child), its one child.
+    Inlinable,
     /// A list or a hidden rule, whose children stand in its place.
     Hidden,
-    /// Nothing: it is one of the tokens of `%indent`.
+    /// Nothing: it is one of the tokens of `%indent`, or one that a Lark rule filters out.
     Layout,
     /// Nothing: this entry follows the last symbol of a production.
     End,
@@ -96,6 +99,8 @@ pub struct ProductionEntry {
     pub trailing_tokens: u32,
     /// Whether it makes a list longer: its rule is hidden, and is its own first symbol, with no field.
     pub extends_list: bool,
+    /// Whether a node with just one child is replaced by it, as in Lark's `?rule`.
+    pub inlines_single_child: bool,
 }
 
 /// The tables of one grammar.
@@ -115,6 +120,11 @@ impl TreeTables {
         let mut tables =
             TreeTables { has_layout: grammar.indentation().is_some(), ..TreeTables::default() };
         tables.symbols.push(SymbolEntry::END);
+        let mut inlinable = vec![false; grammar.nonterminals.len()];
+        for id in grammar.production_ids() {
+            inlinable[grammar[id].lhs.index()] |=
+                grammar.lark_rule(id).is_some_and(Rule::inlines_single_child);
+        }
         // A label is numbered after its first token or production, on even and odd numbers.
         for (index, token) in (0..).zip(&grammar.tokens) {
             let label = tables.labels.entry(token.name.as_str().into());
@@ -123,19 +133,23 @@ impl TreeTables {
         for (index, production) in (0..).zip(&grammar.productions) {
             let label = tables.labels.entry(production.label.clone());
             let label = *label.or_insert(LabelId(2 * index + 1));
-            tables.add(grammar, production, label);
+            tables.add(grammar, ProductionId(index), label, &inlinable);
         }
         tables
     }
 
-    fn add(&mut self, grammar: &Grammar, production: &Production, label: LabelId) {
-        let first = self.symbols.len();
+    fn add(&mut self, grammar: &Grammar, id: ProductionId, label: LabelId, inlinable: &[bool]) {
+        let (production, rule, first) = (&grammar[id], grammar.lark_rule(id), self.symbols.len());
         let (mut later_nodes, mut tokens_after) = (0, 0);
-        for (&symbol, field) in production.rhs.iter().zip(&production.fields).rev() {
+        for (at, (&symbol, field)) in
+            production.rhs.iter().zip(&production.fields).enumerate().rev()
+        {
             let kind = match symbol {
                 Symbol::Token(id) if grammar[id].is_layout() => ChildKind::Layout,
+                Symbol::Token(_) if rule.is_some_and(|rule| !rule.kept()[at]) => ChildKind::Layout,
                 Symbol::Token(_) => ChildKind::Token,
                 Symbol::Nonterminal(id) if grammar[id].hidden => ChildKind::Hidden,
+                Symbol::Nonterminal(id) if inlinable[id.index()] => ChildKind::Inlinable,
                 Symbol::Nonterminal(_) => ChildKind::Node,
             };
             let field = self.intern(field);
@@ -154,6 +168,7 @@ impl TreeTables {
             extends_list: grammar[production.lhs].hidden
                 && production.rhs.first() == Some(&Symbol::Nonterminal(production.lhs))
                 && production.fields[0] == Field::Unnamed,
+            inlines_single_child: rule.is_some_and(Rule::inlines_single_child),
         });
         self.symbols.push(SymbolEntry::END);
     }

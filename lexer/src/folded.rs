@@ -30,7 +30,8 @@ pub(crate) struct Edge {
 }
 
 impl Folded {
-    pub fn new(dfa: &Dfa, patterns: &[Pattern]) -> Folded {
+    /// With rows for the first `states` of the DFA: all, or just the dead one if it is never run.
+    pub fn new(dfa: &Dfa, patterns: &[Pattern], states: usize) -> Folded {
         let (mut numbers, mut column_classes) = (HashMap::new(), Vec::new());
         let columns = std::array::from_fn(|byte| {
             let classes = dfa.alphabet.classes_led_by(byte as u8);
@@ -60,9 +61,9 @@ impl Folded {
                 emits: u8::from(!winner.is_dropped),
             })
         };
-        let mut edges = Vec::with_capacity(dfa.states.len() << shift);
+        let mut edges = Vec::with_capacity(states << shift);
         let mut by_class = Vec::new();
-        for state in 0..dfa.states.len() as u32 {
+        for state in 0..states as u32 {
             by_class.clear();
             let classes = 0..dfa.alphabet.len as u32;
             by_class.extend(classes.map(|class| edge(state, class).unwrap_or_default()));

@@ -29,6 +29,12 @@ impl IndentState {
         IndentState { brackets, is_line_open: true, ..self }
     }
 
+    /// The state after a token that ends its line.
+    #[inline]
+    pub(crate) fn ending_line(self) -> IndentState {
+        IndentState { is_line_open: false, ..self }
+    }
+
     /// How many brackets are open.
     pub fn brackets(self) -> usize {
         self.brackets as usize
@@ -79,6 +85,8 @@ pub(crate) enum Upcoming<'t> {
     SameLine,
     /// A token, with this before it on its line.
     NewLine(&'t [u8]),
+    /// A line of this depth, whatever its tabs.
+    Depth(usize),
     /// The end of the input.
     End,
 }
@@ -110,9 +118,10 @@ impl Indenter {
             Upcoming::SameLine => return None,
             Upcoming::NewLine(_) if state.brackets > 0 => return None,
             _ if state.is_line_open => {
-                return Some((Ok(newline), IndentState { is_line_open: false, ..state }));
+                return Some((Ok(newline), state.ending_line()));
             }
             Upcoming::NewLine(line) => Depth::of(line),
+            Upcoming::Depth(depth) => Depth { wide: depth, narrow: depth },
             Upcoming::End => Depth::default(),
         };
         let IndentLevel { outer, depth: open } = self.levels[state.level as usize];

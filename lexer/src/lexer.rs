@@ -6,11 +6,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use billhook_grammar::{Grammar, GrammarError, LayoutRole, Limits, Matcher, Scope, Token, TokenId};
+use billhook_grammar::{
+    Grammar, GrammarError, LayoutRole, Limits, Matcher, NonterminalId, Scope, Token, TokenId,
+};
 use billhook_sppf::{SkipLexer, Tokens};
 
 use smallvec::SmallVec;
 
+use crate::lark::LarkTerminals;
 use crate::skips::Skips;
 use crate::token_set::TokenSet;
 use crate::{Cursor, Scanner};
@@ -26,6 +29,7 @@ pub struct Lexer {
     pub(crate) kinds: Vec<TokenTraits>,
     /// NEWLINE, INDENT and DEDENT.
     pub(crate) indentation: Option<[TokenId; 3]>,
+    pub(crate) lark: Option<LarkTerminals>,
     follows_parser: bool,
     skips: Option<Arc<dyn SkipLexer>>,
 }
@@ -70,14 +74,30 @@ impl TokenTraits {
 impl Lexer {
     /// Builds the lexer. Without `vector` it uses no vector instructions.
     pub fn new(grammar: &Grammar, limits: &Limits, vector: bool) -> Result<Lexer, GrammarError> {
+        Lexer::starting_at(grammar, grammar.start, limits, vector)
+    }
+
+    /// [`Lexer::new`] for a parser with this start symbol. Lark lexes only what that needs.
+    pub fn starting_at(
+        grammar: &Grammar,
+        start: NonterminalId,
+        limits: &Limits,
+        vector: bool,
+    ) -> Result<Lexer, GrammarError> {
         let mut immediates = Vec::new();
         for id in grammar.token_ids().filter(|&id| grammar[id].scope == Scope::Immediate) {
-            let is_own = |token: &Token| std::ptr::eq(token, &grammar[id]);
-            immediates.push((id, TokenSet::new(grammar, is_own, limits, vector)?));
+            immediates.push((id, TokenSet::new(grammar, |own| own == id, limits, vector)?));
         }
         let traits = |token| TokenTraits::of(token, !immediates.is_empty());
+        let lexed = grammar.lark_lexing().map(|lark| lark.lexed_terminals(grammar, start));
+        let is_main = |id: TokenId| match &lexed {
+            Some(lexed) => lexed.get(id.index()) == Some(&true),
+            None => grammar[id].scope != Scope::Immediate,
+        };
+        let main = TokenSet::new(grammar, is_main, limits, vector)?;
         Ok(Lexer {
-            main: TokenSet::new(grammar, |token| token.scope != Scope::Immediate, limits, vector)?,
+            lark: grammar.lark_lexing().map(|lark| LarkTerminals::new(lark, &main)),
+            main,
             kinds: grammar.tokens.iter().map(traits).collect(),
             immediates,
             indentation: grammar.indentation(),
@@ -96,6 +116,12 @@ impl Lexer {
     #[inline]
     pub fn follows_parser(&self) -> bool {
         self.follows_parser
+    }
+
+    /// Whether it chooses as Lark does, which asks only what the parser's state has an action for.
+    #[inline]
+    pub fn is_lark(&self) -> bool {
+        self.lark.is_some()
     }
 
     /// An empty list for the tokens of one parse.

@@ -10,6 +10,7 @@ mod closure;
 mod dfa;
 mod folded;
 mod indent;
+mod lark;
 mod lexer;
 mod matcher;
 mod meter;
@@ -25,5 +26,5 @@ pub use {
     indent::{IndentFault, IndentState},
     lexer::{Lexeme, Lexer},
     matcher::Fault,
-    scanner::{CanTake, Cursor, Scanner, Skipped, TokenReading, TokenReadings},
+    scanner::{CanTake, Cursor, FirstMatch, Scanner, Skipped, TokenReading, TokenReadings},
 };

@@ -158,6 +158,16 @@ impl<'a> SetMatcher<'a> {
         self.matches_without(start, &[])
     }
 
+    /// Where `token` ends if the text is just these bytes.
+    pub fn match_within(&mut self, bytes: std::ops::Range<usize>, token: TokenId) -> Option<usize> {
+        self.meter.spend(bytes.len()).then_some(())?;
+        let mut inner = SetMatcher::new(self.set, &self.text[bytes.clone()], Budget::default());
+        std::mem::swap(&mut inner.meter, &mut self.meter);
+        let matches = inner.matches(0);
+        self.meter = inner.meter;
+        matches.ok()?.into_iter().find(|own| own.0 == token).map(|own| bytes.start + own.1)
+    }
+
     /// [`SetMatcher::matches`], as if the set did not have some tokens.
     pub fn matches_without(
         &mut self,

@@ -36,7 +36,7 @@ impl SkipLexer for Skips {
     ) {
         let set = self.set.get_or_init(|| {
             let limits = Limits::default().lexer(usize::MAX);
-            TokenSet::new(grammar, |token| token.skip, &limits, self.vector)
+            TokenSet::new(grammar, |id| grammar[id].skip, &limits, self.vector)
                 .expect("the skips were compiled before, among the other tokens")
         });
         let mut matcher = SetMatcher::new(set, text, Budget::default());

@@ -53,7 +53,10 @@ impl Pattern {
         let parse = |text: &str| {
             pattern::parse(text).map_err(|problem| Problem::at(token.span.clone(), problem.message))
         };
+        let known =
+            grammar.lark_lexing().and_then(|lark| lark.terminals.get(id.index())?.node.as_ref());
         let (node, rest) = match matcher {
+            _ if known.is_some() => (known.map_or(Node::EMPTY, Node::clone), Rest::Nothing),
             Matcher::External | Matcher::Several(_) => {
                 unreachable!("it is no single matcher of text")
             }

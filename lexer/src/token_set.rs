@@ -32,19 +32,21 @@ impl TokenSet {
     /// Without `vector` it uses no vector instructions.
     pub fn new(
         grammar: &Grammar,
-        is_member: impl Fn(&Token) -> bool,
+        is_member: impl Fn(TokenId) -> bool,
         limits: &Limits,
         vector: bool,
     ) -> Result<TokenSet, GrammarError> {
         let allowed = limits.get(Limit::Lexer).unwrap_or(usize::MAX);
-        let tokens = grammar.token_ids().filter(|&id| is_member(&grammar[id]));
+        let tokens = grammar.token_ids().filter(|&id| is_member(id));
         let own = |id: TokenId| grammar[id].matcher.each().iter().map(move |own| (id, own));
         let mut matchers: Vec<_> = tokens.flat_map(own).collect();
         matchers.retain(|(_, matcher)| **matcher != Matcher::External);
         matchers.sort_by_key(|(_, matcher)| !matches!(matcher, Matcher::Literal { .. }));
         let (dfa, patterns) = compile(grammar, &matchers, allowed)?;
-        let folded = Folded::new(&dfa, &patterns);
-        let runs = Runs::new(&folded, dfa.states.len(), vector);
+        // Lark's lexers need every match, and the quick way finds only the longest.
+        let quick_states = if grammar.lark_lexing().is_some() { 1 } else { dfa.states.len() };
+        let folded = Folded::new(&dfa, &patterns, quick_states);
+        let runs = Runs::new(&folded, quick_states, vector);
         let (first_bytes, token_count) = (first_bytes(&dfa), grammar.tokens.len());
         Ok(TokenSet { dfa, patterns, folded, runs, first_bytes, token_count })
     }

@@ -10,6 +10,7 @@ pub mod collector;
 #[doc(hidden)]
 pub mod listing;
 pub mod parallel;
+mod pick;
 mod pipeline;
 #[doc(hidden)]
 pub mod recovery;

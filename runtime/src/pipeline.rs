@@ -115,7 +115,12 @@ pub struct Pipeline {
 impl Pipeline {
     /// Builds the lexer and the automaton.
     pub fn new(grammar: Arc<Grammar>, config: Config) -> Result<Pipeline, GrammarError> {
-        let lexer = Arc::new(Lexer::new(&grammar, &config.limits, config.vector)?);
+        let start = config.start.unwrap_or(grammar.start);
+        if let Some(lark) = &grammar.lark {
+            config.start.map_or_else(|| lark.check_default_start(), |_| Ok(()))?;
+            lark.check_terminals(&grammar, start, false)?;
+        }
+        let lexer = Arc::new(Lexer::starting_at(&grammar, start, &config.limits, config.vector)?);
         Pipeline::with_lexer(grammar, config, lexer)
     }
 
@@ -264,6 +269,12 @@ impl Pipeline {
 
     /// Builds what `engine` needs, so that a grammar that does not suit it is refused before any input.
     pub fn prepare(&self, engine: Engine, post_hoc: bool) -> Result<(), GrammarError> {
+        if let Some(lark) = self.grammar().lark.as_ref().filter(|_| engine != Engine::Glr) {
+            lark.check_terminals(self.grammar(), self.start(), true)?;
+            if engine != Engine::Ll {
+                self.raw.check_lark_priorities()?;
+            }
+        }
         let layout = match engine {
             Engine::Glr => self.glr_layout(post_hoc),
             Engine::Lr | Engine::Ascent => Layout::Resolved,

@@ -21,7 +21,7 @@ pub use tree::{Children, Cursor, Node, NodeId, Skipped, Step, Tree, Walk};
 #[doc(hidden)]
 pub use {
     budget::Budget,
-    forest::{Blame, Cause, Chain, Exclusion, Refiner, Removal, Settled, Site, Size},
+    forest::{Blame, Cause, Chain, Derivation, Exclusion, Refiner, Removal, Settled, Site, Size},
     lines::LineIndex,
     tokens::Tokens,
     tree::{Excluded, Marks, SkipLexer, Slot, TreeBuilder},

@@ -32,6 +32,7 @@ impl Grammar {
         match self.model().notation {
             Notation::Bh => builder.source(self.source()),
             Notation::Yacc => builder.line(Err(YACC.to_owned())),
+            Notation::Lark => builder.line(Err(YACC.replace("Yacc", "Lark"))),
         }
     }
 }

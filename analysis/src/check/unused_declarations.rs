@@ -31,6 +31,7 @@ pub(super) fn declarations(pipeline: &Pipeline) -> Vec<Finding> {
             priorities(pipeline, &mut usage);
         }
         Notation::Yacc => precedence(table, &mut usage),
+        Notation::Lark => return Vec::new(),
     }
     let finding = |(entry, span): (Option<Result<(), &str>>, &billhook_grammar::Span)| {
         let problem = Problem::at(

@@ -66,6 +66,8 @@ impl Driver<'_> {
             let gap = if has_guards { gap } else { Gap::NONE };
             let is_same = |known: &&mut Waiting| {
                 (known.gap, &known.readings[..]) == (gap, readings) && !known.arrivals.is_empty()
+                    // Lark's choice among trees needs each node to end at one offset.
+                    && (known.after == from.offset || self.grammar.lark.is_none())
             };
             match self.lattice.waiting.iter_mut().find(is_same) {
                 Some(known) => known.arrivals.extend(arrivals),

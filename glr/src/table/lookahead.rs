@@ -162,14 +162,20 @@ impl Relations {
                     .map_while(|&(symbol, to)| Some((symbol.token()?, to)));
                 shifts.for_each(|(token, to)| by_token[token.index()] = to);
             }
-            for &production in
-                grammar[nonterminal].productions.iter().filter(|id| automaton.useful[id.index()])
-            {
+            let useful =
+                grammar[nonterminal].productions.iter().filter(|id| automaton.useful[id.index()]);
+            // Lark also walks on from the items that are under way here. That gives it more look-aheads
+            // than LALR(1) has, which show in its conflicts and in what its contextual lexer tries.
+            let kernel = if grammar.lark.is_some() { automaton.kernel(from) } else { &[] };
+            let under_way =
+                kernel.iter().filter_map(|item| Some((item.production?, item.dot as usize)));
+            let under_way = under_way.filter(|item| grammar[item.0].lhs == nonterminal);
+            for (production, dot) in useful.map(|&id| (id, 0)).chain(under_way) {
                 let rhs = &grammar[production].rhs;
                 let last_solid =
                     rhs.iter().rposition(|&symbol| !grammar.nullable(&[symbol])).unwrap_or(0);
                 let mut state = from;
-                for (child, &symbol) in rhs.iter().enumerate() {
+                for (child, &symbol) in rhs.iter().enumerate().skip(dot) {
                     if let (true, Some(inner)) = (child >= last_solid, symbol.nonterminal()) {
                         let own = starts[state.index()]..starts[state.index() + 1];
                         let included =
@@ -187,8 +193,12 @@ impl Relations {
                             .expect("a predicted production can be walked"),
                     };
                 }
-                lookback
-                    .push((automaton.reduction_number(state, production) as u32, number as u32));
+                if dot == 0 {
+                    lookback.push((
+                        automaton.reduction_number(state, production) as u32,
+                        number as u32,
+                    ));
+                }
             }
             limits.check(Limit::Table, sets + 12 * lookback.len() + 32 * inclusions.len())?;
         }

@@ -12,6 +12,7 @@ mod ielr;
 mod left_edges;
 mod lookahead;
 mod precedence;
+mod priorities;
 mod project;
 mod prune;
 mod ranks;
@@ -254,6 +255,7 @@ impl Table {
                     }
                 }
                 Notation::Yacc => precedence::apply(base, &mut table),
+                Notation::Lark => {}
             }
             table
         })
@@ -267,6 +269,7 @@ impl Table {
             match self.grammar().notation {
                 _ if !declarations => {}
                 Notation::Bh => settle::by_declarations(base, &mut table),
+                Notation::Lark => priorities::apply(&mut table),
                 Notation::Yacc => precedence::apply(base, &mut table),
             }
             settle::by_default(&mut table);

@@ -51,6 +51,33 @@ impl CharSet {
         self.0.iter().flat_map(|&(first, last)| first..=last)
     }
 
+    /// The characters of both.
+    pub fn union(&self, other: &CharSet) -> CharSet {
+        let mut ranges = [self.ranges(), other.ranges()].concat();
+        // This sort merges the two runs, which leaves nothing to do for the one in `new`.
+        ranges.sort();
+        CharSet::new(ranges)
+    }
+
+    /// The characters that it does not have.
+    pub fn complement(&self) -> CharSet {
+        let (mut ranges, mut next) = (Vec::with_capacity(self.0.len() + 1), Some('\0'));
+        for &(first, last) in self.ranges() {
+            ranges.extend(next.and_then(|from| Some((from, (from..first).next_back()?))));
+            next = (last..=char::MAX).nth(1);
+        }
+        ranges.extend(next.map(|from| (from, char::MAX)));
+        CharSet(ranges.into())
+    }
+
+    /// Whether the two have a character in common.
+    pub fn meets(&self, other: &CharSet) -> bool {
+        self.ranges().iter().any(|&(first, last)| {
+            let index = other.0.partition_point(|own| own.1 < first);
+            other.0.get(index).is_some_and(|own| own.0 <= last)
+        })
+    }
+
     /// Whether it has `character`.
     pub fn contains(&self, character: char) -> bool {
         let index = self.0.partition_point(|&(_, last)| last < character);

@@ -11,7 +11,9 @@ mod hidden;
 mod node;
 mod parse;
 mod pieces;
+mod print;
 mod program;
+pub mod python;
 
 pub use backtrack::{Found, Spent};
 pub use char_set::CharSet;

@@ -134,7 +134,7 @@ impl Converter<'_> {
     }
 }
 
-fn look(node: Node, is_behind: bool, is_negated: bool) -> Node {
+pub(super) fn look(node: Node, is_behind: bool, is_negated: bool) -> Node {
     Node::Look(Look { node: Box::new(node), is_behind, is_negated })
 }
 
@@ -157,7 +157,7 @@ fn look_behind(node: Node, is_negated: bool) -> Option<Node> {
 }
 
 /// `(?>c*)` is `c*(?!c)`, which needs no backtracking.
-fn atomic(node: Node) -> Node {
+pub(super) fn atomic(node: Node) -> Node {
     let repeated = match &node {
         Node::Repeat { node, most: None, is_greedy: true, .. } => node.as_set(),
         _ => None,

@@ -18,6 +18,9 @@ impl Scanner<'_> {
         until: usize,
         states: &mut Vec<IndentState>,
     ) {
+        if self.lark.is_some() {
+            return self.fill_as_lark(tokens, cursor, states);
+        }
         let first = tokens.list.len();
         if self.indenter.is_none() {
             self.fill_plainly(tokens, cursor.offset, until);

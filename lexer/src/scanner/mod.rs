@@ -2,10 +2,11 @@
 //!
 //! There are two ways to read. `batch` goes by the plain rule, longest match first, and asks nobody.
 //! Where the parser can take its token, and no immediate one, that token is right. Anywhere else the
-//! parser has `choose` read one token, asking what can be taken.
+//! parser has `choose` read one token, asking what can be taken. `lark` has both ways for a Lark grammar.
 
 mod batch;
 mod choose;
+mod lark;
 
 use std::ops::Range;
 
@@ -16,6 +17,8 @@ use smallvec::{SmallVec, smallvec};
 use crate::indent::{self, IndentFault, IndentState, Indenter, Upcoming};
 use crate::matcher::{self, Fault, SetMatcher};
 use crate::{Lexeme, Lexer};
+pub use lark::FirstMatch;
+use lark::LarkScan;
 
 /// Says whether the parser can take these tokens next, in order, each after its gap.
 pub type CanTake<'a> = dyn FnMut(&[(TokenId, Gap)]) -> bool + 'a;
@@ -79,6 +82,7 @@ pub struct Scanner<'a> {
     /// One for each immediate token.
     immediates: Vec<SetMatcher<'a>>,
     indenter: Option<Indenter>,
+    lark: Option<LarkScan<'a>>,
     /// The faults of indentation so far, each by the end of its line's depth.
     indent_faults: hashbrown::HashMap<usize, IndentFault>,
     /// A batch before its layout tokens are put in.
@@ -103,6 +107,7 @@ impl<'a> Scanner<'a> {
             main: matcher(&lexer.main),
             immediates: lexer.immediates.iter().map(|(_, set)| matcher(set)).collect(),
             indenter: lexer.indentation.map(Indenter::new),
+            lark: lexer.lark.as_ref().map(LarkScan::new),
             indent_faults: hashbrown::HashMap::new(),
             unindented: Vec::new(),
         }
@@ -144,6 +149,9 @@ impl<'a> Scanner<'a> {
         skipped: &mut Skipped,
         can_take: Option<&mut CanTake>,
     ) -> Option<TokenReadings> {
+        if self.lark.is_some() {
+            return Some(self.next_as_lark(*skipped, can_take));
+        }
         let lexemes = match can_take.filter(|_| self.lexer.follows_parser()) {
             Some(can_take) => self.choose(*skipped, can_take),
             None => self.readings_here(skipped.end),

@@ -15,6 +15,15 @@ pub struct Chain {
     pub children: SmallVec<[Child; 4]>,
 }
 
+/// One step of a tree in postorder.
+#[derive(Clone, Copy, Debug)]
+pub enum Derivation {
+    /// A token, or a node as it is.
+    Child(Child),
+    /// A node of this production over the last few steps, with the span of this other node.
+    Node(ProductionId, NodeId),
+}
+
 /// The whole readings of a packed node.
 #[derive(Clone, Debug)]
 pub(super) struct Chains<'a> {
@@ -79,6 +88,26 @@ impl Forest<'_> {
             rest = Child::of_node(tail);
         }
         RawReading { production, first, rest }
+    }
+
+    /// Leaves only the tree that `steps` build.
+    pub fn keep_only(&mut self, steps: &[Derivation]) {
+        let mut stack: Vec<Child> = Vec::new();
+        for &step in steps {
+            let child = match step {
+                Derivation::Child(child) => child,
+                Derivation::Node(production, like) => {
+                    let (first, like) =
+                        (stack.len() - self.grammar[production].rhs.len(), self.store[like]);
+                    let chain = Chain { production, children: stack.drain(first..).collect() };
+                    let (reading, node) = (self.binarise(&chain, like.end), self.store.add(like));
+                    self.store.set_readings(node, &[reading]);
+                    self.root = Ok(node);
+                    Child::of_node(node)
+                }
+            };
+            stack.push(child);
+        }
     }
 
     /// Gives every node that the root reaches readings of its own, so that none stands for a plain subtree.

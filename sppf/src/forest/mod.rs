@@ -21,7 +21,7 @@ use hashbrown::HashMap;
 use crate::layout::{Child, NodeId, PackedNode, RawReading, Store};
 use crate::{Budget, Tokens, Tree};
 
-pub use chain::Chain;
+pub use chain::{Chain, Derivation};
 pub use count::Count;
 pub use list::Trees;
 pub use narrow::Rivals;

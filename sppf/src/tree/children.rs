@@ -192,9 +192,10 @@ impl<'a> Iterator for Children<'a> {
                 continue;
             }
             let child = self.frame.node.child(symbol, &tree.nodes);
-            if symbol.kind == ChildKind::Node {
+            if symbol.kind != ChildKind::Hidden {
                 let start = mem::replace(&mut self.position, child.end);
-                break self.parent.node_below(tables, child.index, start..child.end, field);
+                let node = self.parent.node_below(tables, child.index, start..child.end, field);
+                break if symbol.kind == ChildKind::Inlinable { node.inlined() } else { node };
             }
             self.enter(child, field, tables);
         };

@@ -41,7 +41,27 @@ impl<'a> Node<'a> {
 
     pub(super) fn root(tree: &'a Tree<'a>) -> Self {
         let (index, end) = (tree.nodes.len() as u32 - 1, tree.tokens.list.len() as u32 - 1);
-        Node::new(tree, Handle { index, end, anchor: 0, field: FieldCode::UNNAMED })
+        Node::new(tree, Handle { index, end, anchor: 0, field: FieldCode::UNNAMED }).inlined()
+    }
+
+    /// What stands in a tree for it: itself, unless it gives way to its one child.
+    #[inline(never)]
+    pub(super) fn inlined(mut self) -> Self {
+        while self
+            .production()
+            .is_some_and(|own| self.tables().production(own).inlines_single_child)
+        {
+            let (mut only, mut count) = (self, 0);
+            self.visit_children_reversed::<false>(|child, _| {
+                (only, count) = (child, count + 1);
+                count == 1
+            });
+            if count != 1 {
+                break;
+            }
+            self = only;
+        }
+        self
     }
 
     #[inline]
@@ -224,6 +244,21 @@ impl<'a> Node<'a> {
     #[doc(hidden)]
     #[inline(always)]
     pub fn for_children_reversed(&self, mut each: impl FnMut(Node<'a>, Slot<'a>)) {
+        self.visit_children_reversed::<true>(
+            #[inline(always)]
+            |child, slot| {
+                each(child, slot);
+                true
+            },
+        );
+    }
+
+    /// Goes on while `each` says so.
+    #[inline(always)]
+    fn visit_children_reversed<const INLINES: bool>(
+        &self,
+        mut each: impl FnMut(Node<'a>, Slot<'a>) -> bool,
+    ) {
         let Some((mut index, mut position)) = self.plain() else { return };
         let (tables, nodes) = (self.tables(), &self.tree.nodes[..]);
         let frame = |index: u32, inherited: FieldCode, part: Option<usize>| {
@@ -247,11 +282,15 @@ impl<'a> Node<'a> {
                     position -= 1;
                     Node::token(self.tree, position, field)
                 }
-                ChildKind::Node => {
+                ChildKind::Node | ChildKind::Inlinable => {
                     let node = nodes[index as usize - 1];
                     let child = self.node_below(tables, index - 1, node.start..position, field);
                     (index, position) = (index - 1 - node.descendants, node.start);
-                    child
+                    if INLINES && symbol.kind == ChildKind::Inlinable {
+                        child.inlined()
+                    } else {
+                        child
+                    }
                 }
                 ChildKind::Layout => {
                     position -= 1;
@@ -268,7 +307,9 @@ impl<'a> Node<'a> {
                     continue;
                 }
             };
-            each(child, Slot { part, number, production, tree: self.tree });
+            if !each(child, Slot { part, number, production, tree: self.tree }) {
+                return;
+            }
         }
     }
 }

@@ -9,6 +9,7 @@ mod folders;
 mod forest;
 mod generate;
 mod inputs;
+mod lark;
 mod options;
 mod outline;
 mod output;

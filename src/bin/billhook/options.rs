@@ -9,13 +9,14 @@ use billhook::{
 };
 use clap::{Args, ValueEnum};
 
+use crate::lark::LarkOptions;
 use crate::output::{Stop, Streams};
 use crate::{clock, progress};
 
 /// A grammar, and the limits on what it may cost.
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: a .bh file, or a Yacc file (.y, .yy, .ypp, .yxx, .y++, .y.in)
+    /// The grammar: a .bh file, a .lark file, or a Yacc file (.y, .yy, .ypp, .yxx, .y++, .y.in)
     pub grammar: PathBuf,
     /// Take the tokens of a Yacc grammar from the %token and %skip lines of this file
     #[arg(long, value_name = "FILE.bh")]
@@ -50,6 +51,8 @@ pub struct ReadingOptions {
     /// Read the grammar in this notation, whatever its file's ending
     #[arg(long, value_name = "NOTATION")]
     notation: Option<NotationName>,
+    #[command(flatten)]
+    lark: LarkOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -58,6 +61,8 @@ enum NotationName {
     Bh,
     /// Yacc and Bison
     Yacc,
+    /// Lark
+    Lark,
 }
 
 impl From<NotationName> for Notation {
@@ -65,6 +70,7 @@ impl From<NotationName> for Notation {
         match name {
             NotationName::Bh => Notation::Bh,
             NotationName::Yacc => Notation::Yacc,
+            NotationName::Lark => Notation::Lark,
         }
     }
 }
@@ -76,7 +82,7 @@ impl ReadingOptions {
     }
 
     pub fn grammar_reader(&self, limits: &LimitOptions) -> Result<GrammarReader, Error> {
-        let reader = Grammar::reader().limits(limits.get());
+        let reader = Grammar::reader().limits(limits.get()).lark(self.lark.get());
         let reader =
             self.notation.map(Notation::from).into_iter().fold(reader, GrammarReader::notation);
         self.encoding.iter().try_fold(reader, |reader, name| reader.encoding(name))

@@ -52,6 +52,9 @@ pub struct Arguments {
     /// Which parser to use
     #[arg(long, default_value = "glr")]
     engine: EngineName,
+    /// For a Lark grammar: of several trees, give the one that Lark's Earley parser picks
+    #[arg(long, conflicts_with_all = ["count", "all"])]
+    pick: bool,
     /// Build every tree before the filters remove any
     #[arg(long)]
     post_hoc: bool,
@@ -105,7 +108,8 @@ impl Arguments {
         let grammar = self.grammar.load(streams)?;
         let grammar = if self.sentential { grammar.sentential()? } else { grammar };
         let builder = self.table.builder(&grammar, &self.grammar.limits);
-        let parser = builder.engine(self.engine.into()).post_hoc(self.post_hoc).build()?;
+        let parser =
+            builder.engine(self.engine.into()).post_hoc(self.post_hoc).pick(self.pick).build()?;
         let inputs = self.inputs.or_stdin();
         if self.format == Format::Html && inputs.len() > 1 {
             return Err(Stop::Usage(
