@@ -1,6 +1,6 @@
 //! What to parse: a text, and its tokens if somebody else has found them.
 
-use billhook_grammar::TokenId;
+use billhook_grammar::{Gap, TokenId};
 use billhook_lexer::{Cursor, Lexeme, TokenReading, TokenReadings};
 
 /// What to parse.
@@ -13,6 +13,8 @@ pub struct Input<'t, 'l> {
     pub tokens: Option<&'l [Lexeme]>,
     /// If those tokens branch, how each goes on. They are then in order along each way.
     pub links: &'l [Link],
+    /// If the text does not tell, as around a repair: what guards see before each token and the end.
+    pub gaps: &'l [Gap],
 }
 
 /// Where a given token stands in a lattice.
@@ -26,14 +28,14 @@ pub struct Link {
 
 impl<'t> From<&'t str> for Input<'t, '_> {
     fn from(text: &'t str) -> Self {
-        Input { text, tokens: None, links: &[] }
+        Input { text, tokens: None, links: &[], gaps: &[] }
     }
 }
 
 impl<'t, 'l> Input<'t, 'l> {
     /// A text with its sequence of tokens.
     pub fn with_tokens(text: &'t str, tokens: &'l [Lexeme]) -> Self {
-        Input { text, tokens: Some(tokens), links: &[] }
+        Input { text, tokens: Some(tokens), links: &[], gaps: &[] }
     }
 
     /// The readings of the given token after `from`, best first. `None` if no tokens are given.

@@ -84,6 +84,9 @@ impl<'a> Source<'a> {
     /// What is skipped before the token `index`.
     #[inline]
     pub fn gap(&self, tokens: &Tokens, index: u32) -> Gap {
+        if let Some(&given) = self.input.gaps.get(index as usize) {
+            return given;
+        }
         Gap::of(
             self.input.text,
             tokens.end_before(index),

@@ -98,7 +98,7 @@ impl Grammar {
     pub fn gap_before(&self, token: TokenId, skipped: Gap) -> Gap {
         match token {
             TokenId::END => Gap { has_newline: true, ..skipped },
-            _ if self[token].is_layout() => Gap::NEWLINE,
+            _ if self.tokens.get(token.index()).is_some_and(|own| own.is_layout()) => Gap::NEWLINE,
             _ => skipped,
         }
     }

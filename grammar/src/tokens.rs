@@ -1,6 +1,6 @@
 //! Kinds of token: what they match, and where they compete.
 
-use crate::{Grammar, Span, TokenId};
+use crate::{Grammar, Notation, Span, TokenId};
 
 /// A kind of token.
 #[derive(Clone, Debug)]
@@ -133,6 +133,11 @@ impl Grammar {
     pub fn indentation(&self) -> Option<[TokenId; 3]> {
         let find = |role| self.token_ids().find(|&id| self[id].role == Some(role));
         Some([find(LayoutRole::Newline)?, find(LayoutRole::Indent)?, find(LayoutRole::Dedent)?])
+    }
+
+    /// Whether `token` is Yacc's `error`.
+    pub fn is_error_token(&self, token: TokenId) -> bool {
+        self.notation == Notation::Yacc && !self[token].anonymous && self[token].name == "error"
     }
 
     /// Whether the parser has a say in any token.

@@ -76,6 +76,8 @@ impl Depth {
 struct IndentLevel {
     outer: u32,
     depth: Depth,
+    /// Recovery has opened it with no INDENT, so it closes with no DEDENT.
+    is_silent: bool,
 }
 
 /// What comes after some skipped text.
@@ -118,29 +120,64 @@ impl Indenter {
             Upcoming::SameLine => return None,
             Upcoming::NewLine(_) if state.brackets > 0 => return None,
             _ if state.is_line_open => {
-                return Some((Ok(newline), state.ending_line()));
+                let level = self.outside_silent(state.level, upcoming);
+                return Some((Ok(newline), IndentState { level, ..state.ending_line() }));
             }
             Upcoming::NewLine(line) => Depth::of(line),
             Upcoming::Depth(depth) => Depth { wide: depth, narrow: depth },
             Upcoming::End => Depth::default(),
         };
-        let IndentLevel { outer, depth: open } = self.levels[state.level as usize];
+        let IndentLevel { outer, depth: open, is_silent } = self.levels[state.level as usize];
         let at = |level| IndentState { level, ..state };
         let order = depth.wide.cmp(&open.wide);
         if order.is_lt() && depth.wide <= self.levels[outer as usize].depth.wide {
-            return Some((Ok(dedent), at(outer)));
+            return Some((Ok(dedent), at(self.outside_silent(outer, upcoming))));
         }
         if order.is_lt() {
-            return Some((Err(IndentFault::NoSuchLevel), at(self.level(outer, depth))));
+            return Some((Err(IndentFault::NoSuchLevel), at(self.level(outer, depth, is_silent))));
         }
         if order != depth.narrow.cmp(&open.narrow) {
             return Some((Err(IndentFault::TabWidth), IndentState { is_line_open: true, ..state }));
         }
-        order.is_gt().then(|| (Ok(indent), at(self.level(state.level, depth))))
+        order.is_gt().then(|| (Ok(indent), at(self.level(state.level, depth, false))))
     }
 
-    fn level(&mut self, outer: u32, depth: Depth) -> u32 {
-        *self.numbers.entry(IndentLevel { outer, depth }).or_insert_with_key(|&level| {
+    /// `level`, without the silent levels that `upcoming` closes.
+    #[inline]
+    fn outside_silent(&self, mut level: u32, upcoming: Upcoming) -> u32 {
+        while let IndentLevel { outer, is_silent: true, .. } = self.levels[level as usize]
+            && !matches!(upcoming, Upcoming::NewLine(line) if Depth::of(line).wide > self.levels[outer as usize].depth.wide)
+        {
+            level = outer;
+        }
+        level
+    }
+
+    /// The ways to go on at a line that begins so, if its depth is a mistake: each with its layout token.
+    pub fn reindented(
+        &mut self,
+        state: IndentState,
+        line: &[u8],
+    ) -> Vec<(Option<TokenId>, IndentState)> {
+        let ([_, indent, dedent], depth) = (self.tokens, Depth::of(line));
+        let IndentLevel { outer, depth: open, is_silent } = self.levels[state.level as usize];
+        let mut ways = vec![(None, state.level)];
+        if depth.wide > open.wide {
+            ways.push((None, self.level(state.level, depth, true)));
+            ways.push((Some(indent), self.level(state.level, depth, false)));
+        } else {
+            let deeper = Depth { wide: open.wide + 1, narrow: open.narrow + 1 };
+            ways.push((Some(indent), self.level(state.level, deeper, false)));
+        }
+        if state.level > 0 && depth.wide > self.levels[outer as usize].depth.wide {
+            ways.push((None, self.level(outer, depth, is_silent)));
+            ways.push(((!is_silent).then_some(dedent), self.level(outer, depth, true)));
+        }
+        ways.into_iter().map(|(token, level)| (token, IndentState { level, ..state })).collect()
+    }
+
+    fn level(&mut self, outer: u32, depth: Depth, is_silent: bool) -> u32 {
+        *self.numbers.entry(IndentLevel { outer, depth, is_silent }).or_insert_with_key(|&level| {
             self.levels.push(level);
             self.levels.len() as u32 - 1
         })

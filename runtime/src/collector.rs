@@ -26,7 +26,7 @@ pub struct Given {
 impl Given {
     /// The text with these tokens.
     pub fn input<'t>(&self, text: &'t str) -> Input<'t, '_> {
-        Input { text, tokens: Some(&self.lexemes), links: &self.links }
+        Input { links: &self.links, ..Input::with_tokens(text, &self.lexemes) }
     }
 
     /// Whether a parser is stuck at the last token.

@@ -142,7 +142,7 @@ impl Pipeline {
         }
     }
 
-    fn describe(&self, input: Input, stuck: Stuck, expected: Expected) -> SyntaxError {
+    pub(crate) fn describe(&self, input: Input, stuck: Stuck, expected: Expected) -> SyntaxError {
         let fault = || Scanner::new(self.lexer(), input.text).fault(stuck.span.start);
         SyntaxError {
             fault: (stuck.token.is_none() && stuck.indent_fault.is_none()).then(fault).flatten(),

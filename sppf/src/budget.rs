@@ -15,6 +15,8 @@ pub struct Budget {
     pub deadline: Option<Instant>,
     /// Gives up once this is set.
     pub cancel: Option<Arc<AtomicBool>>,
+    /// The bytes of the limit that other parts of the work hold.
+    pub held: usize,
 }
 
 impl Budget {
@@ -23,7 +25,12 @@ impl Budget {
 
     /// The bytes that the parse may hold.
     pub fn memory(&self) -> usize {
-        self.limits.get(Limit::Memory).unwrap_or(usize::MAX)
+        self.limits.get(Limit::Memory).unwrap_or(usize::MAX).saturating_sub(self.held)
+    }
+
+    /// What is left for work that is done while `bytes` more are held.
+    pub fn beside(&self, bytes: usize) -> Budget {
+        Budget { held: self.held.saturating_add(bytes), ..self.clone() }
     }
 
     /// Fails if `memory` bytes are too many, or if it is time to stop.
@@ -34,7 +41,7 @@ impl Budget {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(LimitExceeded::new(Limit::Deadline, 0));
         }
-        self.limits.check(Limit::Memory, memory)
+        self.limits.check(Limit::Memory, memory.saturating_add(self.held))
     }
 }
 

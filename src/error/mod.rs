@@ -55,6 +55,7 @@ struct Details {
     limit: Option<LimitExceeded>,
     explanation: Option<Arc<ambiguous::Explanation>>,
     repairs: Vec<Repair>,
+    earlier: Vec<Error>,
 }
 
 impl Error {
@@ -67,6 +68,7 @@ impl Error {
             limit: None,
             explanation: None,
             repairs: Vec::new(),
+            earlier: Vec::new(),
         }))
     }
 

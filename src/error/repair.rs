@@ -4,14 +4,14 @@ use std::fmt;
 use std::ops::Range;
 
 use billhook_grammar::text::shortened;
-use billhook_grammar::{Grammar as Model, Matcher, Symbol, TokenId};
+use billhook_grammar::{Grammar as Model, LayoutRole, Matcher, Symbol, TokenId};
 use billhook_lexer::Fault;
 use billhook_runtime::Rejection;
-use billhook_runtime::recovery::{Change, Mistake};
+use billhook_runtime::recovery::{Change, Mistake, Purpose};
 
-use super::Error;
+use super::{Error, ErrorKind};
 use crate::Grammar;
-use crate::message::{Document, escaped};
+use crate::message::{Document, Message, escaped};
 
 /// How many repairs a message shows, and how many tokens of one. [`Error::repairs`] has all.
 const MAX_REPAIRS: usize = 3;
@@ -31,25 +31,36 @@ impl Repair {
         self.span.clone()
     }
 
-    /// The tokens to put there, as the grammar writes them.
+    /// The tokens to put there, as the grammar writes them. Those of `%indent` are left out: they have no text.
     pub fn inserted(&self) -> &[String] {
         &self.inserted
     }
 
-    fn new(Change { removed, inserted }: &Change, model: &Model, text: &str) -> Repair {
+    fn new(Change { removed, inserted, purpose }: &Change, model: &Model, text: &str) -> Repair {
+        let has = |role| inserted.iter().any(|&token| model[token].role == Some(role));
+        let typed: Vec<_> =
+            inserted.iter().copied().filter(|&own| !model[own].is_layout()).collect();
         let mut shown: Vec<_> =
-            inserted.iter().take(MAX_TOKENS).map(|&token| shown(model, token)).collect();
-        if inserted.len() > MAX_TOKENS {
-            shown.push(format!("and {} more", inserted.len() - MAX_TOKENS));
+            typed.iter().take(MAX_TOKENS).map(|&token| shown(model, token)).collect();
+        if typed.len() > MAX_TOKENS {
+            shown.push(format!("and {} more", typed.len() - MAX_TOKENS));
         }
         let (old, new) = (escaped(&shortened(&text[removed.clone()], 40)), shown.join(" "));
-        let words = match (old.is_empty(), new.is_empty()) {
-            (true, true) => "end the input here".to_owned(),
-            (true, false) => format!("insert {new}"),
-            (false, true) => format!("remove `{old}`"),
-            (false, false) => format!("replace `{old}` with {new}"),
+        let words = match (purpose, old.is_empty(), new.is_empty()) {
+            (Purpose::JoinLines, ..) => "join this line to the one before".to_owned(),
+            (Purpose::Reindent, ..) if has(LayoutRole::Indent) => "indent this line".to_owned(),
+            (Purpose::Reindent, ..) => "line this up with the rest of its block".to_owned(),
+            (_, true, true) if has(LayoutRole::Newline) => "start a new line".to_owned(),
+            (_, true, true) if has(LayoutRole::Dedent) => "end the block".to_owned(),
+            (_, true, true) => "end the input here".to_owned(),
+            (_, true, false) => format!("insert {new}"),
+            (_, false, true) if has(LayoutRole::Newline) => {
+                format!("start a new line in place of `{old}`")
+            }
+            (_, false, true) => format!("remove `{old}`"),
+            (_, false, false) => format!("replace `{old}` with {new}"),
         };
-        let written = inserted.iter().map(|&token| model.symbol_text(Symbol::Token(token)));
+        let written = typed.iter().map(|&token| model.symbol_text(Symbol::Token(token)));
         Repair { span: removed.clone(), inserted: written.collect(), words }
     }
 }
@@ -78,13 +89,38 @@ impl Error {
         &self.0.repairs
     }
 
+    /// For a limit that stopped [`Run::recover`](crate::Run::recover), the first syntax errors, up to 100,
+    /// that it had found by then. If the input was known to have one, it is there.
+    pub fn earlier_errors(&self) -> &[Error] {
+        &self.0.earlier
+    }
+
+    pub(crate) fn after(mut self, earlier: Vec<Error>) -> Error {
+        self.0.earlier = earlier;
+        self
+    }
+
     pub(crate) fn of_mistake(mistake: &Mistake, grammar: &Grammar, input: &Document) -> Error {
-        let mut error =
-            Error::of_rejection(Rejection::Syntax(mistake.error.clone()), grammar, input);
         let repair = |change| Repair::new(change, grammar.model(), input.text());
         let mut repairs: Vec<Repair> = mistake.changes.iter().map(repair).collect();
+        if let Some(marker) = &mistake.marker {
+            let message = Message::error("this is a conflict marker, left by a merge")
+                .at(input.place(marker.clone()).label("the conflict is not resolved"))
+                .help("keep the lines that you want, and remove each conflict marker");
+            let mut error = Error::new(ErrorKind::Syntax, message);
+            error.0.repairs = repairs;
+            return error;
+        }
+        let mut error =
+            Error::of_rejection(Rejection::Syntax(mistake.error.clone()), grammar, input);
         let stuck = &mistake.error.stuck;
-        let first = &input.text()[repairs[0].span()];
+        let Some(first) = repairs.first().map(|first| &input.text()[first.span()]) else {
+            // A limit has stopped the search, perhaps even that for what could stand here.
+            if let (Some(span), []) = (error.span(), error.expected()) {
+                error.0.message.places = vec![input.place(span)];
+            }
+            return error;
+        };
         let quote = first.chars().next().filter(|&quote| "\"'`".contains(quote));
         let is_open = match mistake.error.fault {
             Some(Fault::Unclosed(..)) => true,
@@ -101,7 +137,8 @@ impl Error {
                 };
         }
         for repair in repairs.iter().take(if is_open { 1 } else { MAX_REPAIRS }) {
-            let is_here = repair.span.start == stuck.span.start
+            let is_here = [stuck.span.start, stuck.visible_start].contains(&repair.span.start)
+                || stuck.indent_fault.is_some() && repair.span.start == stuck.span.end
                 || repair.span == (stuck.after..stuck.after)
                     && (stuck.token == Some(TokenId::END)
                         || !input.text()[stuck.after..stuck.span.start].contains('\n'));

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use billhook_filters::{Filter, Preferences};
-use billhook_glr::Input;
+use billhook_glr::{Input, Stuck};
 use billhook_grammar::LimitExceeded;
 use billhook_runtime::Rejection;
-use billhook_runtime::recovery::Recovery;
-use billhook_sppf::{Forest, Tree};
+use billhook_runtime::recovery::{Mistake, Recovery};
+use billhook_sppf::{Budget, Forest, Tree};
 
 use super::Run;
 use crate::message::Document;
@@ -40,9 +40,17 @@ impl<'t> Recovered<'t> {
     }
 }
 
-/// A forest, and what was done to get it if the input as it stands has none.
-type Mended<'t> = Option<(Forest<'t>, Option<Recovery>)>;
+/// What is known of an input's errors.
+#[derive(Default)]
+struct Findings {
+    /// Where the ordinary parse was stuck.
+    stuck: Option<Stuck>,
+    /// What has been done about it, if the input as it stands has no tree.
+    recovery: Option<Recovery>,
+}
 
+/// How many errors come with a limit that has stopped recovery.
+const MAX_EARLIER_ERRORS: usize = 100;
 /// About how much memory an [`Error`] takes.
 const ERROR_BYTES: usize = 1024;
 
@@ -61,13 +69,32 @@ impl<'t> Run<'_, 't> {
     /// ```
     ///
     /// # Errors
-    /// If a limit is passed.
+    /// If a limit is passed. [`Error::earlier_errors`] then has what was found before.
     pub fn recover(mut self) -> Result<Recovered<'t>, Error> {
         self.prepare()?;
-        let mended = self.mended().map_err(|limit| self.error(limit.into()))?;
-        let Some((mut forest, recovery)) = mended else {
-            return self.verbatim().tree().map(|tree| Recovered { tree, errors: Vec::new() });
-        };
+        let mut findings = Findings::default();
+        let outcome = self.mended(&mut findings).and_then(|forest| {
+            forest.map(|forest| self.recovered(forest, findings.recovery.as_ref())).transpose()
+        });
+        match outcome {
+            Ok(Some(mut recovered)) => {
+                // Only the engine is against the input, and the ordinary message says so.
+                if recovered.errors.is_empty() && findings.recovery.is_some() {
+                    recovered.errors.extend(self.verbatim().forest().err());
+                }
+                Ok(recovered)
+            }
+            Ok(None) => self.verbatim().tree().map(|tree| Recovered { tree, errors: Vec::new() }),
+            Err(limit) => Err(self.error(limit.into()).after(self.earlier_errors(findings))),
+        }
+    }
+
+    /// One marked tree of `forest`, and the errors.
+    fn recovered(
+        &mut self,
+        mut forest: Forest<'t>,
+        recovery: Option<&Recovery>,
+    ) -> Result<Recovered<'t>, LimitExceeded> {
         let mut causes = Vec::new();
         for filter in std::mem::take(&mut self.filters) {
             let filtered = filter(forest.clone())?;
@@ -78,7 +105,7 @@ impl<'t> Run<'_, 't> {
         }
         if self.parser.engine == Engine::Glr && self.parser.pipeline.config().declarations {
             // What is preferred may be among the trees that break too many declarations.
-            let spare = recovery.is_some().then(|| forest.clone());
+            let spare = recovery.is_some_and(Recovery::breaks_declarations).then(|| forest.clone());
             forest = Preferences.apply(forest, &mut ())?;
             if let Some(spare) = spare.filter(|_| forest.is_empty()) {
                 forest = spare;
@@ -89,56 +116,83 @@ impl<'t> Run<'_, 't> {
             errors.push(Error::ambiguous(&self.parser.pipeline, forest.clone(), self.name));
         }
         let mut tree = forest.into_first_tree().expect("preferences leave a tree")?;
-        let mut mistakes = Vec::new();
-        if let Some(recovery) = &recovery {
+        let mistakes = recovery.map_or(&[][..], Recovery::mistakes);
+        if let Some(recovery) = recovery {
             let broken;
-            (tree, broken) = recovery.mark(tree);
+            (tree, broken) = recovery.mark(tree, &self.budget)?;
             causes.extend(broken);
-            mistakes.extend(&recovery.mistakes);
         }
-        self.budget.check((mistakes.len() + causes.len()).saturating_mul(ERROR_BYTES))?;
+        let held = size_of_val(tree.nodes()) + tree.tokens().bytes();
+        self.budget.check(held + (mistakes.len() + causes.len()).saturating_mul(ERROR_BYTES))?;
         let (grammar, document) = (&self.parser.grammar, Document::new(self.name, tree.text()));
-        errors.extend(mistakes.into_iter().map(|mistake| {
-            self.scanner_error(&mistake.error)
-                .unwrap_or_else(|| Error::of_mistake(mistake, grammar, &document))
-        }));
+        errors.extend(mistakes.iter().map(|mistake| self.mistake_error(mistake, &document)));
         let filtered = |cause| Error::of_rejection(Rejection::Filtered(cause), grammar, &document);
         errors.extend(causes.into_iter().map(filtered));
         errors.sort_by_key(|error| error.span().map(|span| span.start));
-        // Only the engine is against the input, and the ordinary message says so.
-        if errors.is_empty() && recovery.is_some() {
-            errors.extend(self.verbatim().forest().err());
-        }
         Ok(Recovered { tree, errors })
     }
 
-    /// Mends the text as it is or with its last line ended, whichever takes fewer changes.
-    fn mended(&self) -> Result<Mended<'t>, LimitExceeded> {
-        let owned = |text: &str| -> Result<Mended<'t>, LimitExceeded> {
-            Ok(self
-                .mend(self.input(text))?
-                .map(|(forest, recovery)| (forest.into_owned(), recovery)))
-        };
-        let as_it_is = match &self.text {
-            Cow::Borrowed(text) => self.mend(self.input(text))?,
-            Cow::Owned(text) => owned(text)?,
-        };
-        let changes = |mended: &Mended| match mended {
-            None => usize::MAX,
-            Some((_, recovery)) => recovery.as_ref().map_or(0, |recovery| 1 + recovery.size()),
-        };
-        let ended = (changes(&as_it_is) > 0).then(|| self.with_last_line_ended()).flatten();
-        let ended = ended.map(|text| owned(&text)).transpose()?.flatten();
-        Ok(if changes(&ended) < changes(&as_it_is) { ended } else { as_it_is })
+    fn mistake_error(&self, mistake: &Mistake, document: &Document) -> Error {
+        self.scanner_error(&mistake.error)
+            .unwrap_or_else(|| Error::of_mistake(mistake, &self.parser.grammar, document))
     }
 
-    fn mend<'x>(&self, input: Input<'x, '_>) -> Result<Mended<'x>, LimitExceeded> {
+    /// The errors that were found before a limit was passed.
+    fn earlier_errors(&self, Findings { stuck, recovery }: Findings) -> Vec<Error> {
+        let (parser, input) = (self.parser, self.input(&self.text));
+        let found = recovery.as_ref().map_or(&[][..], Recovery::mistakes);
+        let first = (stuck.filter(|_| found.is_empty()))
+            .map(|stuck| parser.pipeline.first_mistake(parser.engine, input, &self.budget, stuck));
+        let (mistakes, document) = (first.iter().chain(found), self.document());
+        mistakes.take(MAX_EARLIER_ERRORS).map(|own| self.mistake_error(own, &document)).collect()
+    }
+
+    /// A forest of the text as it is or with its last line ended, whichever takes fewer changes.
+    fn mended(&self, findings: &mut Findings) -> Result<Option<Forest<'t>>, LimitExceeded> {
         let (pipeline, engine) = (&self.parser.pipeline, self.parser.engine);
-        let layout = pipeline.glr_layout(self.parser.post_hoc);
-        if let Some(forest) = pipeline.attempt((engine, layout), input, &self.budget)? {
-            return Ok(Some((forest, None)));
+        let how = (engine, pipeline.glr_layout(self.parser.post_hoc));
+        let attempt = match &self.text {
+            Cow::Borrowed(text) => pipeline.attempt(how, self.input(text), &self.budget)?,
+            Cow::Owned(text) => {
+                pipeline.attempt(how, self.input(text), &self.budget)?.map(Forest::into_owned)
+            }
+        };
+        findings.stuck = match attempt {
+            Ok(forest) => return Ok(Some(forest)),
+            Err(stuck) => stuck,
+        };
+        let ended = self.with_last_line_ended();
+        if let Some(text) = &ended
+            && let Ok(forest) = pipeline.attempt(how, self.input(text), &self.budget)?
+        {
+            findings.stuck = None;
+            return Ok(Some(forest.into_owned()));
         }
-        let recovered = pipeline.recover(engine, input, &self.budget)?;
-        Ok(recovered.map(|(forest, recovery)| (forest, Some(recovery))))
+        let recovery = findings.recovery.insert(Recovery::default());
+        let as_it_is = match &self.text {
+            Cow::Borrowed(text) => {
+                pipeline.recover(engine, self.input(text), &self.budget, recovery)?
+            }
+            Cow::Owned(text) => self.mend_owned(self.input(text), &self.budget, recovery)?,
+        };
+        let Some(text) = ended else { return Ok(as_it_is) };
+        let (budget, mut other) =
+            (self.budget.beside(as_it_is.as_ref().map_or(0, Forest::bytes)), Recovery::default());
+        let ended = self.mend_owned(self.input(&text), &budget, &mut other)?;
+        if ended.is_some() && (as_it_is.is_none() || other.size() < recovery.size()) {
+            *recovery = other;
+            return Ok(ended);
+        }
+        Ok(as_it_is)
+    }
+
+    fn mend_owned(
+        &self,
+        input: Input,
+        budget: &Budget,
+        recovery: &mut Recovery,
+    ) -> Result<Option<Forest<'t>>, LimitExceeded> {
+        let forest = self.parser.pipeline.recover(self.parser.engine, input, budget, recovery)?;
+        Ok(forest.map(Forest::into_owned))
     }
 }

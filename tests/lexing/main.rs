@@ -4,6 +4,7 @@ mod brute;
 mod checking;
 mod indentation;
 mod oracle;
+mod recovery;
 mod rewriting;
 mod scanner;
 mod sentences;

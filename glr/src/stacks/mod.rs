@@ -7,6 +7,7 @@
 //! the same stacks for good, and a trial is undone by cutting the vectors back.
 
 mod choices;
+mod compact;
 mod floor;
 mod read;
 
@@ -63,6 +64,7 @@ pub struct Edge {
     next: u32,
 }
 
+#[derive(Clone, Copy)]
 struct State {
     row: Row,
     first: Edge,

@@ -7,6 +7,7 @@
 mod batch;
 mod choose;
 mod lark;
+mod reindent;
 
 use std::ops::Range;
 

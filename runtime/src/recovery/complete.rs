@@ -4,18 +4,25 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use billhook_glr::cells::Cells;
+use billhook_glr::stacks::{Choice, Head, NoFloor, Stacks, Vertex};
 use billhook_glr::table::Item;
-use billhook_grammar::{LimitExceeded, ProductionId, TokenId};
+use billhook_grammar::{LimitExceeded, ProductionId, Shortest, TokenId};
 use billhook_sppf::Budget;
 use hashbrown::HashSet;
 
-use billhook_glr::stacks::{Choice, Head, NoFloor, Stacks, Vertex};
-use billhook_grammar::Shortest;
+/// Tokens that finish the input.
+pub struct Completion {
+    pub tokens: Vec<TokenId>,
+    /// How the stack that they finish read its soft tokens.
+    pub choice: Choice,
+    /// The work that it took.
+    pub steps: usize,
+}
 
 /// A way down: `left` symbols of `production` are still to pop below `vertex`. Without a production
 /// the input is complete.
 #[derive(Clone, Copy)]
-struct Trail {
+struct Step {
     parent: Option<u32>,
     /// The item whose remainder this step inserts.
     finished: Option<Item>,
@@ -29,54 +36,57 @@ struct Descent<'a> {
     cells: &'a Cells,
     shortest: &'a Shortest,
     stacks: &'a mut Stacks,
-    trails: Vec<Trail>,
+    steps: Vec<Step>,
     /// By length, then the lowest vertex first.
     open: BinaryHeap<Reverse<(u64, Vertex, u32)>>,
 }
 
-/// Tokens that finish the input, and how the stack that they finish read its soft tokens.
-///
-/// After `max_steps` it gives the tokens that finish as much as it has seen. Declarations are ignored.
+/// After `max_steps` it gives the tokens that finish as much as it has seen. Declarations and guards are
+/// ignored.
 pub fn complete(
     (cells, shortest): (&Cells, &Shortest),
     stacks: &mut Stacks,
     heads: &[Head],
     max_steps: usize,
     budget: &Budget,
-) -> Result<(Vec<TokenId>, Choice), LimitExceeded> {
+) -> Result<Completion, LimitExceeded> {
     let mut descent =
-        Descent { cells, shortest, stacks, trails: Vec::new(), open: BinaryHeap::new() };
+        Descent { cells, shortest, stacks, steps: Vec::new(), open: BinaryHeap::new() };
     heads.iter().for_each(|&head| descent.finish_items(head, None, 0));
     let (mut seen, mut best) = (HashSet::new(), None);
     let mut checked = 0;
     while let Some(Reverse((length, vertex, index))) = descent.open.pop() {
-        let trail = descent.trails[index as usize];
-        let Some(production) = trail.production else {
+        let step = descent.steps[index as usize];
+        let Some(production) = step.production else {
             best = Some((vertex, index, length));
             break;
         };
         if best.is_none_or(|(lowest, ..)| vertex < lowest) {
             best = Some((vertex, index, length));
         }
-        if descent.trails.len() > max_steps {
+        if descent.steps.len() > max_steps {
             break;
         }
-        if descent.trails.len() > checked + Budget::INTERVAL {
-            checked = descent.trails.len();
-            budget.check(descent.stacks.bytes() + 2 * size_of_val(&descent.trails[..]))?;
+        if descent.steps.len() > checked + Budget::INTERVAL {
+            checked = descent.steps.len();
+            budget.check(descent.stacks.bytes() + 2 * size_of_val(&descent.steps[..]))?;
         }
-        if seen.insert((vertex, trail.left, cells.lhs(production))) {
+        if seen.insert((vertex, step.left, cells.lhs(production))) {
             descent.go_on(index, production, length);
         }
     }
     // A short grammar can have a shortest sentence that no memory holds.
     let Some((_, last, length)) = best.filter(|best| best.2 <= max_steps as u64) else {
-        return Ok((Vec::new(), Choice::BEST));
+        return Ok(Completion {
+            tokens: Vec::new(),
+            choice: Choice::BEST,
+            steps: descent.steps.len(),
+        });
     };
     budget.check(usize::try_from(length).unwrap_or(usize::MAX).saturating_mul(64))?;
-    let trails = &descent.trails;
-    let path = std::iter::successors(Some(last), |&index| trails[index as usize].parent);
-    let items: Vec<Item> = path.filter_map(|index| trails[index as usize].finished).collect();
+    let steps = &descent.steps;
+    let path = std::iter::successors(Some(last), |&index| steps[index as usize].parent);
+    let items: Vec<Item> = path.filter_map(|index| steps[index as usize].finished).collect();
     let mut tokens = Vec::new();
     for &item in items.iter().rev() {
         tokens.extend(
@@ -85,19 +95,23 @@ pub fn complete(
     }
     // A Yacc rule may read the end of input, which is there already.
     tokens.retain(|&token| token != TokenId::END);
-    Ok((tokens, trails[last as usize].choice))
+    Ok(Completion {
+        choice: steps[last as usize].choice,
+        steps: steps.len() + tokens.len(),
+        tokens,
+    })
 }
 
 impl Descent<'_> {
-    fn push(&mut self, trail: Trail, length: u64) {
-        self.open.push(Reverse((length, trail.vertex, self.trails.len() as u32)));
-        self.trails.push(trail);
+    fn push(&mut self, step: Step, length: u64) {
+        self.open.push(Reverse((length, step.vertex, self.steps.len() as u32)));
+        self.steps.push(step);
     }
 
     fn finish_items(&mut self, head: Head, parent: Option<u32>, length: u64) {
         let automaton = self.cells.table().automaton();
         for &item in automaton.kernel(self.cells.state(head.row)) {
-            let trail = Trail {
+            let step = Step {
                 parent,
                 finished: Some(item),
                 production: item.production,
@@ -106,13 +120,13 @@ impl Descent<'_> {
                 choice: head.choice,
             };
             if let Some(more) = self.shortest.length_of(automaton.remainder(item)) {
-                self.push(trail, length.saturating_add(more as u64));
+                self.push(step, length.saturating_add(more as u64));
             }
         }
     }
 
     fn go_on(&mut self, index: u32, production: ProductionId, length: u64) {
-        let trail @ Trail { vertex, left, choice, .. } = self.trails[index as usize];
+        let step @ Step { vertex, left, choice, .. } = self.steps[index as usize];
         if left == 0 {
             let row = self.cells.goto(self.stacks.row(&NoFloor, vertex), production);
             return self.finish_items(
@@ -125,7 +139,7 @@ impl Descent<'_> {
             let choice = self.stacks.choices.join(choice, edge.choice);
             let parent = Some(index);
             self.push(
-                Trail { parent, finished: None, vertex: edge.to, left: left - 1, choice, ..trail },
+                Step { parent, finished: None, vertex: edge.to, left: left - 1, choice, ..step },
                 length,
             );
         }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use billhook_glr::cells::Cells;
-use billhook_grammar::{Gap, Grammar, LayoutRole, Notation, Shortest, TokenId};
+use billhook_grammar::{Gap, Grammar, LayoutRole, Shortest, TokenId};
 use billhook_lexer::{Cursor, IndentState, Lexeme, Lexer, Scanner, TokenReadings};
 
 use super::draft::Draft;
@@ -157,8 +157,7 @@ impl<'l> Speller<'l> {
 
     /// Whether it is Yacc's `error`.
     pub fn is_error(&self, token: TokenId) -> bool {
-        let own = &self.grammar[token];
-        self.grammar.notation == Notation::Yacc && !own.anonymous && own.name == "error"
+        self.grammar.is_error_token(token)
     }
 
     /// The plainest text of `tokens`, with one space between them where the grammar skips it and its guards

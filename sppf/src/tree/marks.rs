@@ -7,13 +7,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use billhook_grammar::{
-    Field, Grammar, Matcher, Nonterminal, NonterminalId, Origin, Production, ProductionId, Symbol,
-    Token, TokenId,
+    Field, Grammar, LimitExceeded, Matcher, Nonterminal, NonterminalId, Origin, Production,
+    ProductionId, Symbol, Token, TokenId,
 };
 use hashbrown::HashMap;
 
 use super::{Node, Tree, TreeBuilder};
-use crate::Tokens;
+use crate::{Budget, Tokens, memory};
 
 /// The label and symbol of an error node. No grammar can use the name.
 const ERROR: &str = "%error";
@@ -34,7 +34,8 @@ pub type Excluded = (ProductionId, Range<usize>);
 
 enum MarkedMove {
     Token(u32),
-    Skipped(Range<usize>),
+    /// The next stretch of skipped text.
+    Skipped,
     Reduce(ProductionId),
 }
 
@@ -110,45 +111,66 @@ impl<'t> Tree<'t> {
     #[doc(hidden)]
     pub fn marked(
         self,
-        marks: Marks,
+        marks: &Marks,
         is_excluded: impl Fn(ProductionId) -> bool,
-    ) -> (Tree<'t>, Vec<Excluded>) {
+        budget: &Budget,
+    ) -> Result<(Tree<'t>, Vec<Excluded>), LimitExceeded> {
         let mut wider = ErrorGrammar::new(Grammar::clone(&self.grammar));
-        let (moves, excluded) = self.moves_reversed(marks.skipped, &mut wider, is_excluded);
+        let (moves, excluded) =
+            self.moves_reversed(&marks.skipped, &mut wider, is_excluded, budget)?;
+        let Tree { text, tokens: old_tokens, nodes: old_nodes, .. } = self;
+        let held = memory::held(&moves) + old_tokens.bytes();
+        drop(old_nodes);
         let (mut builder, mut tokens) =
-            (TreeBuilder::default(), Tokens::new(self.tokens.skip_lexer.clone()));
+            (TreeBuilder::default(), Tokens::new(old_tokens.skip_lexer.clone()));
+        tokens.list.reserve_exact(old_tokens.list.len() + marks.skipped.len());
         let (mut was_missing, mut missing) = (marks.missing.iter().peekable(), Vec::new());
-        for step in moves.into_iter().rev() {
+        let mut skipped = marks.skipped.iter();
+        for (number, step) in moves.into_iter().rev().enumerate() {
+            if number % Budget::INTERVAL == 0 {
+                budget.check(held + tokens.bytes() + builder.bytes())?;
+            }
             match step {
                 MarkedMove::Reduce(production) => {
                     builder.reduce(production, wider.grammar[production].rhs.len());
                     continue;
                 }
-                MarkedMove::Skipped(span) => tokens.push(wider.skipped, span),
+                MarkedMove::Skipped => {
+                    tokens.push(wider.skipped, skipped.next().expect("each has one move").1.clone())
+                }
                 MarkedMove::Token(index) => {
                     missing.extend(was_missing.next_if_eq(&&index).map(|_| builder.position()));
-                    tokens.push(self.tokens.kind(index), self.tokens.span(index));
+                    tokens.push(old_tokens.kind(index), old_tokens.span(index));
                 }
             }
             builder.shift();
         }
-        tokens.push(TokenId::END, self.text.len()..self.text.len());
-        let tree =
-            Tree::new(Arc::new(wider.grammar), self.text, Arc::new(tokens), builder.finish());
-        (Tree { missing: Some(missing.into()), ..tree }, excluded)
+        tokens.push(TokenId::END, text.len()..text.len());
+        let tree = Tree::new(Arc::new(wider.grammar), text, Arc::new(tokens), builder.finish());
+        Ok((Tree { missing: Some(missing.into()), ..tree }, excluded))
     }
 
     fn moves_reversed(
         &self,
-        mut skipped: Vec<(u32, Range<usize>)>,
+        mut skipped: &[(u32, Range<usize>)],
         wider: &mut ErrorGrammar,
         is_excluded: impl Fn(ProductionId) -> bool,
-    ) -> (Vec<MarkedMove>, Vec<Excluded>) {
+        budget: &Budget,
+    ) -> Result<(Vec<MarkedMove>, Vec<Excluded>), LimitExceeded> {
         let last = self.tokens.list.len() as u32 - 1;
-        let (mut moves, mut excluded, mut open) = (Vec::new(), Vec::new(), Vec::<OpenNode>::new());
+        let (held, count) = (
+            self.tokens.bytes() + memory::held(&self.nodes),
+            self.nodes.len() + last as usize + 2 * skipped.len(),
+        );
+        budget.check(held + count * size_of::<MarkedMove>())?;
+        let (mut moves, mut excluded, mut open) =
+            (Vec::with_capacity(count), Vec::new(), Vec::<OpenNode>::new());
         let (mut nodes, mut position) = (self.nodes().iter().rev(), last);
         let mut entering = nodes.next();
         loop {
+            if moves.len() % Budget::INTERVAL == 0 {
+                budget.check(held + memory::held(&moves) + memory::held(&open))?;
+            }
             if let Some(node) = entering.take() {
                 let (production, positions) = (node.production, node.start..position);
                 if is_excluded(production) {
@@ -170,29 +192,33 @@ impl<'t> Tree<'t> {
                 moves.push(MarkedMove::Reduce(production));
             }
             let is_root = open.len() == 1;
-            let Some(node) = open.last_mut() else { return (moves, excluded) };
+            let Some(node) = open.last_mut() else { return Ok((moves, excluded)) };
             let is_inside = node.positions.start < position && position < node.positions.end;
             let is_at_an_end = is_root && (position == last || node.left == 0);
-            while let Some((_, span)) =
-                skipped.pop_if(|skip| skip.0 == position && (is_inside || is_at_an_end))
+            while let [earlier @ .., (before, _)] = skipped
+                && *before == position
+                && (is_inside || is_at_an_end)
             {
                 let error = wider.error_around(Symbol::Token(wider.skipped));
-                moves.extend([MarkedMove::Reduce(error), MarkedMove::Skipped(span)]);
+                moves.extend([MarkedMove::Reduce(error), MarkedMove::Skipped]);
                 node.error_slots.push(node.left);
+                skipped = earlier;
             }
-            if node.left == 0 {
+            let child = node.left.checked_sub(1).map(|at| self.grammar[node.production].rhs[at]);
+            node.left = node.left.saturating_sub(1);
+            // Nothing goes before a first child, so a long list keeps no node open for each item.
+            if child.is_none() || (node.left == 0 && !is_root) {
                 let OpenNode { production, reduction, error_slots, .. } =
                     open.swap_remove(open.len() - 1);
                 if !error_slots.is_empty() {
                     moves[reduction] =
                         MarkedMove::Reduce(wider.with_error_nodes(production, error_slots));
                 }
-                continue;
             }
-            node.left -= 1;
-            match self.grammar[node.production].rhs[node.left] {
-                Symbol::Nonterminal(_) => entering = nodes.next(),
-                Symbol::Token(_) => {
+            match child {
+                None => {}
+                Some(Symbol::Nonterminal(_)) => entering = nodes.next(),
+                Some(Symbol::Token(_)) => {
                     position -= 1;
                     moves.push(MarkedMove::Token(position));
                 }

@@ -187,8 +187,16 @@ impl Arguments {
         deadline: Option<Instant>,
         streams: &mut Streams,
     ) -> Outcome {
-        let (tree, errors) =
-            if self.recover { run.recover()?.into_parts() } else { (run.tree()?, Vec::new()) };
+        let (tree, errors) = match self.recover {
+            true => match run.recover() {
+                Err(limit) if !limit.earlier_errors().is_empty() => {
+                    let errors = [limit.earlier_errors(), std::slice::from_ref(&limit)].concat();
+                    return Ok(record::write(streams.out, (name, None, &errors), None)?);
+                }
+                outcome => outcome?.into_parts(),
+            },
+            false => (run.tree()?, Vec::new()),
+        };
         let tree = (self.format != Format::None).then_some(&tree);
         Ok(record::write(streams.out, (name, tree, &errors), deadline)?)
     }
@@ -203,8 +211,11 @@ impl Arguments {
             }
             forest?;
         } else if self.recover {
-            let (tree, errors) = run.recover()?.into_parts();
-            errors.iter().for_each(|error| streams.show(error.as_message()));
+            let mut show =
+                |errors: &[Error]| errors.iter().for_each(|own| streams.show(own.as_message()));
+            let (tree, errors) =
+                run.recover().inspect_err(|limit| show(limit.earlier_errors()))?.into_parts();
+            show(&errors);
             self.print_tree(&tree, streams.out)?;
             return Ok(Status::worst_of(&errors));
         } else if self.all {

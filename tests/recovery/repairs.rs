@@ -1,41 +1,9 @@
-//! Error recovery: the repairs that people expect, and a sound tree for any input of any grammar.
+//! The repairs that people expect, and how a tree shows them.
 
-mod support;
+use billhook::{ErrorKind, Grammar, Parser};
 
-use billhook::{Engine, ErrorKind, Grammar, Parser, Recovered, Step, Tree};
-use support::command::billhook;
-use support::random::{Rules, TOKENS};
-use support::{Rng, seeds};
-
-fn parser(source: &str) -> Parser {
-    Parser::new(&Grammar::new(source).unwrap()).unwrap()
-}
-
-fn calc() -> Parser {
-    parser(include_str!("../examples/calc.bh"))
-}
-
-fn json() -> Parser {
-    parser(include_str!("../examples/json.bh"))
-}
-
-fn lua() -> Parser {
-    parser(include_str!("../examples/lua.bh"))
-}
-
-/// Each error's line, and its repairs or else its message.
-fn advice(parser: &Parser, text: &str) -> Vec<String> {
-    let describe = |error: &billhook::Error| {
-        let repairs: Vec<_> = error.repairs().iter().map(ToString::to_string).collect();
-        let words = if repairs.is_empty() { error.message().into() } else { repairs.join(", ") };
-        format!("{}: {words}", error.line_column().unwrap().line)
-    };
-    parser.run(text).recover().unwrap().errors().iter().map(describe).collect()
-}
-
-fn sexp(parser: &Parser, text: &str) -> String {
-    parser.run(text).recover().unwrap().tree().to_string()
-}
+use crate::support::command::billhook;
+use crate::{advice, calc, json, lua, parser, sexp};
 
 #[test]
 fn suggests_the_likeliest_repair() {
@@ -57,6 +25,9 @@ fn suggests_the_likeliest_repair() {
         (&lua, "local function f()\n  retrun x\nend", "2: replace `retrun` with `return`"),
         (&lua, "local f(a, b)\n  g()\n  h()\nend", "1: insert `function`"),
         (&lua, "while a do\n  f()", "2: insert `end`"),
+        (&lua, "x = self.\nlocal y", "2: insert NAME"),
+        (&lua, "f(self., 1)", "1: insert NAME"),
+        (&calc, "(1 +) * 2", "1: insert NUM"),
         (&lua, "x = f(g(1\nlocal y", "2: insert `)` `)`"),
     ];
     for (parser, text, expected) in cases {
@@ -170,6 +141,18 @@ fn recovers_with_given_tokens_and_yacc_grammars() {
 }
 
 #[test]
+fn yaccs_error_token_is_no_repair() {
+    let source = "%token N\n%%\ns : | s t ';' ;\nt : N '=' N | error | '(' error | '(' N N ')' ;";
+    let yacc = Parser::new(&Grammar::reader().read_yacc(source).unwrap()).unwrap();
+    for text in [";", "(", "( ; N = N ;", "N = N ; = ;"] {
+        let recovered = yacc.run(text).recover().unwrap();
+        let error = &recovered.errors()[0];
+        assert!(!error.expected().contains(&"error".to_owned()), "{error:?}");
+        assert!(!recovered.tree().to_string().contains("%missing error"), "{error:?}");
+    }
+}
+
+#[test]
 fn thousands_of_errors_are_each_found() {
     let count = |parser: &Parser, text: String| parser.run(&text).recover().unwrap().errors().len();
     assert_eq!(count(&lua(), "f(a, b\nlocal x = y + 1\n".repeat(1000)), 1000);
@@ -179,80 +162,6 @@ fn thousands_of_errors_are_each_found() {
     assert_eq!(count(&json(), "[".repeat(50_000)), 1);
     assert_eq!(count(&calc(), "1 ^ 2 ^ 3 ) ^ ".repeat(1000) + "1"), 1000);
     assert_eq!(count(&calc(), "1 < ".repeat(1000) + "1"), 1);
-}
-
-/// The input with its repairs made. A token of these grammars is its own name.
-fn repaired(text: &str, recovered: &Recovered) -> String {
-    let mut text = text.to_owned();
-    for repair in recovered.errors().iter().flat_map(|error| error.repairs()).rev() {
-        text.replace_range(repair.span(), &repair.inserted().concat().replace('"', ""));
-    }
-    text
-}
-
-/// The text of the tokens that are in the input, and the names of those that are in the sentence.
-fn leaves(tree: &Tree) -> (String, String) {
-    let (mut written, mut sentence) = (String::new(), String::new());
-    for step in tree.root().walk() {
-        if let Step::Token(token) = step {
-            assert_eq!(token.is_missing(), token.text().is_empty());
-            written += token.text();
-            sentence += if token.label() == "%skipped" { "" } else { token.label() };
-        }
-    }
-    (written, sentence)
-}
-
-fn random_declarations(rules: &Rules, rng: &mut Rng) -> String {
-    let declare = |_| {
-        let (a, b) = (rng.below(rules.rules.len()), rng.below(rules.rules.len()));
-        match rng.below(5) {
-            0 => format!("%nonassoc p{a} : p{b} ;"),
-            1 => format!("%priority p{a} > p{b} ;"),
-            2 => format!("%nofollow p{a} : {} ;", rng.pick(&["%end", "\"a\"", "\"b\""])),
-            3 => format!("%reject p{a} ;"),
-            _ => format!("%prefer p{a} ;"),
-        }
-    };
-    (0..3).map(declare).collect()
-}
-
-#[test]
-fn every_input_of_every_grammar_gets_a_sound_tree() {
-    let (mut repairs, mut exclusions) = (0, 0);
-    for seed in seeds(300) {
-        let rng = &mut Rng(seed);
-        let rules = Rules::random(rng);
-        let mut source = rules.text() + &random_declarations(&rules, rng);
-        if seed % 2 == 0 || Grammar::new(&source).is_err() {
-            source = rules.text();
-        }
-        let grammar = Grammar::new(&source).unwrap();
-        let engine = *rng.pick(&[Engine::Glr, Engine::Glr, Engine::Glr, Engine::Lr, Engine::Ll]);
-        let parser = Parser::builder(&grammar).engine(engine).build();
-        let parser = parser.unwrap_or_else(|_| Parser::new(&grammar).unwrap());
-        let bare = Parser::builder(&grammar).declarations(false).build().unwrap();
-        for _ in 0..8 {
-            let mut text = rules.input(rng, 12);
-            for _ in 0..rng.below(4) {
-                let stray = if rng.one_in(5) { '?' } else { *rng.pick(&TOKENS) };
-                text.insert(rng.below(text.len() + 1), stray);
-            }
-            if parser.forest(&text).is_ok() {
-                continue;
-            }
-            let case = format!("{parser:?} {text:?} under\n{source}");
-            let recovered = parser.run(&text).recover().unwrap_or_else(|e| panic!("{e}: {case}"));
-            let (written, sentence) = leaves(recovered.tree());
-            assert!(!recovered.errors().is_empty(), "{case}");
-            assert_eq!(written, text, "{case}");
-            assert_eq!(sentence, repaired(&text, &recovered), "{case}");
-            assert!(bare.forest(&sentence).is_ok(), "{case}");
-            repairs += usize::from(sentence != text);
-            exclusions += usize::from(sentence == text);
-        }
-    }
-    assert!(repairs > 500 && exclusions > 20, "{repairs} {exclusions}");
 }
 
 #[test]
