@@ -72,13 +72,18 @@ fn says_so_if_no_guard_can_hold() {
 #[test]
 fn few_attempts_are_thrown_away() {
     let names = ["interpolation", "keys", "line-ends", "outline", "slash", "template", "touching"];
-    for name in names {
-        let parser = parser(&case(name));
+    let example = |name| {
+        let path = format!("{}/examples/{name}.bh", env!("CARGO_MANIFEST_DIR"));
+        (name, std::fs::read_to_string(path).unwrap())
+    };
+    let examples = ["python", "javascript", "toml", "jinja"].map(example);
+    for (name, source) in names.map(|name| (name, case(name))).into_iter().chain(examples) {
+        let parser =
+            Parser::builder(&Grammar::new(&source).unwrap()).declarations(false).build().unwrap();
         let generator = Generator::new(parser.pipeline());
         let is_written = |&seed: &u64| {
             let rng = &mut Stream::new(seed, 0);
-            let sentence =
-                generator.random(if name == "touching" { 12 } else { 200 }, rng).unwrap();
+            let sentence = generator.random(if name == "touching" { 12 } else { 60 }, rng).unwrap();
             let text = generator.speller().spell_varied(&sentence, rng);
             text.inspect(|text| assert!(parser.forest(text).is_ok(), "{name}: {text:?}")).is_some()
         };
