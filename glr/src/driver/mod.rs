@@ -23,7 +23,7 @@ use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId};
 use billhook_sppf::layout::{NodeId, PackedNode, Store};
 use billhook_sppf::{Budget, Forest, Tokens};
 
-use crate::cells::Cells;
+use crate::cells::{Cells, RowAction};
 use crate::stacks::Stacks;
 use crate::{Expected, Failure, Input, Source};
 use billhook_lexer::Lexer;
@@ -189,6 +189,9 @@ impl<'a> Driver<'a> {
         loop {
             if self.options.fast_path {
                 self.run_fast()?;
+                if let Some(root) = self.plain_root() {
+                    return Ok(root);
+                }
             }
             self.fork();
             loop {
@@ -261,6 +264,16 @@ impl<'a> Driver<'a> {
             true => self.close_lattice(),
             false => self.arrivals.iter().all(|shift| shift.row == self.arrivals[0].row),
         }
+    }
+
+    /// The root, if the fast path has stopped only to accept. A short input then never meets the graph.
+    fn plain_root(&mut self) -> Option<NodeId> {
+        let ([_, top], false) = (&self.flat[..], self.lattice.has_branched) else { return None };
+        let gap = || self.source.gap(&self.tokens, self.position);
+        let (_, cell) = self.cells.select(top.row, self.tokens.kind(self.position), gap);
+        let accepts = self.cells.actions(cell).eq([RowAction::Accept]);
+        let last = (self.store.plain.len() as u32).checked_sub(1).filter(|_| accepts)?;
+        Some(self.store.add_plain(self.grammar, last, self.position))
     }
 
     /// An accepting state has an edge for the start symbol to the bottom of the stack. There are several

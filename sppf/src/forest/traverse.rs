@@ -53,6 +53,9 @@ impl Postorder {
 impl Forest<'_> {
     /// Whether there is more than one tree.
     pub fn is_ambiguous(&self) -> bool {
+        if self.store.readings.len() < 2 {
+            return false;
+        }
         let mut seen = vec![false; self.store.nodes.len()];
         let mut work: Vec<NodeId> = self.root.iter().copied().collect();
         while let Some(node) = work.pop() {
