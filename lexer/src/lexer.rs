@@ -175,10 +175,11 @@ impl Lexer {
         lexemes
     }
 
-    /// Lexes `text` in batches, up to its end or the first invalid token, and counts the tokens.
+    /// Lexes `text` in batches, by the plain rule, and counts the tokens. It stops at the first invalid
+    /// one, unless a parser might read that otherwise.
     pub fn count_tokens(&self, text: &str) -> usize {
         let (mut scanner, mut tokens) = (Scanner::new(self, text), Tokens::default());
-        let ends = [TokenId::END, self.invalid()];
+        let ends = [TokenId::END, if self.follows_parser { TokenId::END } else { self.invalid() }];
         let (mut cursor, mut states) = (Cursor::default(), Vec::new());
         while tokens.list.last().is_none_or(|last| !ends.contains(&last.id())) {
             states.clear();

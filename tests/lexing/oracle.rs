@@ -200,3 +200,43 @@ fn contextual_tokens_heed_guards() {
 fn soft_tokens_combine_with_both() {
     compare(500, 3, Features { guards: true, contextual: true, soft: true });
 }
+
+/// Operators in lists are regrouped by pruning too, and overlap as `<` and `<<` do.
+#[test]
+fn pruning_operators_in_lists_leaves_the_tokens_alone() {
+    const OPERATORS: [&str; 5] = ["<", "<<", "&", "<&", "&<"];
+    let mut accepted = 0;
+    for seed in seeds(150) {
+        let (mut rng, mut rules, mut phrases) =
+            (Rng(seed), "e : \"n\" -> n".to_owned(), Vec::new());
+        let count = 2 + rng.below(3);
+        for index in 0..count {
+            let operator = *rng.pick(&OPERATORS);
+            let (rule, phrase) = *rng.pick(&[
+                ("e (@ e)+", "#@n"),
+                ("e (@ e)+", "#@n"),
+                ("e (@ !%space e)+", "#@n"),
+                ("e (@ \"m\")+", "#@m"),
+                ("e @ e", "n@#"),
+                ("@ e", "@#"),
+                ("e @", "#@"),
+            ]);
+            rules += &format!(" | {} -> p{index}", rule.replace('@', &format!("{operator:?}")));
+            phrases.push(phrase.replace('@', operator));
+        }
+        let declarations = random_declarations(count, &mut rng);
+        let source =
+            format!("%skip / / ; %contextual ; {rules} ; {}", declarations.lines().next().unwrap());
+        let parsers = general_parsers(&Grammar::new(&source).unwrap());
+        for _ in 0..8 {
+            let input = (0..2 + rng.below(4))
+                .fold("n".to_owned(), |inner, _| rng.pick(&phrases).replace('#', &inner));
+            let wanted = trees(&parsers[0].1, &input);
+            for (name, parser) in &parsers[1..] {
+                assert_eq!(trees(parser, &input), wanted, "{name} on {input:?}: {source}");
+            }
+            accepted += usize::from(wanted.is_some_and(|trees| !trees.is_empty()));
+        }
+    }
+    assert!(accepted > 400, "{accepted}");
+}

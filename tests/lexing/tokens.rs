@@ -52,6 +52,11 @@ fn guards_and_contextual_tokens_do_not_fork() {
     for (source, input) in [
         (layered, "- x / /b/ + x / x + "),
         (include_str!("../cases/lexing/line-ends.bh"), "a + b\n(c) + d\nreturn\n{ e }\n"),
+        (
+            r#"e : e ("<" e)+ -> chain | e "&" e -> and | e "+" e -> add | "!" e -> not | "x" ;
+               %priority left(add) > left(chain) > not > left(and) ; %contextual "x" ;"#,
+            "x<x+x<x&!x<x&",
+        ),
         (include_str!("../cases/lexing/slash.bh"), "a / /b/ / c / d / /e/ / "),
         (include_str!("../cases/lexing/interpolation.bh"), "\"a // ${ {x} + \"c\" } d\" + z + "),
     ] {

@@ -6,7 +6,9 @@
 //! dropped action is put back, and a parse that meets its cell leaves the exclusions to the filters.
 
 use billhook_grammar::bits::{self, BitRows};
-use billhook_grammar::{Edge, Grammar, NonterminalId, Production, ProductionId, Rivalries, Symbol};
+use billhook_grammar::{
+    Edge, Grammar, NonterminalId, Origin, Production, ProductionId, Rivalries, Symbol,
+};
 use hashbrown::HashMap;
 
 use super::{Base, Dropped, Item, StateId, Table};
@@ -18,10 +20,12 @@ pub(super) fn restore_harmful_drops(base: &Base, table: &mut Table) {
     };
     let (completions, advances): (Vec<_>, Vec<_>) =
         std::mem::take(&mut table.dropped).into_iter().partition(is_completion);
+    let hosts = Hosts::new(grammar, base.automaton.start());
     let mut judge = DropJudge {
         base,
         corners: Rivalries::new(grammar),
-        hosts: Hosts::new(grammar, base.automaton.start()),
+        list_operands: operands_of_lists(grammar, &hosts, base.automaton.useful()),
+        hosts,
         regroupable: HashMap::new(),
         other_ways: HashMap::new(),
         operand_states: HashMap::new(),
@@ -77,10 +81,49 @@ impl Hosts {
     }
 }
 
+/// For each list `L` with no separator whose only use is in `A → A L`: that `A`. Each item `β` of such a list
+/// reads as a production `A → A β`, like the operators in `e : e ("<" e)+`.
+fn operands_of_lists(
+    grammar: &Grammar,
+    hosts: &Hosts,
+    useful: &[bool],
+) -> Vec<Option<NonterminalId>> {
+    let mut operands = vec![None; grammar.nonterminals.len()];
+    let is_plain = |list: NonterminalId| {
+        let is_item = |later: &Production| {
+            grammar.first_items(list).map(|id| &grammar[id]).any(|first| {
+                let guards = first.guards.iter().map(|&(dot, guard)| (dot + 1, guard));
+                first.rhs == later.rhs[1..] && guards.eq(later.guards.iter().copied())
+            })
+        };
+        grammar[list].origin == Origin::List
+            && grammar.later_items(list).all(|id| is_item(&grammar[id]))
+            && grammar.later_items(list).count() == grammar.first_items(list).count()
+    };
+    let mut is_used = vec![false; operands.len()];
+    for id in grammar.production_ids().filter(|id| useful[id.index()]) {
+        let production = &grammar[id];
+        let own = production.rhs.iter().skip(usize::from(grammar.extends_list(id)));
+        for child in own.filter_map(|symbol| symbol.nonterminal()) {
+            let is_first_use = !std::mem::replace(&mut is_used[child.index()], true);
+            operands[child.index()] = match production.rhs[..] {
+                [Symbol::Nonterminal(operand), last] if last == Symbol::Nonterminal(child) => {
+                    let fits =
+                        production.guards.is_empty() && hosts.belongs_to(production, operand);
+                    (is_first_use && fits && is_plain(child)).then_some(operand)
+                }
+                _ => None,
+            };
+        }
+    }
+    operands
+}
+
 struct DropJudge<'b> {
     base: &'b Base,
     corners: Rivalries<'b>,
     hosts: Hosts,
+    list_operands: Vec<Option<NonterminalId>>,
     regroupable: HashMap<NonterminalId, bool>,
     /// By an operand and some items that extend a production: what other items can read after each transition.
     other_ways: HashMap<(NonterminalId, Vec<Item>), BitRows>,
@@ -100,10 +143,13 @@ impl DropJudge<'_> {
         let Some(operand) = operand.filter(|&operand| self.is_regroupable(operand)) else {
             return false;
         };
-        if has_guard_at(grammar, production, Edge::Right) {
+        let before_list = self.list_operands[operand.index()];
+        if has_guard_at(grammar, production, Edge::Right)
+            || before_list.is_some_and(|before| !self.is_regroupable(before))
+        {
             return false;
         }
-        let hosts = &self.hosts;
+        let (hosts, list_operands) = (&self.hosts, &self.list_operands);
         let extends = |item: &Item| {
             item.production.map(|other| &grammar[other]).is_some_and(|other| {
                 let guards = other.guards.iter().filter(|guard| guard.0 < item.dot);
@@ -117,8 +163,10 @@ impl DropJudge<'_> {
         let extensions = automaton.kernel(state).iter().copied().filter(extends).collect();
         let others = self.other_ways.entry((operand, extensions)).or_insert_with_key(|key| {
             let goes_on = |id: ProductionId| {
-                grammar[id].rhs[0] == Symbol::Nonterminal(operand)
-                    && hosts.belongs_to(&grammar[id], operand)
+                let (own, operand_symbol) = (&grammar[id], Symbol::Nonterminal(operand));
+                own.rhs[0] == operand_symbol && hosts.belongs_to(own, operand)
+                    || grammar.extends_list(id) && list_operands[own.lhs.index()] == Some(operand)
+                    || before_list.is_some() && own.rhs[1..] == [operand_symbol]
             };
             relations.follows(self.base.remainders(), |item| {
                 !(key.1.contains(&item) || item.dot == 1 && item.production.is_some_and(goes_on))
@@ -152,9 +200,9 @@ impl DropJudge<'_> {
         let Some(operand) = symbol.nonterminal() else { return false };
         let fits = |item: &Item| {
             item.production.is_some_and(|id| {
-                item.dot == 1
-                    || (self.hosts.belongs_to(&grammar[id], operand)
-                        && automaton.remainder(*item).is_empty())
+                let completes = self.hosts.belongs_to(&grammar[id], operand)
+                    || self.list_operands[grammar[id].lhs.index()] == Some(operand);
+                item.dot == 1 || completes && automaton.remainder(*item).is_empty()
             })
         };
         let before = self.predecessors.successors(state.index()).iter();
