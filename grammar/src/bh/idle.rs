@@ -1,6 +1,6 @@
 //! Names that have no effect.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::labels::Labels;
 use super::syntax::{Declaration, File};
@@ -26,7 +26,13 @@ pub(super) fn find(
     let is_priority =
         |own: &&Declaration| matches!(own, Declaration::Priority(_) | Declaration::Pairs(..));
     let priorities = file.declarations.iter().map(|own| &own.0).filter(is_priority);
-    for address in priorities.flat_map(Declaration::groups).flatten() {
+    let addresses: Vec<_> = priorities.flat_map(Declaration::groups).flatten().collect();
+    // A name that stands twice may link two orders.
+    let mut uses: HashMap<&str, usize> = HashMap::new();
+    addresses
+        .iter()
+        .for_each(|own| *uses.entry(&grammar.source[own.span.clone()]).or_default() += 1);
+    for address in addresses.iter().filter(|own| uses[&grammar.source[own.span.clone()]] == 1) {
         let competes = |id: &ProductionId| {
             competing.contains(id) || operator_rules.contains(&grammar[*id].lhs)
         };
@@ -38,7 +44,7 @@ pub(super) fn find(
             idle.push(*Problem::at(address.span.clone(), message));
         }
     }
-    drop(known);
+    drop((known, uses));
     grammar.idle_names = idle;
     Ok(())
 }
