@@ -145,8 +145,13 @@ impl Indenter {
     /// `level`, without the silent levels that `upcoming` closes.
     #[inline]
     fn outside_silent(&self, mut level: u32, upcoming: Upcoming) -> u32 {
+        let depth = || match upcoming {
+            Upcoming::NewLine(line) => Depth::of(line).wide,
+            Upcoming::Depth(depth) => depth,
+            Upcoming::SameLine | Upcoming::End => 0,
+        };
         while let IndentLevel { outer, is_silent: true, .. } = self.levels[level as usize]
-            && !matches!(upcoming, Upcoming::NewLine(line) if Depth::of(line).wide > self.levels[outer as usize].depth.wide)
+            && depth() <= self.levels[outer as usize].depth.wide
         {
             level = outer;
         }

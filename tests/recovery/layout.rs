@@ -1,5 +1,6 @@
 //! Recovery where tokens follow the parser, and with guards and indentation.
 
+use billhook::lark::{Indenter, Options};
 use billhook::{Engine, Grammar, Parser};
 
 use crate::{advice, parser, sexp};
@@ -107,4 +108,30 @@ fn the_made_up_end_of_an_input_keeps_to_the_guards() {
     let recovered = guarded.run(&text).recover().unwrap();
     let inserted = recovered.errors()[0].repairs().iter().flat_map(|repair| repair.inserted());
     assert_eq!(inserted.cloned().collect::<String>(), r#""b""c"")""#.repeat(40));
+}
+
+#[test]
+fn a_lark_grammar_with_an_indenter_recovers_too() {
+    let source = r#"start: stmt*
+stmt: N "=" e _NEWLINE | "if" e ":" _NEWLINE _INDENT stmt+ _DEDENT
+e: N | "(" e ")"
+N: /[a-z]+/
+_NEWLINE: /(\n *)+/
+%ignore " "
+%declare _INDENT _DEDENT
+"#;
+    let indenter = Indenter::new("_NEWLINE", "_INDENT", "_DEDENT").brackets(["LPAR"], ["RPAR"]);
+    let reader = Grammar::reader().lark(Options::default().indenter(indenter));
+    let (grammar, good) =
+        (reader.read_lark(source).unwrap(), "if a:\n  b = (c)\n  d = e\nf = g\nh = i\n");
+    for engine in [Engine::Glr, Engine::Lr] {
+        let parser = Parser::builder(&grammar).engine(engine).build().unwrap();
+        assert_eq!(advice(&parser, &good.replace(')', "")).len(), 1);
+        for (at, new) in
+            (0..good.len()).flat_map(|at| ["", "  ", "\n", "(", "?"].map(|new| (at, new)))
+        {
+            let text = format!("{}{new}{}", &good[..at], &good[at + 1..]);
+            assert_eq!(advice(&parser, &text).is_empty(), parser.parse(&text).is_ok(), "{text:?}");
+        }
+    }
 }

@@ -107,6 +107,19 @@ fn each_is_one_error_in_javascript() {
 }
 
 #[test]
+fn a_head_that_breaks_off_gets_its_block() {
+    let c = parser(include_str!("../../examples/c11.bh"));
+    for head in ["if( x ){", "int f(int x){"] {
+        for end in
+            (head.find('(').unwrap() + 1..head.len()).filter(|&end| !head[..end].ends_with(' '))
+        {
+            let text = C.replace(head, &head[..end]);
+            assert!(advice(&c, &text).len() == 1, "{:?} in\n{text}", advice(&c, &text));
+        }
+    }
+}
+
+#[test]
 fn indentation_says_what_is_closed_when_the_next_error_comes_first() {
     let text = "if x ==\nf(a)\ng(b)\nh(c)\nlocal y = 1\nlocal z = = 2\nk()\n";
     assert_eq!(advice(&lua(), text).len(), 2);

@@ -53,6 +53,11 @@ impl<'a> LarkScan<'a> {
         &self.terminals.settings.terminals[token.index()]
     }
 
+    /// What the indenter remembers after a `token` that is not in the text.
+    pub fn after_made_up(&self, state: IndentState, token: TokenId) -> IndentState {
+        if self.indenter.is_some() { state.after(self.terminal(token).bracket) } else { state }
+    }
+
     fn first(
         &self,
         matches: &Matches,

@@ -7,7 +7,7 @@
 mod batch;
 mod choose;
 mod lark;
-mod reindent;
+mod repaired;
 
 use std::ops::Range;
 

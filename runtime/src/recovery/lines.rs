@@ -6,7 +6,7 @@
 use billhook_grammar::{LimitExceeded, TokenId};
 
 use super::edit::{Cut, Purpose};
-use super::race::{Candidate, Race};
+use super::race::{Candidate, Insertion, Race};
 use super::recognise::{Moment, Recogniser};
 use super::search::PLAUSIBLE;
 use super::weights;
@@ -15,6 +15,8 @@ use super::weights;
 const MAX_LINES: usize = 8;
 /// The most tokens in a line that is given up.
 const MAX_TOKENS: usize = 64;
+/// The most tokens that finish the head of a block.
+const MAX_CLOSERS_BEFORE_BLOCK: usize = 5;
 /// How far the indentation of a line is looked for, in bytes before its last token.
 const MAX_WIDTH: usize = 1024;
 
@@ -31,8 +33,8 @@ impl Recogniser<'_> {
             }
             lines += 1;
             let no_cut = self.no_cut(moment);
-            for closers in &self.closers(moment)?[1..] {
-                candidates.extend(self.candidate(moment, &no_cut, closers));
+            for ending in self.line_endings(moment)? {
+                candidates.extend(self.candidate(moment, &no_cut, &ending));
             }
             if let Some((cut, fits_indentation)) = self.next_line(moment)
                 && self.is_one_mistake(moment, &cut, race)?
@@ -42,6 +44,20 @@ impl Recogniser<'_> {
             }
         }
         Ok(candidates)
+    }
+
+    /// The ways to finish the line that ends at a moment: closers and, before a deeper line, one more
+    /// token, which may open a block.
+    fn line_endings(&mut self, moment: usize) -> Result<Vec<Insertion>, LimitExceeded> {
+        let (mut endings, place) = (self.closers(moment)?, self.history[moment].front.place);
+        let next = self.reader.visible(place).start;
+        if self.depth(next) > self.depth(place.cursor.offset) {
+            for count in 1..endings.len().min(MAX_CLOSERS_BEFORE_BLOCK + 1) {
+                let longer = self.extensions(&endings[count]);
+                endings.extend(longer);
+            }
+        }
+        Ok(endings.split_off(1))
     }
 
     /// Whether a moment comes right after the last token of a line, or before the first line.

@@ -144,8 +144,11 @@ impl Pipeline {
         let (strict, is_lenient) = (strict_layout(engine), can_excuse && engine == Engine::Glr);
         let forgiving = is_lenient.then(|| self.cells(Layout::Forgiving)).transpose()?;
         let tools = (self.cells(strict)?, &**self.lexer());
-        let mut trail =
-            Recogniser::new(tools, input, budget, &mut recovery.record).run(forgiving)?;
+        let mut recogniser = Recogniser::new(tools, input, budget, &mut recovery.record);
+        if engine != Engine::Glr {
+            recogniser.reader.serve_one_stack();
+        }
+        let mut trail = recogniser.run(forgiving)?;
         let budget = &budget.beside(trail.bytes() + recovery.record.bytes());
         recovery.marks = std::mem::take(&mut trail.marks);
         let repaired = Input { gaps: &trail.gaps, ..Input::with_tokens(input.text, &trail.tokens) };

@@ -42,6 +42,11 @@ impl<'a> Reader<'a> {
         Reader { text, markers, grammar, input, scanner: scanner(), examiner: scanner(), faults }
     }
 
+    /// Has the text lexed as for a deterministic engine.
+    pub fn serve_one_stack(&mut self) {
+        self.scanner.serve_one_stack();
+    }
+
     /// Fails if the lexer has passed a limit.
     pub fn check(&self) -> Result<(), LimitExceeded> {
         self.scanner.check()
@@ -86,10 +91,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Whether `%indent` has made `word`, as a token or as a fault.
+    /// Whether the lexer has made `word` of indentation, as a token or as a fault.
     pub fn is_layout(&self, word: Word) -> bool {
-        let is_token =
-            self.grammar.tokens.get(word.kind.index()).is_some_and(|own| own.is_layout());
+        let is_token = word.span().is_empty() && word.kind != TokenId::END;
         (is_token && self.input.tokens.is_none()) || self.indent_fault(word).is_some()
     }
 
@@ -104,11 +108,10 @@ impl<'a> Reader<'a> {
 
     /// The place after a token that is made up at `place`.
     pub fn after_made_up(&self, place: Place, token: TokenId) -> Place {
-        let (from, at) = (place.cursor, place.cursor.offset);
         match self.grammar[token].is_layout() {
             true => place,
             false => Place {
-                cursor: self.scanner.reading(from, (token, at..at)).next,
+                cursor: self.scanner.after_made_up(place.cursor, token),
                 ..Place::default()
             },
         }
@@ -128,7 +131,7 @@ impl<'a> Reader<'a> {
     /// The ways to get from `place` past the conflict `marker` that comes next.
     pub fn cuts_past(&mut self, place: Place, marker: &Range<usize>) -> Vec<Cut> {
         // If the line break before it does not count for `%indent`, as after a join, neither does its own.
-        let next = self.words(place, &mut |_| true)[0];
+        let next = self.words(place, &mut |_| false)[0];
         let is_joined =
             self.grammar.indentation().is_some() && !self.is_layout(next) && place.reach() > 0;
         let with_break =

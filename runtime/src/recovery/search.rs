@@ -127,7 +127,7 @@ impl Recogniser<'_> {
     }
 
     /// Each way to insert one more token. A level that is opened or closed alone would never match the text's.
-    fn extensions(&mut self, insertion: &Insertion) -> Vec<Insertion> {
+    pub fn extensions(&mut self, insertion: &Insertion) -> Vec<Insertion> {
         let grammar = self.grammar;
         let is_level = |&token: &TokenId| {
             matches!(grammar[token].role, Some(LayoutRole::Indent | LayoutRole::Dedent))
@@ -223,7 +223,9 @@ impl Recogniser<'_> {
         if !is_after_layout && !self.reader.is_layout(word) {
             return Vec::new();
         }
-        let ways = self.reader.reindented(place);
+        let mut ways = self.reader.reindented(place);
+        // Lark's indenter has no other way than to do without the token.
+        ways.extend((ways.is_empty() && self.reader.is_layout(word)).then(|| (None, word.after())));
         let candidate = |(token, to): (Option<TokenId>, Place)| {
             let cut = Cut { weight: weights::REINDENT, purpose: Purpose::Reindent, ..Cut::at(to) };
             let insertion =

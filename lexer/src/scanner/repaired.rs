@@ -1,4 +1,4 @@
-//! Goes on as if a line had another depth, for a parser that recovers from an error.
+//! Goes on as if the text had one more token, or a line another depth, for a parser that recovers from an error.
 
 use billhook_grammar::TokenId;
 
@@ -6,6 +6,14 @@ use super::{Cursor, Scanner};
 use crate::indent::last_line_start;
 
 impl Scanner<'_> {
+    /// The place after a `token` that is not in the text, and is no layout token.
+    pub fn after_made_up(&self, from: Cursor, token: TokenId) -> Cursor {
+        match &self.lark {
+            Some(lark) => Cursor { indent: lark.after_made_up(from.indent, token), ..from },
+            None => self.reading(from, (token, from.offset..from.offset)).next,
+        }
+    }
+
     /// The ways to read the line whose first token starts at `start`, the likeliest first. Each has the
     /// one layout token that then comes after `from`, if any does, and the place before that first token.
     pub fn reindented(&mut self, from: Cursor, start: usize) -> Vec<(Option<TokenId>, Cursor)> {
