@@ -78,8 +78,8 @@ impl Matching<'_> {
             .filter(|(_, s)| s.nonterminal().is_some());
         Some(
             children
-                .zip(&pattern.arguments)
-                .filter_map(|((child, _), &argument)| Some((child, argument?)))
+                .zip(self.grammar.for_arguments(production, &pattern.arguments))
+                .filter_map(|((child, _), argument)| Some((child, argument?)))
                 .collect(),
         )
     }

@@ -3,7 +3,7 @@
 //! A reading is judged against every reading that could take its place, which for a node that a pattern
 //! has split are those of its whole. There all verdicts are reached on the forest as it came, then applied.
 
-use billhook_grammar::{DeclarationId, Grammar, LimitExceeded, ProductionId};
+use billhook_grammar::{DeclarationId, Grammar, LimitExceeded};
 use billhook_sppf::layout::{Child, NodeId, RawReading};
 use billhook_sppf::{Blame, Budget, Chain, Forest};
 use hashbrown::{HashMap, HashSet};
@@ -172,7 +172,7 @@ impl<'f> Judge<'f> {
             .unwrap_or_default();
         let best_dynamic =
             rivals.iter().filter_map(|rival| self.declared[rival.production.index()].dynamic).max();
-        let mut best_splits: HashMap<ProductionId, Splits> = HashMap::new();
+        let mut best_splits: HashMap<u32, Splits> = HashMap::new();
         let mut verdict = Verdict::default();
         for &reading in store.readings_of(id) {
             let declared = self.declared[reading.production.index()];
@@ -183,10 +183,16 @@ impl<'f> Judge<'f> {
             } else if let Some(((own, _), (best, by))) = declared.dynamic.zip(best_dynamic) {
                 lost_by = (own < best).then_some(by);
             } else if let Some(declaration) = declared.longest {
-                let written = self.grammar.written_production(reading.production);
-                let best = best_splits
-                    .entry(written)
-                    .or_insert_with(|| self.latest_splits(rivals, written, end));
+                let grammar = self.grammar;
+                let written = &grammar[grammar.written_production(reading.production)];
+                let best = best_splits.entry(written.alternative).or_insert_with(|| {
+                    let is_peer = |rival: &&RawReading| {
+                        grammar.same_alternative(rival.production, reading.production)
+                            && self.ranks.of_reading(store, **rival).0 == best_rank.0
+                    };
+                    let peers = rivals.iter().filter(is_peer).collect();
+                    self.latest_splits(peers, end)
+                });
                 let winners = self.with_splits(reading, best, end);
                 let only = [reading];
                 if winners.is_empty() || self.forest.chains(&only).nth(winners.len()).is_some() {
@@ -203,18 +209,15 @@ impl<'f> Judge<'f> {
         reading.rest.node().filter(|&rest| self.forest.store()[rest].dot() > 0)
     }
 
-    /// The splits of the reading by `production` whose first child ends latest, then its second, and so on.
-    fn latest_splits(&self, rivals: &[RawReading], production: ProductionId, end: u32) -> Splits {
+    /// The splits of the reading whose first child ends latest, then its second, and so on.
+    fn latest_splits(&self, mut level: Vec<&'f RawReading>, end: u32) -> Splits {
         let split = |reading: &RawReading| self.forest.start_of(reading.rest, end);
         let mut splits = Splits::new();
-        let is_rival =
-            |rival: &&RawReading| self.grammar.written_production(rival.production) == production;
-        let mut level: Vec<_> = rivals.iter().filter(is_rival).collect();
         while let Some(latest) = level.iter().map(|reading| split(reading)).max() {
             splits.push(latest);
             level.retain(|reading| split(reading) == latest);
             let mut tails: Vec<_> = level.iter().filter_map(|own| self.tail_of(own)).collect();
-            // A copy without its `x*` has an empty list, so its last child ends latest.
+            // Of expansions that agree so far, one that has come to its last child ends that latest.
             if !tails.is_empty() && tails.len() < level.len() {
                 splits.push(end);
                 break;
@@ -232,7 +235,9 @@ impl<'f> Judge<'f> {
         let mut found = Vec::new();
         let mut work: SmallVec<[_; 2]> = smallvec::smallvec![(reading, SmallVec::<[_; 4]>::new())];
         while let Some((reading, mut children)) = work.pop() {
-            if splits.get(children.len()) != Some(&self.forest.start_of(reading.rest, end)) {
+            if *splits.get(children.len()).unwrap_or(&end)
+                != self.forest.start_of(reading.rest, end)
+            {
                 continue;
             }
             children.push(reading.first);

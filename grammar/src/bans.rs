@@ -143,10 +143,15 @@ impl Grammar {
         let later: Vec<_> = list.into_iter().flat_map(|list| self.later_items(list)).collect();
         if binding != Binding::First {
             let mut places: Vec<_> = later.iter().map(|&item| (item, 0)).collect();
-            if first != second {
+            if self.is_prefix(first, second) {
                 places.push((second, self.last_child(first).1));
-            } else if self.is_operand_and_list(first) {
+            } else if first == second && self.is_operand_and_list(first) {
                 places.push((first, 0));
+            }
+            if binding == Binding::Second {
+                let children = self.before_optional_parts(first, second).into_iter();
+                places.extend(children.map(|child| (second, child)));
+                places.dedup();
             }
             ban(&places, Edge::Right, &[first]);
         }

@@ -35,6 +35,29 @@ impl Grammar {
         symbol.nonterminal().map_or(symbol, |id| Symbol::Nonterminal(self.written_nonterminal(id)))
     }
 
+    /// Whether two productions were expanded from one alternative.
+    pub fn same_alternative(&self, one: ProductionId, other: ProductionId) -> bool {
+        let [one, other] = [one, other].map(|id| &self[self.written_production(id)]);
+        (one.lhs, one.alternative) == (other.lhs, other.alternative)
+    }
+
+    /// The productions of its nonterminal that were expanded from the same alternative as `id`.
+    pub fn expansions(&self, id: ProductionId) -> impl Iterator<Item = ProductionId> + '_ {
+        let all = self[self[id].lhs].productions.iter().copied();
+        all.filter(move |&other| self.same_alternative(id, other))
+    }
+
+    /// Of `values`, one for each nonterminal child as `id` is written, those for the children that it has.
+    /// A copy can lack an empty list.
+    pub fn for_arguments<T: Copy>(&self, id: ProductionId, values: &[T]) -> Vec<T> {
+        let mut written = self[self.written_production(id)].arguments().zip(values);
+        let value = |own| {
+            let own = self.written_nonterminal(own);
+            written.find(|other| self.written_nonterminal(other.0) == own).map(|other| *other.1)
+        };
+        self[id].arguments().filter_map(value).collect()
+    }
+
     /// Which productions, as they are written, have themselves or a copy in a set.
     pub fn written_in(&self, set: &[bool]) -> Vec<bool> {
         let mut written = vec![false; set.len()];

@@ -234,7 +234,8 @@ impl Grammar {
                     let (mut shape, mut pending) = (shape.clone(), pending.clone());
                     shape.push(Some(production));
                     let symbols: Vec<_> = self[production].arguments().map(Some).collect();
-                    pending.extend(node.arguments.iter().copied().zip(symbols).rev());
+                    let arguments = self.for_arguments(production, &node.arguments);
+                    pending.extend(arguments.into_iter().zip(symbols).rev());
                     partial.push((shape, pending));
                 }
             }

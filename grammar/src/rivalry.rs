@@ -37,8 +37,11 @@ impl Grammar {
 
     /// Whether a production is one nonterminal and then a list with no separator, as in `e ("." NAME)+`.
     pub(crate) fn is_operand_and_list(&self, id: ProductionId) -> bool {
-        let [Symbol::Nonterminal(_), last] = self[id].rhs[..] else { return false };
-        self.as_list(last)
+        matches!(self[id].rhs[..], [Symbol::Nonterminal(_), last] if self.is_list_without_separator(last))
+    }
+
+    fn is_list_without_separator(&self, symbol: Symbol) -> bool {
+        self.as_list(symbol)
             .is_some_and(|list| self.later_items(list).all(|id| self.item_start(id) == 1))
     }
 
@@ -48,6 +51,39 @@ impl Grammar {
         let are_same =
             |(&a, &b): (&Symbol, &Symbol)| self.written_symbol(a) == self.written_symbol(b);
         q.lhs == p.lhs && p.rhs.len() > q.rhs.len() && q.rhs.iter().zip(&p.rhs).all(are_same)
+    }
+
+    /// The children of `outer` that are followed by an optional part which `inner`, an expansion of the
+    /// same alternative, could take too.
+    pub(crate) fn before_optional_parts(
+        &self,
+        inner: ProductionId,
+        outer: ProductionId,
+    ) -> Vec<usize> {
+        if !self.same_alternative(inner, outer) {
+            return Vec::new();
+        }
+        let (q, p) = (&self[inner].rhs, &self[outer].rhs);
+        let begins = |whole: &[Symbol], start: &[Symbol]| {
+            let are_same =
+                |(&a, &b): (&Symbol, &Symbol)| self.written_symbol(a) == self.written_symbol(b);
+            whole.len() >= start.len() && whole.iter().zip(start).all(are_same)
+        };
+        let longer = self.expansions(inner).filter(|&id| self.is_prefix(inner, id));
+        let mut parts: Vec<_> = longer.map(|id| &self[id].rhs[q.len()..]).collect();
+        if q.last().is_some_and(|&last| self.is_list_without_separator(last)) {
+            parts.push(&q[q.len() - 1..]);
+        }
+        let can_stop = |length: usize| {
+            self.expansions(outer)
+                .any(|id| self[id].rhs.len() == length && self.is_prefix(id, outer))
+        };
+        let is_contested = |&child: &usize| {
+            p[child].nonterminal().is_some()
+                && parts.iter().any(|part| begins(&p[child + 1..], part))
+                && can_stop(child + 1)
+        };
+        (1..p.len()).filter(is_contested).collect()
     }
 }
 

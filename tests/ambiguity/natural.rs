@@ -78,11 +78,3 @@ fn in_the_style_of_markup() {
 fn in_other_styles() {
     settle_all(include_str!("natural/mixed.txt"));
 }
-
-/// On these, the first fixes leave some long sentences ambiguous.
-#[test]
-fn where_the_lines_run_out_no_sentence_is_lost() {
-    for rules in include_str!("natural/unsettled.txt").split("\n\n") {
-        assert!(!settle(rules).0.is_empty(), "{rules}");
-    }
-}

@@ -8,6 +8,7 @@ mod judge;
 mod operators;
 #[path = "../support/mod.rs"]
 mod support;
+mod tails;
 
 use std::rc::Rc;
 

@@ -113,6 +113,7 @@ fn preferences(table: &Table, usage: &mut Usage) {
     }
     for &(id, by) in &declared.longest {
         let can_differ = grammar[id].arguments().count() > 1
+            || grammar.expansions(id).count() > 1
             || grammar.tokens.iter().any(|t| t.soft)
             || grammar.lists_reached_by([id]).contains(&true);
         note(id, by, can_differ, "its productions can divide a span in only one way");

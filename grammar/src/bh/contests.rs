@@ -8,18 +8,29 @@ use crate::{
     Symbol,
 };
 
+/// Each `x*` that is seen through doubles the productions of its alternative.
+const MAX_DANGLING_LISTS: usize = 6;
+
+/// The list that stands for an `x*` in all the productions of a class.
+type SharedLists = HashMap<(u32, NonterminalId), NonterminalId>;
+
 pub(super) fn resolve(grammar: &mut Grammar) -> Result<(), GrammarError> {
     if grammar.declarations.bindings.between.is_empty() {
         return Ok(());
     }
     let mut contests = find(grammar);
-    if expand_optional_lists(&contests, grammar) {
+    let mut shared = SharedLists::new();
+    for round in 0..MAX_DANGLING_LISTS {
+        if !expand_optional_lists(&contests, round == 0, &mut shared, grammar) {
+            break;
+        }
         grammar.finish()?;
         contests = find(grammar);
         add_empty_lists(&mut contests, grammar);
     }
     contests.retain(|contest| !is_through_option(contest, grammar));
     flatten(&mut contests, grammar);
+    add_optional_parts(&mut contests, grammar);
     if copy_lists(&contests, grammar) {
         grammar.finish()?;
     }
@@ -66,30 +77,79 @@ fn is_through_option(&Contest { first, second, rivalry, .. }: &Contest, grammar:
     })
 }
 
+/// Whether a contest gives a part of an alternative to the nearest node of that alternative.
+fn is_for_nearest(contest: &Contest, grammar: &Grammar) -> bool {
+    (contest.rivalry, contest.binding) == (Rivalry::Dangling, Binding::Second)
+        && grammar.same_alternative(contest.first, contest.second)
+}
+
 /// Makes `a x*` into `a x+` and `a`, since an operand is bound by whether an item follows it. A
-/// production stays as it is if the `x*` as a whole is what some contest is for.
-fn expand_optional_lists(contests: &[Contest], grammar: &mut Grammar) -> bool {
+/// production stays as it is if the `x*` as a whole is what some contest is for. Where the items go to
+/// the nearest, so is the `x*` in each expansion that goes on after it.
+fn expand_optional_lists(
+    contests: &[Contest],
+    is_first_round: bool,
+    shared: &mut SharedLists,
+    grammar: &mut Grammar,
+) -> bool {
     let (through, whole): (Vec<&Contest>, Vec<_>) =
         contests.iter().partition(|contest| is_through_option(contest, grammar));
-    let mut done: HashSet<_> = whole.iter().map(|contest| contest.first).collect();
+    let nearest = through.iter().filter(|contest| is_for_nearest(contest, grammar));
+    let nearest: HashSet<_> = nearest.map(|contest| contest.first).collect();
+    let keeps_whole =
+        |own: &&&Contest| !(nearest.contains(&own.first) && is_for_nearest(own, grammar));
+    let mut done: HashSet<_> = whole.iter().filter(keeps_whole).map(|own| own.first).collect();
     let mut has_changed = false;
     for id in through.iter().map(|contest| contest.first).filter(|&id| done.insert(id)) {
         let Some((option, list)) = optional_list(id, grammar) else { continue };
-        let short = grammar.copy_production(id, |short| {
-            short.rhs.pop();
-            short.fields.pop();
-            let length = short.rhs.len() as u32;
-            short.guards.iter_mut().for_each(|guard| guard.0 = guard.0.min(length));
-        });
-        let class_of = &mut grammar.declarations.bindings.class_of;
-        class_of.insert(short, class_of[&id]);
-        let list = copy_list(list, grammar);
+        let (bindings, rhs) = (&grammar.declarations.bindings, &grammar[id].rhs);
+        let (class, at) = (bindings.class_of[&id], rhs.len() - 1);
+        let goes_on =
+            |&own: &ProductionId| bindings.are_alike(id, own) && grammar[own].rhs.starts_with(rhs);
+        let (users, list) = if nearest.contains(&id) {
+            let users = grammar.expansions(id).filter(goes_on).collect();
+            (users, *shared.entry((class, option)).or_insert_with(|| copy_list(list, grammar)))
+        } else if is_first_round {
+            (vec![id], copy_list(list, grammar))
+        } else {
+            continue;
+        };
         grammar.stand_in(list, option);
-        let last = grammar[id].rhs.len() - 1;
-        grammar.productions[id.index()].rhs[last] = Symbol::Nonterminal(list);
+        for user in users {
+            let short = grammar.copy_production(user, |short| {
+                short.rhs.remove(at);
+                short.fields.remove(at);
+                short.guards.iter_mut().for_each(|own| own.0 -= u32::from(own.0 as usize > at));
+            });
+            grammar.declarations.bindings.class_of.insert(short, class);
+            grammar.productions[user.index()].rhs[at] = Symbol::Nonterminal(list);
+        }
         has_changed = true;
     }
     has_changed
+}
+
+/// The nearest node takes an optional part whichever expansion it is, and not only if it is a prefix.
+fn add_optional_parts(contests: &mut Vec<Contest>, grammar: &Grammar) {
+    let dangling = contests.iter().filter(|contest| contest.rivalry == Rivalry::Dangling);
+    let known: HashSet<_> = dangling.map(|contest| (contest.first, contest.second)).collect();
+    let (bindings, mut rivalries) = (&grammar.declarations.bindings, Rivalries::new(grammar));
+    for second in grammar.production_ids() {
+        let Some((binding @ Binding::Second, declaration)) = bindings.get(second, second) else {
+            continue;
+        };
+        let outer = &grammar[second];
+        for first in grammar.expansions(second).filter(|&id| bindings.are_alike(id, second)) {
+            let nests =
+                |child: usize| rivalries.has_corner(outer.rhs[child], Edge::Right, outer.lhs);
+            if !known.contains(&(first, second))
+                && grammar.before_optional_parts(first, second).into_iter().any(nests)
+            {
+                let rivalry = Rivalry::Dangling;
+                contests.push(Contest { first, second, rivalry, binding, declaration });
+            }
+        }
+    }
 }
 
 /// A production that dangles in itself does so with no item too, whatever it then ends with.

@@ -8,7 +8,7 @@ use billhook_grammar::{
 use billhook_sppf::Forest;
 
 use super::forms::Forms;
-use super::line::{Level, Line, same_alternative};
+use super::line::{Level, Line};
 use super::operators;
 use super::places::{AmbiguousNode, is_list};
 use super::sketch::{Opened, Part, Sketch, extent};
@@ -98,7 +98,7 @@ impl<'a> Candidates<'a> {
             })
         });
         for [outer, inner] in pairs {
-            if same_alternative(self.grammar, outer, inner) {
+            if self.grammar.same_alternative(outer, inner) {
                 lines.extend(sides.map(|side| Line::Priority(vec![level(Some(side), outer)])));
             } else {
                 let orders = [[inner, outer], [outer, inner]];
@@ -206,7 +206,7 @@ impl<'a> Candidates<'a> {
 
     fn marks(&self) -> Vec<Line> {
         let has = |ids: &[ProductionId], id| {
-            ids.iter().any(|&own| same_alternative(self.grammar, own, id))
+            ids.iter().any(|&own| self.grammar.same_alternative(own, id))
         };
         let own = self.covering(self.chosen);
         let mut others: Vec<_> = self.rivals.iter().map(|rival| self.covering(rival)).collect();
@@ -215,16 +215,34 @@ impl<'a> Candidates<'a> {
         others.iter_mut().for_each(|ids| ids.retain(|&id| !has(&own, id)));
         let mut tops: Vec<_> = others.iter().filter_map(|ids| ids.first().copied()).collect();
         tops.sort_unstable();
-        lines.push(Line::Avoid(tops));
+        lines.push(Line::Avoid(tops.clone()));
         lines.extend(others.concat().into_iter().map(|id| Line::Avoid(vec![id])));
+        // There are only three ranks, so a loose operator may need all the tighter ones below it at once.
+        tops.extend(own.first().into_iter().flat_map(|&top| self.unmarked_tighter_than(top)));
+        lines.push(Line::Avoid(tops));
         lines
+    }
+
+    fn unmarked_tighter_than(&self, loose: ProductionId) -> Vec<ProductionId> {
+        let declared = &self.grammar.declarations;
+        let binds = |first, second| declared.bindings.get(first, second).map(|own| own.0);
+        let is_wanted = |&id: &ProductionId| {
+            [binds(id, loose), binds(loose, id)] == [Binding::First, Binding::Second].map(Some)
+                && declared.marks.iter().all(|mark| mark.0 != id)
+        };
+        self.grammar[self.grammar[loose].lhs]
+            .productions
+            .iter()
+            .copied()
+            .filter(is_wanted)
+            .collect()
     }
 
     /// For the alternatives that the chosen reading uses more or less often than a rival.
     fn weights(&self) -> Vec<Line> {
         let count = |sketch: &Sketch, id| {
             let parts = sketch.opened().into_iter();
-            parts.filter(|part| same_alternative(self.grammar, part.production, id)).count()
+            parts.filter(|part| self.grammar.same_alternative(part.production, id)).count()
         };
         let mut lines = Vec::new();
         for rival in &self.rivals {

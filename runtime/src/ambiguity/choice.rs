@@ -129,6 +129,8 @@ impl Chooser<'_, '_> {
     /// Puts first the lines that settle the family, or nearly as much of it as any. Among those, a
     /// reading with fewer nodes is likelier to be meant: its rule was written for just this text.
     fn order(&mut self, chosen: &mut [Selector]) {
+        let grammar = self.trials.forest.grammar();
+        chosen.sort_by_key(|own| own.line.is_for_farthest(grammar));
         // A priority speaks of every sentence with its operators, so it need not be measured.
         let is_priority = |own: &Selector| own.line.plainness() == 0;
         let doubts: Vec<_> = chosen
@@ -139,7 +141,6 @@ impl Chooser<'_, '_> {
         let Some(&least) = doubts.iter().min() else { return };
         let before = self.doubt_before();
         let tolerance = if least == 0 { 0 } else { before.saturating_sub(least) / 3 };
-        let grammar = self.trials.forest.grammar();
         chosen.sort_by_cached_key(|own| {
             let parts = self.place.sketches[own.readings[0]].opened().into_iter();
             let is_node = |rule: &&Production| {

@@ -47,6 +47,14 @@ impl Line {
         }
     }
 
+    /// Whether it gives a dangling part to the farthest node. Languages give it to the nearest.
+    pub fn is_for_farthest(&self, grammar: &Grammar) -> bool {
+        let Line::Priority(levels) = self else { return false };
+        let is_prefix = |&id: &ProductionId| matches!(grammar[id].rhs[..], [Symbol::Token(_), ..]);
+        matches!(&levels[..], [Level { associativity: Some(Binding::First), members }]
+            if members.iter().all(is_prefix) && grammar[members[0]].arguments().count() > 0)
+    }
+
     /// Whether it can remove a sentence's last tree. A preference cannot.
     pub fn is_exclusion(&self) -> bool {
         !matches!(self, Line::Longest(_) | Line::Prefer(_) | Line::Avoid(_) | Line::Weight(..))
@@ -94,19 +102,12 @@ fn names(grammar: &Grammar, ids: &[ProductionId]) -> Option<String> {
     let mut names: Vec<String> = Vec::new();
     for &id in ids {
         let (address, label) = (grammar.address(id)?, &grammar[id].label);
-        let is_meant = |other| ids.iter().any(|&own| same_alternative(grammar, own, other));
+        let is_meant = |other| ids.iter().any(|&own| grammar.same_alternative(own, other));
         let mut labelled = grammar.production_ids().filter(|&other| grammar[other].label == *label);
         let name = if labelled.all(is_meant) { label.to_string() } else { address };
         names.extend((!names.contains(&name)).then_some(name));
     }
     (!names.is_empty()).then(|| names.join(", "))
-}
-
-/// Whether two productions were expanded from one alternative.
-pub(super) fn same_alternative(grammar: &Grammar, one: ProductionId, other: ProductionId) -> bool {
-    let (one, other) =
-        (&grammar[grammar.written_production(one)], &grammar[grammar.written_production(other)]);
-    (one.lhs, one.alternative) == (other.lhs, other.alternative)
 }
 
 /// A shape as a pattern, `add(_, add(_, _))`, unless a production in it cannot be named.

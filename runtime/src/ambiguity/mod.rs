@@ -22,10 +22,11 @@ mod words;
 
 use std::ops::Range;
 
-use billhook_grammar::{Grammar, Notation, ProductionId, Symbol};
+use billhook_grammar::{Grammar, Notation, ProductionId, Symbol, TokenId};
 use billhook_sppf::Forest;
 
 use crate::Pipeline;
+use crate::spelling::Rng;
 use magnitude::Magnitude;
 use places::AmbiguousNode;
 use samples::Sampler;
@@ -41,6 +42,16 @@ const MAX_KINDS: usize = 3;
 /// The span and the number of readings of the report's first ambiguity, without making the report.
 pub fn first(forest: &Forest) -> Option<(Range<usize>, usize)> {
     places::first(forest).map(|place| (place.span.clone(), count_readings(forest, &place)))
+}
+
+/// Random sentences in which productions that compete are nested in many ways, for each set of `rivals`
+/// in turn. An item is `None` where the sentence grew too long.
+pub fn crowded_sentences<'a>(
+    pipeline: &'a Pipeline,
+    rivals: &'a [Vec<ProductionId>],
+) -> impl Iterator<Item = Option<Vec<TokenId>>> + 'a {
+    let (sampler, mut rng) = (Sampler::new(pipeline), Rng::new(0, 0));
+    rivals.iter().cycle().map(move |own| sampler.crowded(own, &mut rng))
 }
 
 fn count_readings(forest: &Forest, place: &AmbiguousNode) -> usize {

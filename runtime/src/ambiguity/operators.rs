@@ -5,7 +5,7 @@
 
 use billhook_grammar::{Binding, Edge, Grammar, Origin, ProductionId, Rivalries, Rivalry, Symbol};
 
-use super::line::{Level, Line, same_alternative};
+use super::line::{Level, Line};
 
 /// With fewer undeclared pairs than this, and no dangling part, a line for each is no burden.
 const MIN_OPEN_PAIRS: usize = 4;
@@ -98,8 +98,8 @@ fn operators(grammar: &Grammar, rivalries: &mut Rivalries) -> Option<Vec<Operato
         // An operator rule that serves two alternatives can stand at only one level.
         let is_taken = |name| {
             all.iter().any(|own| {
-                same_alternative(grammar, own.name, name)
-                    && !same_alternative(grammar, own.productions[0], id)
+                grammar.same_alternative(own.name, name)
+                    && !grammar.same_alternative(own.productions[0], id)
             })
         };
         let names = rule
@@ -107,7 +107,7 @@ fn operators(grammar: &Grammar, rivalries: &mut Rivalries) -> Option<Vec<Operato
             .filter(|own| !own.iter().any(|&name| is_taken(name)));
         for name in names.unwrap_or(vec![id]) {
             let level = usual_level(grammar, id, name, open);
-            match all.iter_mut().find(|own| same_alternative(grammar, own.name, name)) {
+            match all.iter_mut().find(|own| grammar.same_alternative(own.name, name)) {
                 Some(operator) => {
                     operator.productions.push(id);
                     operator.level = operator.level.max(level);

@@ -13,7 +13,7 @@ use hashbrown::HashSet;
 
 use super::amended::{self, Amended};
 use super::forms::{Form, Forms};
-use super::line::{Line, same_alternative};
+use super::line::Line;
 use super::magnitude::Magnitude;
 use super::places::AmbiguousNode;
 use super::trial::{declared, size};
@@ -29,6 +29,13 @@ const FAMILY_RANDOM: usize = 40;
 /// The steps of one search for a lost sentence, and of one family. A step is about one node of a forest.
 const SEARCH_STEPS: usize = 25_000;
 const FAMILY_STEPS: usize = 6_000;
+/// What preferences leave ambiguous is rare and long. So in a grammar that has some, and is small enough
+/// for that to be cheap, a family is this many times larger.
+const LATE_FAMILY_SCALE: usize = 3;
+const MAX_SMALL_PRODUCTIONS: usize = 100;
+/// The most steps that a sentence around a conflict is grown by, and the most strangers in it.
+const MAX_GROWTH: usize = 12;
+const MAX_STRANGERS: usize = 3;
 const MAX_READINGS: usize = 1_000;
 const MAX_SHAPE_NODES: usize = 2_000;
 /// What may stand between two tokens, and how often another is tried for the sake of a guard.
@@ -72,12 +79,27 @@ impl<'a> Sampler<'a> {
         let mut own = self.pieces_of(&opened.map(|part| part.production).collect::<Vec<_>>());
         own.push(seed.clone());
         let (seeds, rng) = ([seed], &mut Rng::new(0, 0));
-        let amounts = [FAMILY_NEIGHBOURS, FAMILY_RANDOM];
-        let mut sentences = self.around(&seeds, &[&own], amounts, 3, rng);
-        sentences.extend(self.around(&seeds, &[&own, &self.forms.pieces], amounts, 3, rng));
-        self.samples(sentences, FAMILY_STEPS, 0)
+        let grammar = self.pipeline.grammar();
+        let is_late = grammar.declarations.has_preferences()
+            && grammar.productions.len() <= MAX_SMALL_PRODUCTIONS;
+        let (scale, steps) = if is_late { (LATE_FAMILY_SCALE, 5) } else { (1, 3) };
+        let amounts = [FAMILY_NEIGHBOURS, scale * FAMILY_RANDOM];
+        let mut sentences = self.around(&seeds, &[&own], amounts, steps, rng);
+        sentences.extend(self.around(&seeds, &[&own, &self.forms.pieces], amounts, steps, rng));
+        self.samples(sentences, scale * FAMILY_STEPS, 0)
             .filter(|sample| sample.forest.is_ambiguous())
             .collect()
+    }
+
+    /// A random sentence made of `rivals` and a few other productions, so that they nest in many ways.
+    pub fn crowded(&self, rivals: &[ProductionId], rng: &mut Rng) -> Option<Vec<TokenId>> {
+        let all = self.pipeline.grammar().productions.len();
+        let strangers =
+            (0..rng.below(MAX_STRANGERS + 1)).map(|_| ProductionId::new(rng.below(all)));
+        let mixed = self.pieces_of(&strangers.chain(rivals.iter().copied()).collect::<Vec<_>>());
+        let own = self.pieces_of(rivals);
+        let (seed, steps) = (rng.pick(&own)?, 2 + rng.below(MAX_GROWTH - 1));
+        self.forms.sentence(&self.forms.grown(seed, steps, &[&own, &mixed, &mixed], rng))
     }
 
     /// `amended` is the grammar with a line.
@@ -145,9 +167,7 @@ impl<'a> Sampler<'a> {
         let grammar = self.pipeline.grammar();
         let mut found: Vec<ProductionId> = Vec::new();
         for &id in ids {
-            let alike = grammar[grammar[id].lhs].productions.iter().copied();
-            let mut work: Vec<_> =
-                alike.filter(|&other| same_alternative(grammar, id, other)).collect();
+            let mut work: Vec<_> = grammar.expansions(id).collect();
             while let Some(id) = work.pop() {
                 if !found.contains(&id) && grammar.productive(&grammar[id]) {
                     found.push(id);

@@ -159,7 +159,8 @@ impl Summarise for Classifier<'_, '_> {
         if let Some(child) = child {
             let argument = rhs[..dot].iter().filter_map(|symbol| symbol.nonterminal()).count();
             next.patterns.retain(|id| {
-                let wanted = self.grammar.declarations.patterns[id.index()].arguments[argument];
+                let written = &self.grammar.declarations.patterns[id.index()].arguments;
+                let wanted = self.grammar.for_arguments(production, written)[argument];
                 wanted.is_none_or(|wanted| child.patterns.contains(&wanted))
             });
             for edge in [Edge::Left, Edge::Right] {

@@ -31,11 +31,13 @@ pub(super) fn overruling(
     let steps: Vec<_> = rules.iter().filter_map(roots).collect();
     let back: Vec<_> = steps.iter().map(|&(from, to)| (to, from)).collect();
     let graphs = [steps, back].map(|edges| Graph::new(grammar.productions.len(), &edges));
-    // `%longest` compares one production with itself, so only the rules on a way back to it matter.
+    // `%longest` compares one alternative with itself, so only the rules on a way back to it matter.
     let mut is_on_way_back = vec![false; grammar.productions.len()];
     let mut chooses: Vec<_> = ranks.iter().map(|(least, most)| least < most).collect();
     for &(id, _) in &grammar.declarations.longest {
-        let [from, to] = graphs.each_ref().map(|graph| graph.reachable([id.index()]));
+        let [from, to] = graphs
+            .each_ref()
+            .map(|graph| graph.reachable(grammar.expansions(id).map(|own| own.index())));
         (0..from.len()).for_each(|at| is_on_way_back[at] |= from[at] && to[at]);
         chooses[grammar[id].lhs.index()] = true;
     }

@@ -8,7 +8,7 @@ mod pairs;
 mod shortest_paths;
 mod stacks;
 
-use billhook_glr::table::{Action, Table};
+use billhook_glr::table::{Action, Item, Table};
 use billhook_grammar::Problem;
 
 use super::budget::StepBudget;
@@ -16,6 +16,7 @@ use super::conflict::{RivalActions, conflicts};
 use super::findings::{Finding, FindingKind};
 use super::tester::Tester;
 use crate::sentences::Rng;
+use billhook_runtime::ambiguity::crowded_sentences;
 use billhook_runtime::listing::Listing;
 use pairs::PairSearch;
 
@@ -25,6 +26,9 @@ const GROWTH: u64 = 12;
 const ROUNDS: u32 = 5;
 /// How many random sentences are led through a conflict of a grammar with guards.
 const GUARDED_SAMPLES: usize = 8;
+/// How many longer sentences are tried when nothing else is found, and the size of the random ones.
+const LONG_SAMPLES: usize = 1500;
+const MAX_RANDOM_LEN: usize = 40;
 
 #[derive(Default)]
 pub(super) struct Ambiguities {
@@ -42,11 +46,13 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
     let mut open: Vec<_> = states.flat_map(|state| conflicts(table, state)).collect();
     let mut found = Ambiguities { conflicts: open.len(), ..Ambiguities::default() };
     let has_soft_tokens = tester.grammar().tokens.iter().any(|token| token.soft);
+    let declared = &tester.grammar().declarations;
+    let is_filtered = declared.has_preferences() || !declared.forbidden.is_empty();
     let mut sentences = Vec::new();
     if !open.is_empty() && !tester.deadline.has_passed() {
         let mut search = PairSearch::new(table, tester);
-        // A tenth of the steps is kept for the samples, and no search may take up much memory.
-        let (kept, most) = (steps.left() / 10, steps.left() / 8);
+        // Some of the steps are kept for the samples, and no search may take up much memory.
+        let (kept, most) = (steps.left() / if is_filtered { 2 } else { 10 }, steps.left() / 8);
         let mut earlier = 0;
         for round in 0..ROUNDS {
             let fair = steps.left().saturating_sub(kept) / open.len().max(1) as u64;
@@ -89,11 +95,54 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
             samples.find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?))),
         );
     }
+    if sentences.is_empty() && !open.is_empty() {
+        sentences.extend(among_long_samples(tester, table, &open, steps));
+    }
     sentences.sort_unstable();
     let mut seen = hashbrown::HashSet::new();
     found.sentences =
         sentences.into_iter().map(|s| s.1).filter(|text| seen.insert(text.clone())).collect();
     found
+}
+
+/// Where filters settle the short sentences of a conflict, the pairs seldom get as far as those that stay
+/// ambiguous. This gives the shortest such among longer samples, most of them thick with the conflicts.
+fn among_long_samples(
+    tester: &Tester,
+    table: &Table,
+    open: &[RivalActions],
+    steps: &StepBudget,
+) -> Option<(usize, String)> {
+    let productions = |conflict: &RivalActions| {
+        let kernel = table.automaton().kernel(conflict.state).iter();
+        let reads = |item: &&Item| {
+            let rest = table.automaton().remainder(**item);
+            conflict
+                .tokens
+                .iter()
+                .any(|&token| table.first().can_begin(table.grammar(), rest, token))
+        };
+        let readers = kernel.filter(reads).filter_map(|item| item.production);
+        readers.chain([conflict.reduction]).chain(conflict.other).collect()
+    };
+    let rivals: Vec<Vec<_>> = open.iter().map(productions).collect();
+    let mut crowded = crowded_sentences(tester.pipeline, &rivals);
+    let (rng, mut seen) = (&mut Rng::new(0, 0), hashbrown::HashSet::new());
+    let mut best: Option<(usize, String)> = None;
+    for at in (0..LONG_SAMPLES).take_while(|_| steps.spend(1000).is_ok()) {
+        let tokens = match at % 3 {
+            0 => tester
+                .generator
+                .random(8 + rng.below(MAX_RANDOM_LEN - 8), rng)
+                .map(|own| own.tokens),
+            _ => crowded.next().flatten(),
+        };
+        let is_shorter = |own: &Vec<_>| best.as_ref().is_none_or(|best| own.len() < best.0);
+        if let Some(tokens) = tokens.filter(|own| is_shorter(own) && seen.insert(own.clone())) {
+            best = tester.ambiguous(&tokens, steps).map(|text| (tokens.len(), text)).or(best);
+        }
+    }
+    best
 }
 
 /// The pairs fill in shortest sentences, in which a guard may fail. The generator's heed the guards.

@@ -240,8 +240,10 @@ impl<'g> Splitter<'g> {
         let rhs = &self.grammar[production].rhs;
         let children = (0..rhs.len()).filter(|&at| rhs[at].nonterminal().is_some());
         let mut failing = Vec::new();
-        for (at, argument) in children.zip(&pattern.arguments) {
-            let Some(argument) = *argument else { continue };
+        for (at, argument) in
+            children.zip(self.grammar.for_arguments(production, &pattern.arguments))
+        {
+            let Some(argument) = argument else { continue };
             if !variant[at].patterns.contains(&(argument, true)) {
                 let mut fails_here = variant.clone();
                 fails_here[at].patterns.push((argument, false));
