@@ -89,6 +89,7 @@
 //!
 //! The package's `docs/` folder has a tutorial, and the manual of the notation and the command.
 
+mod baseline;
 pub mod check;
 mod compose;
 mod convert;
@@ -109,6 +110,7 @@ mod sentences;
 #[cfg(feature = "serde")]
 mod typed;
 
+pub use baseline::Baseline;
 pub use billhook_analysis::diff::{DifferenceKind, Verdict};
 pub use billhook_analysis::rewrite::Rewrite;
 pub use billhook_glr::TableKind;
@@ -148,6 +150,8 @@ pub mod filter {
 mod docs {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/ci.md")]
+    mod ci {}
     #[doc = include_str!("../docs/differential-testing.md")]
     mod differential_testing {}
     #[cfg(feature = "serde")]

@@ -3,6 +3,7 @@
 //! This crate is a part of [billhook](https://docs.rs/billhook). Only what `billhook` re-exports
 //! is a stable interface; the rest is shared among its crates and may change in any release.
 
+mod causes;
 #[doc(hidden)]
 pub mod check;
 #[doc(hidden)]

@@ -66,7 +66,9 @@ impl Expected {
         let others: Vec<_> = others.filter(|&gap| gap != own && grammar.has_guards()).collect();
         let mut expected = Expected::default();
         for gaps in [&[own][..], &others] {
-            for token in grammar.token_ids().filter(|&token| Some(token) != stuck.token) {
+            let is_offered =
+                |&token: &TokenId| Some(token) != stuck.token && !grammar.is_error_token(token);
+            for token in grammar.token_ids().filter(is_offered) {
                 budget.check(0)?;
                 expected
                     .tokens

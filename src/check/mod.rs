@@ -13,9 +13,9 @@
 //! # Ok::<(), billhook::Error>(())
 //! ```
 
+mod findings;
 mod render;
 
-use std::ops::Range;
 use std::time::Instant;
 
 use billhook_analysis::check::{self, Membership};
@@ -23,8 +23,15 @@ pub use billhook_analysis::check::{Class, FindingKind, Proof, Rewrite};
 use billhook_grammar::{Deadline, Matcher, Notation, Token};
 use billhook_runtime::Pipeline;
 
+use crate::baseline::as_line;
 use crate::message::Message;
-use crate::{AmbiguityReport, Error, Grammar, Parser};
+use crate::{Baseline, Error, Grammar, Parser};
+use findings::Standing;
+
+pub use findings::{AmbiguousSentence, Finding};
+
+/// The cause of [`Proof::Incomplete`].
+const INCOMPLETE: &str = "incomplete: the declarations leave a sentence no tree";
 
 /// The options of a check. The start symbol, the table and the limits are the parser's.
 #[derive(Clone, Debug)]
@@ -33,13 +40,17 @@ pub struct Checker<'p> {
     parser: &'p Parser,
     prove: bool,
     effort: u32,
+    predictive: bool,
+    baseline: Option<Baseline>,
     deadline: Deadline,
 }
 
 impl<'p> Checker<'p> {
     /// A check of the parser's grammar, without a proof.
     pub fn new(parser: &'p Parser) -> Self {
-        Checker { parser, prove: false, effort: 1, deadline: Deadline::default() }
+        let predictive = parser.grammar.model().notation != Notation::Yacc;
+        let deadline = Deadline::default();
+        Checker { parser, prove: false, effort: 1, predictive, baseline: None, deadline }
     }
 
     /// Sets whether to try to prove that a deterministic parser finds a tree for every sentence.
@@ -52,6 +63,17 @@ impl<'p> Checker<'p> {
     pub fn effort(mut self, effort: u32) -> Self {
         self.effort = effort.max(1);
         self
+    }
+
+    /// Sets whether to remark on left recursion, and to show the classes LL(1) and Class 2. The default is
+    /// to, but not for a Yacc grammar.
+    pub fn predictive(self, predictive: bool) -> Self {
+        Checker { predictive, ..self }
+    }
+
+    /// Makes only a cause that `baseline` lacks a [fault](Report::has_faults).
+    pub fn baseline(self, baseline: Baseline) -> Self {
+        Checker { baseline: Some(baseline), ..self }
     }
 
     /// Stops searching at this time, and reports what was found until then. See [`Report::is_complete`].
@@ -67,34 +89,71 @@ impl<'p> Checker<'p> {
         let writable =
             with_external_tokens_as_names(self.parser).unwrap_or_else(|| self.parser.clone());
         let effort = self.effort as usize;
+        let is_known = |cause: &str| self.baseline.iter().any(|own| own.contains(&as_line(cause)));
         let checked = check::check(
             self.parser.pipeline(),
             writable.pipeline(),
             self.prove,
             effort,
+            &is_known,
             self.deadline,
         )?;
         let grammar = self.parser.grammar();
         let document = grammar.document();
-        let finding = |check::Finding { kind, is_fault, problem }| {
+        let standing = |cause: &str, places| Standing {
+            cause: as_line(cause),
+            is_known: is_known(cause),
+            places,
+        };
+        let finding = |(check::Finding { kind, is_fault, problem }, cause): (_, String)| {
             let severity = if is_fault { "error" } else { "note" };
             let rendered = Message::of_problem(severity, &problem, &document);
-            Finding { kind, is_fault, message: problem.message, span: problem.span, rendered }
+            let standing =
+                standing(&cause, vec![(document.place(problem.span.clone()), "it is here")]);
+            Finding {
+                kind,
+                is_fault,
+                message: problem.message,
+                span: problem.span,
+                rendered,
+                standing,
+            }
         };
         let general = Parser { engine: crate::Engine::Glr, ..writable };
-        let explain = |input: String| {
+        let explain = |(input, causes): (String, Vec<check::Cause>)| {
             let error = general.run(&input).name("example").tree().err()?;
-            Some(AmbiguousSentence { input, error })
+            let shown = causes.iter().find(|own| !is_known(&own.name)).or(causes.first())?;
+            let roles = ["this can end"].into_iter().chain(std::iter::repeat("this is its rival"));
+            let places = shown.spans.iter().map(|span| document.place(span.clone())).zip(roles);
+            Some(AmbiguousSentence {
+                input,
+                error,
+                is_expected: checked.is_expected,
+                standing: standing(&shown.name, places.collect()),
+                causes: causes.iter().map(|own| as_line(&own.name)).collect(),
+            })
         };
-        Ok(Report {
-            findings: checked.findings.into_iter().map(finding).collect(),
+        let findings = checked.findings.into_iter().map(finding);
+        let is_wanted = |own: &Finding| self.predictive || own.kind != FindingKind::LeftRecursion;
+        let mut report = Report {
+            findings: findings.filter(is_wanted).collect(),
+            shows_predictive: self.predictive,
+            is_loss_known: is_known(INCOMPLETE),
+            gone: None,
             classes: checked.classes,
             conflicts: checked.conflicts,
             ambiguities: checked.ambiguous.into_iter().filter_map(explain).collect(),
             proof: checked.proof,
             is_complete: checked.is_complete,
             grammar: grammar.clone(),
-        })
+        };
+        let found = report.baseline();
+        let unasked = (!self.prove).then_some(INCOMPLETE);
+        report.gone = self.baseline.map(|baseline| match report.is_complete {
+            true => baseline.without(found.causes().chain(unasked)),
+            false => Vec::new(),
+        });
+        Ok(report)
     }
 }
 
@@ -139,6 +198,11 @@ pub struct Report {
     ambiguities: Vec<AmbiguousSentence>,
     proof: Option<Proof>,
     is_complete: bool,
+    shows_predictive: bool,
+    /// Whether the baseline has that the proof finds a lost sentence.
+    is_loss_known: bool,
+    /// If there is a baseline.
+    gone: Option<Vec<String>>,
 }
 
 impl Report {
@@ -148,11 +212,39 @@ impl Report {
         self.is_complete
     }
 
-    /// Whether there is a finding that is a fault, an ambiguous sentence, or a lost one.
+    /// Whether there is a finding or an ambiguous sentence that is a fault, or a lost sentence. With a
+    /// [baseline](Checker::baseline), only one with a new cause counts.
     pub fn has_faults(&self) -> bool {
-        self.findings.iter().any(Finding::is_fault)
-            || !self.ambiguities.is_empty()
-            || matches!(self.proof, Some(Proof::Incomplete(_)))
+        self.faults().any(|(_, is_new)| is_new)
+    }
+
+    /// The cause of each fault, and whether that is new.
+    fn faults(&self) -> impl Iterator<Item = (&str, bool)> {
+        let findings = self.findings.iter().filter(|own| own.is_fault());
+        let sentences = self.ambiguities.iter().filter(|own| own.is_fault());
+        let standings = findings.map(|own| &own.standing).chain(sentences.map(|own| &own.standing));
+        let lost = matches!(self.proof, Some(Proof::Incomplete(_)));
+        standings
+            .map(|own| (&*own.cause, !own.is_known))
+            .chain(lost.then_some((INCOMPLETE, !self.is_loss_known)))
+    }
+
+    /// The causes of the faults and of every conflict, for a later check to be held against.
+    pub fn baseline(&self) -> Baseline {
+        let open = self.findings.iter().filter(|own| own.kind == FindingKind::Conflict);
+        let ambiguous = self.ambiguities.iter().flat_map(|own| &own.causes).map(String::as_str);
+        self.faults().map(|own| own.0).chain(open.map(Finding::cause)).chain(ambiguous).collect()
+    }
+
+    /// The causes of the [baseline](Checker::baseline) that are no longer found.
+    pub fn gone(&self) -> &[String] {
+        self.gone.as_deref().unwrap_or_default()
+    }
+
+    /// The lost sentence of the proof: its cause, and whether that is new.
+    #[doc(hidden)]
+    pub fn loss(&self) -> Option<(&str, bool)> {
+        self.faults().find(|own| own.0 == INCOMPLETE)
     }
 
     /// What there is to say about rules, tokens, declarations and conflicts, in that order.
@@ -188,56 +280,5 @@ impl Report {
     /// What came of the proof, if one was asked for.
     pub fn proof(&self) -> Option<&Proof> {
         self.proof.as_ref()
-    }
-}
-
-/// A fault in a grammar, or something worth knowing about it.
-#[derive(Clone, Debug)]
-pub struct Finding {
-    kind: FindingKind,
-    is_fault: bool,
-    message: String,
-    span: Range<usize>,
-    rendered: Message,
-}
-
-impl Finding {
-    /// What it is about.
-    pub fn kind(&self) -> FindingKind {
-        self.kind
-    }
-
-    /// Whether it is a mistake, and not just worth knowing.
-    pub fn is_fault(&self) -> bool {
-        self.is_fault
-    }
-
-    /// What is the matter, on one line.
-    pub fn message(&self) -> &str {
-        &self.message
-    }
-
-    /// Its byte offsets in the grammar's source.
-    pub fn span(&self) -> Range<usize> {
-        self.span.clone()
-    }
-}
-
-/// A sentence that keeps several trees after the filters.
-#[derive(Debug)]
-pub struct AmbiguousSentence {
-    input: String,
-    error: Error,
-}
-
-impl AmbiguousSentence {
-    /// Its text.
-    pub fn input(&self) -> &str {
-        &self.input
-    }
-
-    /// Its readings, and the declarations that select each. They are worked out on the first call.
-    pub fn report(&self) -> Option<&AmbiguityReport> {
-        self.error.ambiguity()
     }
 }

@@ -4,7 +4,8 @@ use std::fmt::{self, Write};
 
 use billhook_analysis::check::Membership;
 
-use super::{Class, Finding, FindingKind, Proof, Report};
+use super::{AmbiguousSentence, Class, Finding, FindingKind, Proof, Report};
+use crate::baseline::comparison;
 use crate::message::{escaped, one_line};
 
 /// How many ambiguous sentences get a full report. The others get a line each.
@@ -25,21 +26,32 @@ impl Report {
     /// The report with readings and fixes, which take time to find, for only the first `most` sentences.
     #[doc(hidden)]
     pub fn render_explaining(&self, most: usize, colour: bool) -> String {
-        let faults = self.findings.iter().filter(|finding| finding.is_fault);
+        let faults = self.findings.iter().filter(|finding| finding.is_fault && finding.is_new());
         let mut parts: Vec<_> = faults.map(|finding| finding.rendered.render(colour)).collect();
-        let explained = self.ambiguities.len().min(most);
+        let new = self.ambiguities.iter().filter(|sentence| sentence.is_new());
+        let (ambiguous, expected): (Vec<_>, Vec<_>) = new.partition(|sentence| sentence.is_fault());
+        let explained = ambiguous.len().min(most);
         let also = if explained > 0 { "also " } else { "" };
-        let (first, rest) = self.ambiguities.split_at(explained);
-        parts.extend(first.iter().map(|sentence| sentence.error.as_message().render(colour)));
+        let (first, rest) = ambiguous.split_at(explained);
+        parts.extend(first.iter().map(|sentence| {
+            let mut message = sentence.error.as_message().clone();
+            // Whoever broke a baseline has to find the edit among these lines.
+            let lines = sentence.places().iter().filter(|_| self.gone.is_some());
+            message
+                .notes
+                .extend(lines.map(|(at, role)| format!("{}:{}: {role}", at.name, at.line)));
+            message.render(colour)
+        }));
         parts.push(
             rest.iter()
                 .map(|s| format!("error: {also}ambiguous: {}\n", escaped(&s.input)))
                 .collect(),
         );
-        parts.push(self.findings.iter().filter(|finding| !finding.is_fault).map(note).collect());
+        let notes = self.findings.iter().filter(|own| !own.is_fault && own.is_new()).map(note);
+        parts.push(notes.chain(expected.into_iter().map(expected_note)).collect());
         parts.push(self.render_classes());
         parts.extend(self.proof.iter().map(render_proof));
-        parts.push(self.summary());
+        parts.push(self.summary() + &self.comparison());
         parts.retain(|part| !part.is_empty());
         parts.join("\n")
     }
@@ -48,6 +60,9 @@ impl Report {
         let (mut out, document) = (String::new(), self.grammar.document());
         let mut previous = None;
         for (class, verdict) in Class::ALL.into_iter().zip(&self.classes) {
+            if matches!(class, Class::Ll1 | Class::Class2) && !self.shows_predictive {
+                continue;
+            }
             let reason = self.reason(class);
             let answer = match verdict {
                 Membership::Yes => "yes".to_owned(),
@@ -64,9 +79,13 @@ impl Report {
         out
     }
 
+    fn comparison(&self) -> String {
+        let Some(gone) = &self.gone else { return String::new() };
+        let new: Vec<_> = self.faults().filter(|own| own.1).map(|own| own.0).collect();
+        comparison(&new, self.faults().count() - new.len(), gone)
+    }
+
     fn summary(&self) -> String {
-        let lost = usize::from(matches!(self.proof, Some(Proof::Incomplete(_))));
-        let faults = self.findings.iter().filter(|finding| finding.is_fault).count();
         let open =
             self.findings.iter().filter(|finding| finding.kind == FindingKind::Conflict).count();
         let conflicts = match (self.conflicts, open) {
@@ -78,10 +97,7 @@ impl Report {
                 all - open
             ),
         };
-        format!(
-            "{} found; {conflicts}\n",
-            count_or_no(faults + self.ambiguities.len() + lost, "fault", "faults")
-        )
+        format!("{} found; {conflicts}\n", count_or_no(self.faults().count(), "fault", "faults"))
     }
 }
 
@@ -97,6 +113,14 @@ fn note(finding: &Finding) -> String {
     let place = finding.rendered.places.first();
     let place = place.map(|place| format!("{}:{}:{}: ", place.name, place.line, place.column));
     format!("note: {}{}\n", place.unwrap_or_default(), one_line(&finding.message))
+}
+
+fn expected_note(sentence: &AmbiguousSentence) -> String {
+    let (place, input) = (&sentence.places()[0].0, one_line(&sentence.input));
+    format!(
+        "note: {}:{}:{}: ambiguous, as %expect says: {input}\n",
+        place.name, place.line, place.column
+    )
 }
 
 fn render_proof(proof: &Proof) -> String {

@@ -10,8 +10,9 @@ use billhook_grammar::text::{counted, quoted, shortened};
 use billhook_grammar::{DeclarationId, Symbol};
 use billhook_runtime::listing::Listing;
 
-use super::Diff;
-use crate::message::{Document, Message, escaped};
+use super::{Diff, blame};
+use crate::baseline::as_line;
+use crate::message::{Document, Message, Place, escaped};
 
 /// How many productions or files are named in one line.
 const MAX_NAMED: usize = 3;
@@ -22,6 +23,11 @@ const MAX_NOTE_LEN: usize = 600;
 #[derive(Clone)]
 pub struct Difference {
     explained: Explained,
+    cause: String,
+    /// Whether the baseline has the cause, if there is one.
+    is_known: Option<bool>,
+    /// The lines of the grammar that it comes from, each with what it is.
+    places: Vec<(Place, &'static str)>,
     /// The names of the given inputs that show it.
     names: Vec<String>,
     message: Message,
@@ -33,6 +39,21 @@ impl Difference {
     /// How the parsers differ.
     pub fn kind(&self) -> Kind {
         self.explained.kind
+    }
+
+    /// Why, named by rules and tokens. It stays the same under another seed, and after edits to other rules.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+
+    /// Whether the [baseline](Diff::baseline) lacks its cause. With no baseline, every cause is new.
+    pub fn is_new(&self) -> bool {
+        self.is_known != Some(true)
+    }
+
+    /// The line of the grammar to blame, counted from 1: the declaration or the rule that wins its conflict.
+    pub fn line(&self) -> usize {
+        self.places[0].0.line
     }
 
     /// The shortest input found that shows it.
@@ -60,6 +81,23 @@ impl Difference {
         &self.explained
     }
 
+    /// Whether it makes a run fail. Against a baseline, that must not depend on the seed.
+    #[doc(hidden)]
+    pub fn is_fault(&self) -> bool {
+        let Explained { intent, is_by_chance, .. } = self.explained;
+        intent.is_none() && self.is_known.is_none_or(|is_known| !is_known && !is_by_chance)
+    }
+
+    #[doc(hidden)]
+    pub fn title(&self) -> &str {
+        &self.message.title
+    }
+
+    #[doc(hidden)]
+    pub fn places(&self) -> &[(Place, &'static str)] {
+        &self.places
+    }
+
     #[doc(hidden)]
     pub fn names(&self) -> &[String] {
         &self.names
@@ -73,6 +111,11 @@ impl Difference {
     /// The explanation, ending with a newline.
     #[doc(hidden)]
     pub fn render(&self, colour: bool) -> String {
+        self.render_with(&[], colour)
+    }
+
+    /// The same, with a line for the others of its family.
+    pub(super) fn render_with(&self, others: &[&Difference], colour: bool) -> String {
         let Explained { expected, found, count, .. } = &self.explained;
         let tree = |name, tree: &Option<ShownTree>| {
             let ShownTree { whole, part } = tree.as_ref()?;
@@ -85,7 +128,15 @@ impl Difference {
         }
         let trees = tree("expected", expected).into_iter().chain(tree("found", found));
         let mut out = self.message.render(colour);
-        for (name, note) in trees.chain(self.notes.iter().cloned()).chain([("seen in", seen)]) {
+        let mut last = vec![("seen in", seen)];
+        if !others.is_empty() {
+            let inputs = others.iter().map(|own| format!("`{}`", shortened(own.input(), 100)));
+            last.push(("likewise", first_few(inputs, ", ")));
+        }
+        // Whoever broke a baseline has to find the edit among these lines.
+        let lines = self.places.iter().filter(|_| self.is_known.is_some());
+        last.extend(lines.map(|(at, role)| ("see", format!("{}:{}: {role}", at.name, at.line))));
+        for (name, note) in trees.chain(self.notes.iter().cloned()).chain(last) {
             let _ = writeln!(
                 out,
                 "  {:>11} {}",
@@ -96,11 +147,24 @@ impl Difference {
         out
     }
 
-    pub(super) fn new(diff: &Diff, listing: &Listing, explained: &Explained) -> Difference {
+    pub(super) fn new(
+        diff: &Diff,
+        (listing, source): (&Listing, &Document),
+        explained: &Explained,
+    ) -> Difference {
         let names = explained.given.iter().map(|&index| diff.inputs[index].0.clone()).collect();
         let message = Message::new(explained.kind.name(), title(diff, explained));
-        let mut difference =
-            Difference { explained: explained.clone(), names, message, notes: Vec::new() };
+        let cause = as_line(&explained.name);
+        let lines = blame::lines(diff.parser.grammar.model(), explained).into_iter();
+        let mut difference = Difference {
+            explained: explained.clone(),
+            is_known: diff.baseline.as_ref().map(|baseline| baseline.contains(&cause)),
+            cause,
+            places: lines.map(|(span, role)| (source.place(span), role)).collect(),
+            names,
+            message,
+            notes: Vec::new(),
+        };
         let input = Document::new("input", &explained.input);
         if let Some(place) = explained.place.clone() {
             let label = match explained.cause {

@@ -1,5 +1,6 @@
 //! Differential testing: what does a deterministic parser, or someone else's, get wrong?
 
+mod blame;
 mod difference;
 mod report;
 
@@ -12,7 +13,7 @@ use billhook_analysis::sentences::Generator;
 use billhook_grammar::Deadline;
 use billhook_runtime::parallel::cores;
 
-use crate::{Engine, Error, Parser};
+use crate::{Baseline, Engine, Error, Parser};
 
 pub use difference::Difference;
 pub use report::DiffReport;
@@ -38,6 +39,8 @@ pub struct Diff<'a> {
     /// The name and the text of each.
     inputs: Vec<(String, Cow<'a, str>)>,
     mix: InputMix,
+    walk: bool,
+    baseline: Option<Baseline>,
     seed: u64,
     size: usize,
     shard: (usize, usize),
@@ -59,6 +62,8 @@ impl<'a> Diff<'a> {
             parser,
             inputs: Vec::new(),
             mix: InputMix::default(),
+            walk: false,
+            baseline: None,
             seed: 0,
             size: Generator::USUAL_SIZE,
             shard: (0, 1),
@@ -102,9 +107,21 @@ impl<'a> Diff<'a> {
     }
 
     /// Checks a shortest sentence for each action of each conflict, and some that use every production.
+    /// It also walks the actions that the table has dropped, which finds causes whatever the seed.
     pub fn cover(mut self) -> Self {
         self.mix.cover = true;
         self
+    }
+
+    /// Makes only a cause that `baseline` lacks a [fault](DiffReport::has_faults).
+    pub fn baseline(self, baseline: Baseline) -> Self {
+        Diff { baseline: Some(baseline), ..self.walk() }
+    }
+
+    /// Walks the dropped actions whenever inputs are made, as a baseline needs.
+    #[doc(hidden)]
+    pub fn walk(self) -> Self {
+        Diff { walk: true, ..self }
     }
 
     /// Sets the seed of the random inputs. The default is 0.
@@ -167,6 +184,7 @@ impl<'a> Diff<'a> {
         let options = DiffOptions {
             given: self.inputs.iter().map(|(_, text)| &**text).collect(),
             mix: self.mix.clone(),
+            walk: self.walk,
             seed: self.seed,
             size: self.size,
             shard: self.shard,
@@ -182,18 +200,19 @@ impl<'a> Diff<'a> {
         Ok(DiffReport::new(self, &summary.map_err(|problem| self.parser.grammar.error(&problem))?))
     }
 
-    /// For a `#[test]`: compares the parsers, and fails with the report unless they agree.
+    /// For a `#[test]`: compares the parsers, and fails with the report unless they agree, or
+    /// differ only as is [intended](DiffReport::intended) or as the [baseline](Diff::baseline) says.
     ///
     /// # Panics
     /// If they differ, an input could not be checked, or [`Diff::run`] fails.
     #[track_caller]
     pub fn assert_agree(&self) {
         match self.run() {
-            Ok(report) if !report.is_complete() => {
+            Ok(report) if !report.is_conclusive() => {
                 panic!("some inputs could not be checked\n\n{report}")
             }
             Ok(report) => {
-                assert!(report.differences().is_empty(), "the parsers differ\n\n{report}")
+                assert!(!report.has_faults(), "the parsers differ\n\n{report}")
             }
             Err(error) => panic!("the parsers cannot be compared\n\n{}", error.report()),
         }

@@ -1,19 +1,30 @@
 //! What a comparison found, and what it did and did not check.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
-use billhook_analysis::diff::{DiffSummary, InputSource, Skip};
+use billhook_analysis::diff::{DiffSummary, InputSource, Intent, Skip};
 use billhook_grammar::Symbol;
-use billhook_grammar::text::counted;
+use billhook_grammar::text::{counted, shortened};
 
 use super::difference::first_few;
 use super::{Diff, Difference};
+use crate::Baseline;
+use crate::baseline::comparison;
 use crate::message::escaped;
+
+const PRECEDENCE_HINT: &str =
+    "the precedence is taken as meant; `--no-filters` would show what sentences it loses";
 
 /// What a [`Diff`] found. `Display` explains each difference, then says what was checked.
 #[derive(Clone)]
 pub struct DiffReport {
     differences: Vec<Difference>,
+    intended: Vec<Difference>,
+    /// If there is a baseline.
+    gone: Option<Vec<String>>,
+    is_conclusive: bool,
+    hint: Option<&'static str>,
     checked: usize,
     conflicts: (usize, usize),
     skipped: Vec<String>,
@@ -26,6 +37,41 @@ impl DiffReport {
     /// One for each cause, the shortest input first.
     pub fn differences(&self) -> &[Difference] {
         &self.differences
+    }
+
+    /// Those that the grammar asks for, which are not among [`DiffReport::differences`]: what `%nonassoc`
+    /// rejects, and the ambiguities behind a Yacc file's `%expect` and `%expect-rr`.
+    pub fn intended(&self) -> &[Difference] {
+        &self.intended
+    }
+
+    /// Whether there is a difference or, with a [baseline](Diff::baseline), one with a new cause. There a
+    /// cause does not count if only the random inputs of the usual mix show it.
+    pub fn has_faults(&self) -> bool {
+        self.differences.iter().any(Difference::is_fault)
+    }
+
+    /// The causes of the differences, for a later run to be held against.
+    pub fn baseline(&self) -> Baseline {
+        let certain = self.differences.iter().filter(|own| !own.explained().is_by_chance);
+        certain.map(Difference::cause).collect()
+    }
+
+    /// The causes of the [baseline](Diff::baseline) that a whole run no longer finds.
+    pub fn gone(&self) -> &[String] {
+        self.gone.as_deref().unwrap_or_default()
+    }
+
+    /// Whether all that could be a fault was checked.
+    #[doc(hidden)]
+    pub fn is_conclusive(&self) -> bool {
+        self.is_conclusive
+    }
+
+    /// What else is worth running.
+    #[doc(hidden)]
+    pub fn hint(&self) -> Option<&str> {
+        self.hint
     }
 
     /// How many inputs were checked.
@@ -64,15 +110,42 @@ impl DiffReport {
     /// The whole report, ending with a newline.
     #[doc(hidden)]
     pub fn render(&self, colour: bool) -> String {
-        self.differences
-            .iter()
-            .map(|difference| difference.render(colour) + "\n")
-            .collect::<String>()
-            + &self.summary
+        let mut families: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for fault in self.differences.iter().filter(|own| own.is_fault()) {
+            families.entry(fault.explained().family).or_default().push(fault);
+        }
+        let mut out = String::new();
+        for family in families.values() {
+            out += &(family[0].render_with(&family[1..], colour) + "\n");
+        }
+        let by_chance = self.differences.iter().filter(|own| own.is_new() && !own.is_fault());
+        let apart = self.intended.iter().chain(by_chance).map(line_apart).collect::<String>();
+        out += &if apart.is_empty() { apart } else { apart + "\n" };
+        out += &self.summary;
+        if let Some(gone) = &self.gone {
+            let new: Vec<_> = families.values().flatten().map(|own| own.cause()).collect();
+            let known = self.differences.iter().filter(|own| !own.is_new()).count();
+            out += &comparison(&new, known, gone);
+        }
+        out
     }
 
     pub(super) fn new(diff: &Diff, summary: &DiffSummary) -> DiffReport {
-        let explain = |explained| Difference::new(diff, &summary.listing, explained);
+        let (model, source) = (diff.parser.grammar.model(), diff.parser.grammar.document());
+        let explain = |explained| Difference::new(diff, (&summary.listing, &source), explained);
+        let all: Vec<_> = summary.differences.iter().map(explain).collect();
+        let is_in_time = summary.unexplained.is_none();
+        let is_complete = is_in_time && summary.skipped.iter().all(|skip| skip.1 == Skip::PostHoc);
+        let is_whole = is_in_time && (summary.is_walked || diff.outside.is_some());
+        let gone = diff.baseline.as_ref().map(|baseline| match is_whole {
+            true => baseline.without(all.iter().map(Difference::cause)),
+            false => Vec::new(),
+        });
+        let (intended, differences): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|own| own.explained().intent.is_some());
+        let has_precedence = !model.declarations.token_precedence.is_empty();
+        let hint =
+            (diff.filters && diff.outside.is_none() && has_precedence).then_some(PRECEDENCE_HINT);
         let skipped = skipped(diff, summary);
         let checked = summary.checked.values().sum();
         let mut lines =
@@ -87,18 +160,33 @@ impl DiffReport {
             ),
         });
         lines.extend(skipped.iter().map(|line| format!("skipped {line}")));
-        lines.push(outcome(summary));
+        lines.extend(hint.map(str::to_owned));
+        lines.push(outcome(&differences, !intended.is_empty(), summary.unexplained));
         DiffReport {
-            differences: summary.differences.iter().map(explain).collect(),
+            differences,
+            intended,
+            is_conclusive: is_complete || gone.is_some() && is_in_time && summary.is_settled,
+            gone,
+            hint,
             checked,
             conflicts: (summary.reached, summary.conflicts),
             skipped,
-            is_late: summary.unexplained.is_some(),
-            is_complete: summary.unexplained.is_none()
-                && summary.skipped.iter().all(|skip| skip.1 == Skip::PostHoc),
+            is_late: !is_in_time,
+            is_complete,
             summary: lines.join("\n") + "\n",
         }
     }
+}
+
+/// The line for a difference that is no fault.
+fn line_apart(difference: &Difference) -> String {
+    let heading = match difference.explained().intent {
+        Some(Intent::Nonassoc) => "rejected as %nonassoc asks",
+        Some(Intent::Expected) => "as %expect says",
+        None => "not in the baseline, but found only by chance",
+    };
+    let (place, input) = (&difference.places()[0].0, shortened(difference.input(), 200));
+    format!("{heading}: `{}` ({}:{})\n", escaped(&input), place.name, place.line)
 }
 
 fn sources(diff: &Diff, summary: &DiffSummary) -> String {
@@ -172,14 +260,15 @@ fn skipped(diff: &Diff, summary: &DiffSummary) -> Vec<String> {
     lines
 }
 
-fn outcome(summary: &DiffSummary) -> String {
-    if let (Some(count @ 1..), []) = (summary.unexplained, &summary.differences[..]) {
+fn outcome(differences: &[Difference], has_intended: bool, unexplained: Option<usize>) -> String {
+    if let (Some(count @ 1..), []) = (unexplained, differences) {
         return format!("found {}", counted(count, "difference"));
     }
-    if summary.differences.is_empty() {
-        return "no difference on these inputs; that says nothing of others".to_owned();
+    if differences.is_empty() {
+        let other = if has_intended { "other " } else { "" };
+        return format!("no {other}difference on these inputs; that says nothing of others");
     }
-    let mut kinds: Vec<_> = summary.differences.iter().map(|difference| difference.kind).collect();
+    let mut kinds: Vec<_> = differences.iter().map(Difference::kind).collect();
     kinds.sort_unstable();
     let counts: Vec<_> = kinds
         .chunk_by(|a, b| a == b)

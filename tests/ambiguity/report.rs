@@ -192,7 +192,7 @@ fn fixes_heed_the_users_filter() {
 fn where_no_line_applies_it_says_what_helps() {
     let scratch = Scratch::new();
     scratch.write("sum.y", "%%\ne : e '+' e | 'n' ;").write("sum.bh", case("sum-usual.bh"));
-    scratch.write("rivals.y", "%%\ns : a | b ; a : 'n' ; b : 'n' ;");
+    scratch.write("rivals.y", "%glr-parser\n%%\ns : a | b ; a : 'n' ; b : 'n' ;");
     for (arguments, says) in [
         (&["sum.y", "-e", "n + n + n"][..], "with %left, %right or %nonassoc"),
         (&["rivals.y", "-e", "n"], "%dprec"),

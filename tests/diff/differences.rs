@@ -70,8 +70,11 @@ fn without_the_filters_it_shows_what_the_declarations_lose() {
     let parser = Parser::new(&Grammar::reader().read_yacc(source).unwrap()).unwrap();
     assert_eq!(found(&Diff::new(&parser).exhaustive(7).run().unwrap()), []);
     let report = Diff::new(&parser).exhaustive(7).filters(false).run().unwrap();
-    assert_eq!(found(&report), [(Kind::Lost, "n < n < n")]);
-    assert!(report.to_string().contains("settled by: %nonassoc '<'"));
+    assert_eq!((found(&report), report.has_faults()), (vec![], false));
+    let [meant] = report.intended() else { panic!("{report}") };
+    assert_eq!((meant.kind(), meant.input()), (Kind::Lost, "n < n < n"));
+    assert!(meant.to_string().contains("settled by: %nonassoc '<'"));
+    assert!(report.to_string().starts_with("rejected as %nonassoc asks: `n < n < n` (grammar:1)"));
 }
 
 /// The difference on one input, from the parsers' own answers; `Err` if there are too many trees to list.

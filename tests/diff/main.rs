@@ -1,5 +1,6 @@
 //! Generated sentences, and differential testing.
 
+mod baselines;
 mod command;
 mod differences;
 #[cfg(unix)]

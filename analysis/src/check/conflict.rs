@@ -2,8 +2,9 @@
 
 use billhook_glr::table::{Action, Item, StateId, Table};
 use billhook_grammar::text::shortened;
-use billhook_grammar::{Problem, ProductionId, Symbol, TokenId};
+use billhook_grammar::{Grammar, Problem, ProductionId, Span, Symbol, TokenId};
 
+use crate::causes::rule_name;
 use billhook_runtime::listing::Listing;
 
 /// How many of the symbols before a conflict are shown.
@@ -54,7 +55,34 @@ pub(super) fn conflicts(table: &Table, state: StateId) -> Vec<RivalActions> {
     found
 }
 
+/// A conflict as a cause: what it is called, and where its rules are.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cause {
+    /// It is the same whether or not an ambiguous sentence is found, since that search has a budget.
+    pub name: String,
+    /// The rule that can end, and then its rivals.
+    pub spans: Vec<Span>,
+}
+
 impl RivalActions {
+    pub fn cause(&self, grammar: &Grammar) -> Cause {
+        let owners = self.owners.iter().filter_map(|item| item.production);
+        let rivals: Vec<_> = self.other.into_iter().chain(owners).collect();
+        let mut names: Vec<_> = rivals.iter().map(|&id| rule_name(grammar, id)).collect();
+        names.sort_unstable();
+        names.dedup();
+        let rival = match self.other {
+            Some(_) => format!("so can {}", names[0]),
+            None if names.is_empty() => "the parser can read on".to_owned(),
+            None => format!("{} can go on", names.join(" or ")),
+        };
+        let rules = [self.reduction].into_iter().chain(rivals);
+        Cause {
+            name: format!("conflict: {} can end, and {rival}", rule_name(grammar, self.reduction)),
+            spans: rules.map(|id| grammar[id].span.clone()).collect(),
+        }
+    }
+
     /// The conflict in words, placed at its reduction.
     pub fn problem(&self, listing: &Listing) -> Box<Problem> {
         let grammar = listing.table().grammar();

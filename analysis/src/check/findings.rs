@@ -2,7 +2,7 @@
 
 use billhook_grammar::graph::Graph;
 use billhook_grammar::text::shortened;
-use billhook_grammar::{Matcher, NonterminalId, Notation, Origin, Problem, Symbol};
+use billhook_grammar::{Grammar, Matcher, NonterminalId, Notation, Origin, Problem, Symbol};
 
 use billhook_runtime::Pipeline;
 use hashbrown::HashSet;
@@ -35,6 +35,27 @@ pub enum FindingKind {
     DeadAlternative,
     /// Neighbours that are read as one longer token, so that a sentence is rejected.
     TokensRunTogether,
+    /// A Yacc file has other conflicts than its `%expect` or `%expect-rr` says.
+    UnexpectedConflicts,
+}
+
+impl FindingKind {
+    /// Its name in reports, such as `unused_token`.
+    pub fn name(self) -> &'static str {
+        match self {
+            FindingKind::Unreachable => "unreachable",
+            FindingKind::Unproductive => "unproductive",
+            FindingKind::Cycle => "cycle",
+            FindingKind::LeftRecursion => "left_recursion",
+            FindingKind::ShadowedToken => "shadowed_token",
+            FindingKind::UnusedToken => "unused_token",
+            FindingKind::IdleDeclaration => "idle_declaration",
+            FindingKind::Conflict => "conflict",
+            FindingKind::DeadAlternative => "dead_alternative",
+            FindingKind::TokensRunTogether => "tokens_run_together",
+            FindingKind::UnexpectedConflicts => "unexpected_conflicts",
+        }
+    }
 }
 
 /// Something to tell a grammar's author.
@@ -48,9 +69,24 @@ pub struct Finding {
     pub problem: Box<Problem>,
 }
 
+impl Finding {
+    /// The name of its cause. Where the message does not say what it is about, the source does.
+    pub(super) fn cause(&self, grammar: &Grammar) -> String {
+        let Problem { message, span, .. } = &*self.problem;
+        let written = || Vec::from_iter(grammar.source[span.clone()].split_whitespace()).join(" ");
+        let what = match self.kind {
+            FindingKind::LeftRecursion => "some rules have it".to_owned(),
+            FindingKind::ShadowedToken | FindingKind::IdleDeclaration => format!("`{}`", written()),
+            _ => message.clone(),
+        };
+        format!("{}: {what}", self.kind.name())
+    }
+}
+
 pub(super) fn of_rules(pipeline: &Pipeline) -> Vec<Finding> {
     let (grammar, useful) = (pipeline.grammar(), pipeline.raw_table().automaton().useful());
-    let used = grammar.written_in(useful);
+    let starts = grammar.yacc.starts.iter().copied().filter(|_| grammar.yacc.starts.len() > 1);
+    let used = grammar.written_in(&grammar.useful(starts.chain([pipeline.start()])));
     let is_used = |id: &NonterminalId| grammar[*id].productions.iter().any(|p| used[p.index()]);
     let mut found = Vec::new();
     for id in grammar.written_nonterminals() {

@@ -16,9 +16,11 @@ mod unused_declarations;
 use billhook_grammar::{Deadline, LimitExceeded, Notation};
 
 pub use classes::{Class, Membership};
+pub use conflict::Cause;
 pub use findings::{Finding, FindingKind};
 pub use proof::{Proof, Rewrite};
 
+use crate::causes::figures_to_expect;
 use billhook_runtime::{Layout, Pipeline};
 use budget::StepBudget;
 use classes::{DEADLINE_PASSED, OtherTables};
@@ -34,14 +36,16 @@ const MAX_BUDGET_SCALE: usize = 20;
 /// All that is known about a grammar.
 #[derive(Clone, Debug)]
 pub struct CheckResults {
-    /// Those of rules, of tokens, of declarations, and of conflicts, in that order.
-    pub findings: Vec<Finding>,
+    /// Those of rules, of tokens, of declarations, and of conflicts, in that order, each with its cause.
+    pub findings: Vec<(Finding, String)>,
     /// In the order of [`Class::ALL`].
     pub classes: [Membership; 6],
     /// How many conflicts the declarations leave. Cells of a state with the same rivals count as one.
     pub conflicts: usize,
-    /// Sentences that keep several trees after the filters, shortest first.
-    pub ambiguous: Vec<String>,
+    /// Sentences that keep several trees after the filters, shortest first, each with its causes.
+    pub ambiguous: Vec<(String, Vec<Cause>)>,
+    /// Whether they come from the very conflicts that a Yacc file declares.
+    pub is_expected: bool,
     /// If one was asked for.
     pub proof: Option<Proof>,
     /// Whether the check ended before its deadline. If not, not every conflict may be counted.
@@ -49,12 +53,13 @@ pub struct CheckResults {
 }
 
 /// Checks the grammar of `written`. Sentences are those of `pipeline`, which differs at most in what its
-/// tokens match. `effort` multiplies every budget.
+/// tokens match. `effort` multiplies every budget, and less of it goes to a cause that `is_known`.
 pub fn check(
     written: &Pipeline,
     pipeline: &Pipeline,
     prove: bool,
     effort: usize,
+    is_known: &dyn Fn(&str) -> bool,
     deadline: Deadline,
 ) -> Result<CheckResults, LimitExceeded> {
     let grammar = pipeline.grammar();
@@ -65,16 +70,26 @@ pub fn check(
     let pruned = pipeline.cells(Layout::Pruned)?.table();
     let run_together = run_together::findings(&tester, &steps(TOUCHING_STEPS));
     let has_no_text = run_together.iter().any(|finding| finding.is_fault);
+    let counts = figures_to_expect(pipeline).map(|own| (own.shift_reduce, own.reduce_reduce));
+    let is_expected = counts.is_some_and(|counts| grammar.yacc.expects(counts.0, counts.1));
+    let is_known = &|cause: &str| is_expected || is_known(cause);
+    let unexpected = counts.iter().flat_map(|counts| grammar.yacc.unexpected(counts.0, counts.1));
+    let fault = |problem| Finding {
+        kind: FindingKind::UnexpectedConflicts,
+        is_fault: true,
+        problem: Box::new(problem),
+    };
     let findings = [
         findings::of_rules(pipeline),
         findings::of_guards(pipeline),
         findings::of_tokens(written, &tester),
         run_together,
         unused_declarations::declarations(pipeline),
+        unexpected.map(fault).collect(),
     ];
     let mut found = search::Ambiguities::default();
     let classes = tables.classes(|| {
-        found = search::ambiguities(&tester, pruned, &steps(AMBIGUITY_STEPS));
+        found = search::ambiguities(&tester, pruned, is_known, &steps(AMBIGUITY_STEPS));
         found.ambiguous_conflict.take()
     });
     let out_of_time = || Proof::Unknown(DEADLINE_PASSED.to_owned());
@@ -103,8 +118,13 @@ pub fn check(
             proof => proof,
         }
     });
+    let with_cause = |finding: Finding| {
+        let cause = finding.cause(written.grammar());
+        (finding, cause)
+    };
     Ok(CheckResults {
-        findings: findings.into_iter().flatten().chain(found.open).collect(),
+        is_expected,
+        findings: findings.into_iter().flatten().map(with_cause).chain(found.open).collect(),
         classes,
         conflicts: found.conflicts,
         ambiguous: found.sentences,

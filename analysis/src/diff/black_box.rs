@@ -5,12 +5,13 @@
 
 use billhook_glr::Failure;
 use billhook_grammar::bits;
-use billhook_grammar::{Move, ProductionId, TokenId};
+use billhook_grammar::{Grammar, Move, ProductionId, TokenId};
 
 use super::DifferenceKind as Kind;
 use super::judge::Judge;
 use super::shrink::shrink;
 use super::tally::{Example, Group};
+use crate::causes::{rule_name, token_name};
 use crate::sentences::Generator;
 
 /// How many inputs of one kind are shrunk. Further ones with no known cause are left as one group.
@@ -35,6 +36,27 @@ pub(super) struct Guess {
     pub is_rest: bool,
     /// An input with all the features of one of these belongs here.
     marks: Vec<Vec<Feature>>,
+}
+
+impl Guess {
+    /// The name of its cause.
+    pub fn name(&self, grammar: &Grammar) -> String {
+        let token = |own: Option<TokenId>| {
+            own.filter(|own| own.index() < grammar.tokens.len())
+                .map_or("…".to_owned(), |own| token_name(grammar, own))
+        };
+        let name = |feature: &Feature| match *feature {
+            Feature::Production(id) => rule_name(grammar, id),
+            Feature::Unusual(own) => format!("some texts of {}", token(Some(own))),
+            Feature::Stuck(before, next) => format!("{} before {}", token(before), token(next)),
+        };
+        let suspects: Vec<_> = self.suspects.iter().map(|&id| Feature::Production(id)).collect();
+        let features = if suspects.is_empty() { &self.marks[0] } else { &suspects };
+        let mut names: Vec<_> = features.iter().map(name).collect();
+        names.sort_unstable();
+        let inputs = if names.is_empty() { "other inputs" } else { "inputs with " };
+        format!("{}: {inputs}{}", self.shrunk.discrepancy.kind.name(), names.join(" and "))
+    }
 }
 
 fn features(judge: &Judge, generator: &Generator, text: &str) -> Vec<Feature> {

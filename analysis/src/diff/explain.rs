@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use billhook_glr::Failure;
-use billhook_grammar::ProductionId;
+use billhook_grammar::{Move, ProductionId};
 use billhook_sppf::{Count, Forest, Node, Tree};
 
 use super::judge::Judge;
 use super::replay::Replay;
 use super::tally::{Example, Group};
-use super::{DifferenceCause, DifferenceKind as Kind, Verdict};
+use super::{DifferenceCause, DifferenceKind as Kind, Intent, Verdict};
 use billhook_runtime::Layout;
 
 /// How many trees of a short input are searched for the one nearest to the other parser's run.
@@ -33,6 +33,14 @@ pub struct Explained {
     pub kind: Kind,
     /// Why.
     pub cause: DifferenceCause,
+    /// The name of that, by rules and tokens.
+    pub name: String,
+    /// Causes that are likely to be mended together have the same number.
+    pub family: usize,
+    /// Why it is no fault, if it is none.
+    pub intent: Option<Intent>,
+    /// Whether only random inputs that nobody asked for show it.
+    pub is_by_chance: bool,
     /// The shortest input found that shows it.
     pub input: String,
     /// The shortest of the checked inputs that show it.
@@ -45,6 +53,8 @@ pub struct Explained {
     pub place: Option<Range<usize>>,
     /// The token that the other parser cannot get past.
     pub stuck: Option<Range<usize>>,
+    /// The productions of the expected tree that read those two tokens.
+    pub readers: Vec<ProductionId>,
     /// How many trees the reference has, if any.
     pub trees: Option<Count>,
     /// One of them that the other parser does not give; for `engine`, the first post-hoc tree.
@@ -72,14 +82,19 @@ impl Judge<'_> {
         let mut explained = Explained {
             kind: discrepancy.kind,
             cause: discrepancy.cause,
+            name: discrepancy.name(self.pipeline.grammar()),
+            family: 0,
+            intent: None,
+            is_by_chance: false,
             input: text.clone(),
             original: group.examples[0].text.clone(),
-            count: group.count,
+            count: group.count.max(1),
             given,
             place: discrepancy
                 .position
                 .map(|position| token(position).unwrap_or(text.len()..text.len())),
             stuck: None,
+            readers: Vec::new(),
             trees: None,
             expected: None,
             found: None,
@@ -148,6 +163,8 @@ fn first<'f>(forest: &'f Option<Forest>) -> Option<Tree<'f>> {
 
 impl Explained {
     fn show(&mut self, expected: Option<Tree>, found: Option<Tree>) {
+        let places = [&self.place, &self.stuck].into_iter().flatten();
+        self.readers = places.filter_map(|place| reader(expected.as_ref()?, place)).collect();
         let trees = [expected.as_ref(), found.as_ref()];
         let is_long = trees.iter().flatten().any(|tree| tree.to_string().len() > MAX_WHOLE_LEN);
         let parts = match trees {
@@ -163,6 +180,23 @@ impl Explained {
             Some(ShownTree { whole, part })
         });
     }
+}
+
+/// The production that has the token at `place` as one of its own symbols.
+fn reader(tree: &Tree, place: &Range<usize>) -> Option<ProductionId> {
+    let (mut is_it, mut position) = (Vec::new(), 0);
+    for step in tree.moves() {
+        let Move::Reduce(id) = step else {
+            is_it.push(tree.tokens().span(position) == *place);
+            position += 1;
+            continue;
+        };
+        if is_it.drain(is_it.len() - tree.grammar()[id].rhs.len()..).any(|own| own) {
+            return Some(id);
+        }
+        is_it.push(false);
+    }
+    None
 }
 
 /// Goes down two trees for as long as they differ in just one child. Only short inputs are worth it.

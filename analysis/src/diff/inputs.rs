@@ -102,6 +102,11 @@ impl InputMix {
 }
 
 impl Job {
+    /// Whether its input can depend on the seed.
+    pub fn is_random(&self) -> bool {
+        matches!(self, Job::Random(..) | Job::NearMiss(..))
+    }
+
     /// The input, unless none can be written.
     pub fn make<'a>(
         self,

@@ -1,10 +1,12 @@
 //! Differential testing: holds a deterministic or outside parser against GLR and the filters.
 //!
-//! `inputs` lists the work, `judge` compares the parsers on one input and names the cause of a
-//! difference, `tally` groups by cause, `shrink` makes each group's input short, and `explain` gathers
-//! what a person needs to see. The result does not depend on the number of threads.
+//! `inputs` lists the work, and `walk` adds what the table's dropped actions lead to. `judge` compares the
+//! parsers on one input, `cause` names why they differ, `tally` groups by that, `shrink` makes each group's
+//! input short, and `explain` gathers what a person needs to see. The result does not depend on the number
+//! of threads.
 
 mod black_box;
+mod cause;
 mod explain;
 mod inputs;
 mod judge;
@@ -15,10 +17,12 @@ mod run;
 mod sexp;
 mod shrink;
 mod tally;
+mod walk;
 
 use billhook_glr::table::{Action, Reason, StateId};
 use billhook_grammar::{DeclarationId, TokenId};
 
+pub use cause::Intent;
 pub use explain::{Explained, ShownTree};
 pub use judge::Skip;
 pub use options::{DiffOptions, InputMix, InputSource};

@@ -11,6 +11,8 @@ pub struct DiffOptions<'a> {
     pub given: Vec<&'a str>,
     /// The inputs to make.
     pub mix: InputMix,
+    /// Whether to walk the dropped actions even if the mix has no cover.
+    pub walk: bool,
     /// The seed of the random inputs.
     pub seed: u64,
     /// Their average number of tokens.

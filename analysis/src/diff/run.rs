@@ -1,6 +1,6 @@
 //! One run: the jobs go to all cores, then each group of differences is shrunk and explained.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -11,9 +11,11 @@ use super::inputs::Job;
 use super::judge::{Discrepancy, Judge};
 use super::shrink::shrink;
 use super::tally::{Example, Group, Tally};
+use super::walk::walk;
 use super::{
     DiffOptions, DifferenceKind as Kind, Explained, InputMix, InputSource, Skip, Verdict, black_box,
 };
+use crate::causes::figures_to_expect;
 use crate::sentences::Generator;
 use billhook_runtime::listing::Listing;
 use billhook_runtime::parallel::in_parallel;
@@ -37,6 +39,10 @@ pub struct DiffSummary {
     pub unmade: BTreeMap<InputSource, usize>,
     /// What was skipped, by job. The given inputs are the first jobs.
     pub skipped: Vec<(usize, Skip)>,
+    /// Whether every input that does not depend on the seed was compared, and every one that was asked for.
+    pub is_settled: bool,
+    /// Whether all of the table's dropped actions were walked.
+    pub is_walked: bool,
     /// The length up to which every sentence was a job.
     pub exhaustive: Option<usize>,
     /// The cells with several actions before any is dropped.
@@ -72,30 +78,63 @@ pub fn run(pipeline: &Pipeline, options: &DiffOptions) -> Result<DiffSummary, Gr
         true => InputMix::usual(&generator, options.outside.is_some()),
         false => options.mix.clone(),
     };
-    let Tally { checked, unmade, mut skipped, groups, outside, cells, agreed } =
+    let Tally { checked, unmade, mut skipped, certain_skips, mut groups, outside, cells, agreed } =
         check_all(&timed, &generator, &mix);
     skipped.sort_by_key(|skip| skip.0);
+    let (grammar, listing) = (pipeline.grammar(), Listing::of(resolved.table().clone()));
+    let walks = (mix.cover || options.walk && generates)
+        && options.outside.is_none()
+        && options.engine != Engine::Ll;
+    for example in if walks { walk(&timed, &generator, &listing) } else { Vec::new() } {
+        let group = groups.entry(example.discrepancy.key(grammar)).or_default();
+        group.absorb(Group {
+            count: 0,
+            is_certain: true,
+            is_walked: true,
+            ..Group::of(example, 0)
+        });
+    }
     let groups: Vec<_> = groups.into_values().collect();
     let shrunk = shrink_all(&judge, &generator, &groups);
     let guesses = black_box::guess(&judge, &generator, outside, &agreed);
-    let known = groups.iter().zip(shrunk).map(|(group, shrunk)| (group, shrunk, &[][..], false));
-    let guessed =
-        guesses.iter().map(|own| (&own.group, own.shrunk.clone(), &own.suspects[..], own.is_rest));
+    let known = groups.iter().zip(shrunk).map(|(group, shrunk)| (group, shrunk, None));
+    let guessed = guesses.iter().map(|own| (&own.group, own.shrunk.clone(), Some(own)));
     let mut causes: Vec<_> = known.chain(guessed).collect();
     causes.sort_by_key(|own| own.1.rank());
     let (found, last_chance) = (causes.len(), options.deadline.extended(TIME_TO_EXPLAIN));
-    let explained = causes.into_iter().map(|(group, shrunk, suspects, is_rest)| Explained {
-        suspects: suspects.to_vec(),
-        is_rest,
-        ..judge.explain(group, shrunk)
+    let is_expected = found > 0
+        && figures_to_expect(pipeline)
+            .is_some_and(|own| grammar.yacc.expects(own.shift_reduce, own.reduce_reduce));
+    let mut families = BTreeMap::new();
+    let explained = causes.into_iter().enumerate().map(|(number, (group, shrunk, guess))| {
+        let discrepancy = shrunk.discrepancy;
+        let explained = judge.explain(group, shrunk);
+        match guess {
+            Some(guess) => Explained {
+                name: guess.name(grammar),
+                family: number,
+                suspects: guess.suspects.clone(),
+                is_rest: guess.is_rest,
+                ..explained
+            },
+            None => Explained {
+                family: *families.entry(discrepancy.family(grammar)).or_insert(number),
+                intent: discrepancy.intent(grammar, options.filters, is_expected),
+                is_by_chance: is_usual && !group.is_certain && discrepancy.kind != Kind::Engine,
+                ..explained
+            },
+        }
     });
     let differences: Vec<_> = explained.take_while(|_| !last_chance.has_passed()).collect();
-    let (conflicts, listing) = (generator.conflicts(), Listing::of(resolved.table().clone()));
+    let conflicts = generator.conflicts();
     Ok(DiffSummary {
         unexplained: options.deadline.has_passed().then_some(found - differences.len()),
         differences,
         checked,
         unmade,
+        is_settled: is_usual && certain_skips == 0
+            || skipped.iter().all(|own| own.1 == Skip::PostHoc),
+        is_walked: walks && options.shard.1 == 1,
         skipped,
         exhaustive: mix.exhaustive,
         conflicts: conflicts.len(),
@@ -122,14 +161,20 @@ fn check_all(judge: &Judge, generator: &Generator, mix: &InputMix) -> Tally {
     let states = pipeline.raw_table().automaton().states().len();
     let start = || Tally::new(pipeline.grammar(), states);
     let tallies = in_parallel(options.threads, jobs, start, |tally, (number, job)| {
+        let is_certain = !job.is_random();
         match job.make(judge, generator) {
             (_, None) if options.deadline.has_passed() => {}
             (source, None) => *tally.unmade.entry(source).or_default() += 1,
-            (source, Some(text)) => match check(judge, tally, number, &text, &time_outs) {
-                Ok(()) => *tally.checked.entry(source).or_default() += 1,
-                Err(Skip::Limit(limit)) if limit.limit() == Limit::Deadline => {}
-                Err(skip) => tally.skipped.push((number, skip)),
-            },
+            (source, Some(text)) => {
+                match check(judge, tally, (number, is_certain), &text, &time_outs) {
+                    Ok(()) => *tally.checked.entry(source).or_default() += 1,
+                    Err(Skip::Limit(limit)) if limit.limit() == Limit::Deadline => {}
+                    Err(skip) => {
+                        tally.certain_skips += usize::from(is_certain);
+                        tally.skipped.push((number, skip));
+                    }
+                }
+            }
         }
         (options.progress)(done.fetch_add(1, Relaxed) + 1, total);
     });
@@ -142,7 +187,7 @@ fn check_all(judge: &Judge, generator: &Generator, mix: &InputMix) -> Tally {
 fn check(
     judge: &Judge,
     tally: &mut Tally,
-    job: usize,
+    (job, is_certain): (usize, bool),
     text: &str,
     time_outs: &AtomicUsize,
 ) -> Result<(), Skip> {
@@ -193,7 +238,7 @@ fn check(
             tally.outside.push(example);
         } else {
             let group = tally.groups.entry(discrepancy.key(pipeline.grammar())).or_default();
-            group.absorb(Group::of(example, options.given.len()));
+            group.absorb(Group { is_certain, ..Group::of(example, options.given.len()) });
         }
     }
     Ok(())
@@ -207,10 +252,16 @@ fn shrink_all(judge: &Judge, generator: &Generator, groups: &[Group]) -> Vec<Exa
     if !judge.options.shrink {
         return best;
     }
-    let examples: Vec<_> = (0..)
-        .zip(groups)
-        .flat_map(|(index, group)| group.examples.iter().map(move |own| (index, own)))
-        .collect();
+    // A report explains the shortest of a family. The others can do with what the walk found.
+    let mut order: Vec<_> = (0..groups.len()).collect();
+    order.sort_by_key(|&index| best[index].rank());
+    let (mut families, mut examples) = (BTreeSet::new(), Vec::new());
+    for index in order {
+        let (group, is_first) =
+            (&groups[index], families.insert(best[index].discrepancy.family(grammar)));
+        let most = if is_first { usize::MAX } else { usize::from(!group.is_walked) };
+        examples.extend(group.examples.iter().take(most).map(|own| (index, own)));
+    }
     let shrunk = in_parallel(
         judge.options.threads,
         examples.into_iter(),
@@ -233,8 +284,8 @@ fn shrink_all(judge: &Judge, generator: &Generator, groups: &[Group]) -> Vec<Exa
     for sentence in shorter.into_iter().flatten().take(SHORTEST_SEARCHED).take_while(in_time) {
         let Some(text) = generator.speller().spell(&sentence) else { continue };
         let Ok(Some(discrepancy)) = judge.other(&text) else { continue };
-        let own =
-            best.iter_mut().find(|own| own.discrepancy.key(grammar) == discrepancy.key(grammar));
+        let key = discrepancy.key(grammar);
+        let own = best.iter_mut().find(|own| own.discrepancy.key(grammar) == key);
         if let Some(own) = own.filter(|own| sentence.len() < own.tokens) {
             *own = Example { text, tokens: sentence.len(), discrepancy, job: own.job };
         }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use billhook_glr::table::{Action, Reason};
+use billhook_grammar::Grammar;
 use billhook_grammar::bits::{self, BitRows};
-use billhook_grammar::{DeclarationId, Grammar, NonterminalId, ProductionId, TokenId};
 
+use super::cause::CauseKey;
 use super::judge::{Discrepancy, Skip};
-use super::{DifferenceCause, DifferenceKind, InputSource};
+use super::{DifferenceKind, InputSource};
 
 /// How many of a group's shortest inputs are shrunk: each may get stuck at another length.
 const EXAMPLES_KEPT: usize = 4;
@@ -29,49 +29,6 @@ impl Example {
     }
 }
 
-/// What differences of one cause have in common. It leaves out the state and the token: one slip in a
-/// grammar shows in many cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum CauseKey {
-    /// The declaration, the nonterminal whose reduction it settled, and whether the tree needs that.
-    Declared(DeclarationId, Option<NonterminalId>, bool),
-    /// The production reduced and the one that the tree needs; `None` is a shift.
-    Default(Option<ProductionId>, Option<ProductionId>),
-    Soft(TokenId),
-    Excluded(DeclarationId),
-    Unknown,
-}
-
-impl Discrepancy {
-    pub fn key(&self, grammar: &Grammar) -> (DifferenceKind, CauseKey) {
-        let reduced =
-            |action| if let Action::Reduce(production) = action { Some(production) } else { None };
-        let key = match self.cause {
-            DifferenceCause::WrongMove(wrong_move) => {
-                match (
-                    wrong_move.reason,
-                    wrong_move.taken.and_then(reduced),
-                    reduced(wrong_move.wanted),
-                ) {
-                    (Reason::Declaration(by), ..) if wrong_move.taken.is_none() => {
-                        CauseKey::Declared(by, None, false)
-                    }
-                    (Reason::Declaration(by), taken, wanted) => CauseKey::Declared(
-                        by,
-                        wanted.or(taken).map(|id| grammar[id].lhs),
-                        wanted.is_some(),
-                    ),
-                    (_, taken, wanted) => CauseKey::Default(taken, wanted),
-                }
-            }
-            DifferenceCause::Soft(token) => CauseKey::Soft(token),
-            DifferenceCause::Excluded(by) => CauseKey::Excluded(by),
-            DifferenceCause::Unknown => CauseKey::Unknown,
-        };
-        (self.kind, key)
-    }
-}
-
 /// The inputs that differ for one cause.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Group {
@@ -80,16 +37,22 @@ pub(super) struct Group {
     pub examples: Vec<Example>,
     /// The jobs of the given inputs among them.
     pub given: Vec<usize>,
+    /// Whether an input shows it that does not depend on the seed.
+    pub is_certain: bool,
+    /// Whether the walk found it, with an input that is short already.
+    pub is_walked: bool,
 }
 
 impl Group {
     pub fn of(example: Example, given_inputs: usize) -> Group {
         let given = Vec::from_iter(Some(example.job).filter(|&job| job < given_inputs));
-        Group { count: 1, examples: vec![example], given }
+        Group { count: 1, examples: vec![example], given, ..Group::default() }
     }
 
     pub fn absorb(&mut self, other: Group) {
         self.count += other.count;
+        self.is_certain |= other.is_certain;
+        self.is_walked |= other.is_walked;
         self.given.extend(other.given);
         self.examples.extend(other.examples);
         self.examples.sort_by_key(Example::rank);
@@ -108,6 +71,8 @@ pub(super) struct Tally {
     /// Jobs for which no input could be made.
     pub unmade: BTreeMap<InputSource, usize>,
     pub skipped: Vec<(usize, Skip)>,
+    /// How many of those were not compared at all, and do not depend on the seed.
+    pub certain_skips: usize,
     pub groups: BTreeMap<(DifferenceKind, CauseKey), Group>,
     /// Every difference of an outside parser. Their causes are only guessed at, later.
     pub outside: Vec<Example>,
@@ -123,6 +88,7 @@ impl Tally {
             checked: BTreeMap::new(),
             unmade: BTreeMap::new(),
             skipped: Vec::new(),
+            certain_skips: 0,
             groups: BTreeMap::new(),
             outside: Vec::new(),
             cells: BitRows::new(states, grammar.tokens.len()),
@@ -135,6 +101,7 @@ impl Tally {
             more.into_iter().for_each(|(source, count)| *own.entry(source).or_default() += count);
         }
         self.skipped.extend(other.skipped);
+        self.certain_skips += other.certain_skips;
         other
             .groups
             .into_iter()

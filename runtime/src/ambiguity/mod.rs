@@ -137,8 +137,11 @@ fn yacc_advice(grammar: &Grammar, place: &AmbiguousNode) -> Advice {
     let pairs = place.sketches.iter().flat_map(|sketch| candidates::competing(grammar, sketch));
     let Some(pair) = pairs.into_iter().next() else {
         let top = |number: usize| place.sketches[number].0[0].production;
-        let otherwise =
-            if top(0) == top(1) { Advice::Restructure } else { Advice::DynamicPrecedence };
+        let otherwise = if top(0) == top(1) || !grammar.yacc.glr {
+            Advice::Restructure
+        } else {
+            Advice::DynamicPrecedence
+        };
         return cycle_advice(grammar, place).unwrap_or(otherwise);
     };
     // A production takes the precedence of its last token.

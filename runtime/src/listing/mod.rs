@@ -3,7 +3,8 @@
 
 mod ways;
 
-use std::cell::OnceCell;
+use std::collections::VecDeque;
+use std::sync::OnceLock;
 
 use billhook_glr::table::{Action, Actions, Item, Reason, StateId, Table};
 use billhook_grammar::TokenId;
@@ -19,7 +20,7 @@ pub struct Listing {
     states: Vec<StateId>,
     /// For each state that can be reached, but the first.
     arrivals: Vec<Option<Arrival>>,
-    predecessors: OnceCell<Graph>,
+    predecessors: OnceLock<Graph>,
 }
 
 /// What Bison counts, apart from its start rules and its states after the end of input.
@@ -60,19 +61,39 @@ impl Listing {
     pub fn of(table: Table) -> Listing {
         let mut arrivals: Vec<Option<Arrival>> = vec![None; table.automaton().states().len()];
         let mut states = vec![StateId(0)];
-        let mut next = 0;
-        while let Some(&state) = states.get(next) {
-            next += 1;
-            let distance = 1 + arrivals[state.index()].map_or(0, |last| last.distance);
-            for (symbol, to) in table.kept_transitions(state) {
+        // A way with Yacc's `error` is no input, so it is taken last, and counts as long.
+        let (mut next, mut by_error) = (0, VecDeque::new());
+        loop {
+            let steps: Vec<_> = match states.get(next) {
+                Some(&from) => {
+                    next += 1;
+                    let distance = 1 + arrivals[from.index()].map_or(0, |last| last.distance);
+                    let step = |(symbol, to)| (to, Arrival { from, symbol, distance });
+                    let is_new = |own: &(_, StateId)| arrivals[own.1.index()].is_none();
+                    let is_error = |own: &(_, Arrival)| {
+                        own.1.symbol.token().is_some_and(|id| table.grammar().is_error_token(id))
+                    };
+                    let (late, now): (Vec<_>, _) =
+                        table.kept_transitions(from).filter(is_new).map(step).partition(is_error);
+                    by_error.extend(late);
+                    now
+                }
+                None => match by_error.pop_front() {
+                    Some((to, own)) => {
+                        vec![(to, Arrival { distance: own.distance + arrivals.len(), ..own })]
+                    }
+                    None => break,
+                },
+            };
+            for (to, arrival) in steps {
                 if arrivals[to.index()].is_none() {
-                    arrivals[to.index()] = Some(Arrival { from: state, symbol, distance });
+                    arrivals[to.index()] = Some(arrival);
                     states.push(to);
                 }
             }
         }
         states.sort_unstable();
-        Listing { table, states, arrivals, predecessors: OnceCell::new() }
+        Listing { table, states, arrivals, predecessors: OnceLock::new() }
     }
 
     /// The same, but with the states that are cut off if a Yacc file asks to keep them.

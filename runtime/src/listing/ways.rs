@@ -43,6 +43,11 @@ impl Listing {
 
     /// The states that can be reached and lie `steps` transitions before `state`.
     pub fn before(&self, state: StateId, steps: usize) -> Vec<StateId> {
+        self.before_any(vec![state], steps)
+    }
+
+    /// The same for several states, which are in order.
+    pub fn before_any(&self, mut states: Vec<StateId>, steps: usize) -> Vec<StateId> {
         let predecessors = self.predecessors.get_or_init(|| {
             let edges =
                 self.states().filter(|&from| self.distance(from).is_some()).flat_map(|from| {
@@ -50,7 +55,6 @@ impl Listing {
                 });
             Graph::new(self.arrivals.len(), &edges.collect::<Vec<_>>())
         });
-        let mut states = vec![state];
         for _ in 0..steps {
             let before = states.iter().flat_map(|state| predecessors.successors(state.index()));
             states = before.map(|&state| StateId(state)).collect();

@@ -1,24 +1,28 @@
 //! `billhook check`: what is wrong with a grammar, before any input.
 
+use std::path::PathBuf;
+
 use billhook::Fix;
-use billhook::check::{AmbiguousSentence, Checker, Class, Finding, FindingKind, Proof, Report};
+use billhook::check::{AmbiguousSentence, Checker, Class, Finding, Proof, Report};
 use billhook::message::Document;
 use clap::Args;
 use serde_json::{Map, Value, json};
 
+use crate::annotations::{self, Annotation, Level, ReportFormat};
 use crate::options::{GrammarOptions, TableOptions};
 use crate::output::{Outcome, Status, Streams};
 use crate::stdout::wants_colour;
-use crate::{clock, progress};
+use crate::{baseline, clock, progress};
 
 /// Say what is wrong with a grammar, which classes it is in, and which sentences are ambiguous
 #[derive(Args)]
 #[command(after_help = "\
-Example:
+Examples:
   billhook check calc.bh --prove
+  billhook check parser.y --baseline check.baseline --format github
 
 The exit status is 1 if a fault was found: a useless rule, token or declaration, a cycle, an
-ambiguous sentence, or one that the declarations lose.")]
+ambiguous sentence, one that the declarations lose, or other conflicts than %expect says.")]
 pub struct Arguments {
     #[command(flatten)]
     grammar: GrammarOptions,
@@ -28,6 +32,18 @@ pub struct Arguments {
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
+    /// How to print the report otherwise
+    #[arg(long, default_value = "text", conflicts_with = "json")]
+    format: ReportFormat,
+    /// Write the causes to this file: one a line if its name ends with .baseline, else as JSON
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    /// Fail only on a cause that --save did not write to this file
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// For a Yacc file too, remark on left recursion and show the LL classes
+    #[arg(long)]
+    ll: bool,
     /// Multiply the budgets of the searches
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     effort: u32,
@@ -40,13 +56,32 @@ impl Arguments {
         let grammar = self.grammar.load(streams)?;
         let parser = self.table.builder(&grammar, &self.grammar.limits).build()?;
         progress::stage("checking");
-        let checker = Checker::new(&parser).prove(self.prove).effort(self.effort);
+        let mut checker = Checker::new(&parser).prove(self.prove).effort(self.effort);
+        if self.ll {
+            checker = checker.predictive(true);
+        }
+        if let Some(path) = &self.baseline {
+            checker = checker.baseline(baseline::load(path)?);
+        }
         let report = clock::deadline().into_iter().fold(checker, Checker::deadline).run()?;
         let colour = wants_colour(&std::io::stdout());
-        let text = |is_whole| match (self.json, is_whole) {
-            (true, _) => format!("{}\n", to_json(&report, &grammar.document(), is_whole)),
-            (false, true) => report.render(colour),
-            (false, false) => report.render_explaining(0, colour),
+        // Half a list of causes must not replace a whole one.
+        if let Some(path) = self.save.as_ref().filter(|_| report.is_complete()) {
+            baseline::save(path, &report.baseline(), Map::new())?;
+        }
+        let has_baseline = self.baseline.is_some();
+        let annotated = || annotated(&report, has_baseline);
+        let for_people = |is_whole| match is_whole {
+            true => report.render(colour),
+            false => report.render_explaining(0, colour),
+        };
+        let text = |is_whole| match self.format {
+            _ if self.json => {
+                format!("{}\n", to_json(&report, &grammar.document(), is_whole, has_baseline))
+            }
+            ReportFormat::Text => for_people(is_whole),
+            ReportFormat::Github => annotations::github(&annotated()) + &for_people(is_whole),
+            ReportFormat::Sarif => annotations::sarif(&annotated(), report.is_complete()),
         };
         progress::stage("looking for fixes");
         let text = clock::with_fallback(|| text(false), || text(report.is_complete()));
@@ -56,6 +91,34 @@ impl Arguments {
         }
         Ok(if report.has_faults() { Status::Rejected } else { Status::Success })
     }
+}
+
+fn annotated(report: &Report, has_baseline: bool) -> Vec<Annotation<'_>> {
+    let annotation = |kind, (cause, is_new), message, places| Annotation {
+        kind,
+        cause,
+        message,
+        level: if is_new { Level::Error } else { Level::Note },
+        is_known: has_baseline.then_some(!is_new),
+        places,
+    };
+    let findings = report.findings().iter().filter(|own| own.is_fault()).map(|own| {
+        annotation(
+            own.kind().name(),
+            (own.cause(), own.is_new()),
+            own.message().to_owned(),
+            own.places(),
+        )
+    });
+    let sentences = report.ambiguities().iter().filter(|own| own.is_fault()).map(|own| {
+        let message = format!("`{}` can be read in several ways", own.input());
+        annotation("ambiguous", (own.cause(), own.is_new()), message, own.places())
+    });
+    let lost = report.loss().zip(report.proof()).and_then(|(cause, proof)| {
+        let Proof::Incomplete(input) = proof else { return None };
+        Some(annotation("incomplete", cause, format!("`{input}` is left no tree"), &[]))
+    });
+    findings.chain(sentences).chain(lost).collect()
 }
 
 const CLASSES: [(&str, Class); 6] = [
@@ -68,10 +131,23 @@ const CLASSES: [(&str, Class); 6] = [
 ];
 
 /// Unless it `is_whole`, it has no fixes, which take time to find.
-fn to_json(report: &Report, source: &Document, is_whole: bool) -> Value {
-    let ambiguity = |sentence: &AmbiguousSentence| match is_whole {
-        true => ambiguity(sentence),
-        false => json!({"input": sentence.input(), "fixes": []}),
+fn to_json(report: &Report, source: &Document, is_whole: bool, has_baseline: bool) -> Value {
+    let with_cause = |mut members: Value, cause: &str, is_new: bool| {
+        members["cause"] = cause.into();
+        if has_baseline {
+            members["new"] = is_new.into();
+        }
+        members
+    };
+    let finding = |own: &Finding| with_cause(finding(own, source), own.cause(), own.is_new());
+    let ambiguity = |own: &AmbiguousSentence| {
+        let mut members = match is_whole {
+            true => ambiguity(own),
+            false => json!({"input": own.input(), "fixes": []}),
+        };
+        members["fault"] = own.is_fault().into();
+        members["line"] = own.places()[0].0.line.into();
+        with_cause(members, own.cause(), own.is_new())
     };
     let (mut classes, mut reasons) = (Map::new(), Map::new());
     for (name, class) in CLASSES {
@@ -79,19 +155,25 @@ fn to_json(report: &Report, source: &Document, is_whole: bool) -> Value {
         reasons.extend(report.reason(class).map(|reason| (name.to_owned(), reason.into())));
     }
     let mut all = json!({
-        "findings": report.findings().iter().map(|one| finding(one, source)).collect::<Value>(),
+        "findings": report.findings().iter().map(finding).collect::<Value>(),
         "classes": classes,
         "reasons": reasons,
         "ambiguities": report.ambiguities().iter().map(ambiguity).collect::<Value>(),
         "complete": is_whole,
     });
+    if has_baseline {
+        all["gone"] = report.gone().into();
+    }
     if let Some(proof) = report.proof() {
         all["proof"] = match proof {
             Proof::Proved(rules) => {
                 let lines: Value = rules.iter().map(|rule| rule.declaration()).collect();
                 json!({"status": "proved", "rewrites": lines})
             }
-            Proof::Incomplete(input) => json!({"status": "incomplete", "input": input}),
+            Proof::Incomplete(input) => {
+                let members = json!({"status": "incomplete", "input": input});
+                report.loss().iter().fold(members, |all, own| with_cause(all, own.0, own.1))
+            }
             Proof::Unknown(reason) => json!({"status": "unknown", "reason": reason}),
         };
     }
@@ -99,22 +181,9 @@ fn to_json(report: &Report, source: &Document, is_whole: bool) -> Value {
 }
 
 fn finding(finding: &Finding, source: &Document) -> Value {
-    let kind = match finding.kind() {
-        FindingKind::Unreachable => "unreachable",
-        FindingKind::Unproductive => "unproductive",
-        FindingKind::Cycle => "cycle",
-        FindingKind::LeftRecursion => "left_recursion",
-        FindingKind::ShadowedToken => "shadowed_token",
-        FindingKind::UnusedToken => "unused_token",
-        FindingKind::IdleDeclaration => "idle_declaration",
-        FindingKind::Conflict => "conflict",
-        FindingKind::DeadAlternative => "dead_alternative",
-        FindingKind::TokensRunTogether => "tokens_run_together",
-        _ => "other",
-    };
     let place = source.place(finding.span());
     json!({
-        "kind": kind,
+        "kind": finding.kind().name(),
         "fault": finding.is_fault(),
         "message": finding.message(),
         "line": place.line,

@@ -1,5 +1,7 @@
 //! The `billhook` command: one module for each subcommand.
 
+mod annotations;
+mod baseline;
 mod bench;
 mod check;
 mod clock;

@@ -9,12 +9,13 @@ mod shortest_paths;
 mod stacks;
 
 use billhook_glr::table::{Action, Item, Table};
-use billhook_grammar::Problem;
+use billhook_grammar::{Grammar, Problem, TokenId};
 
 use super::budget::StepBudget;
-use super::conflict::{RivalActions, conflicts};
+use super::conflict::{Cause, RivalActions, conflicts};
 use super::findings::{Finding, FindingKind};
 use super::tester::Tester;
+use crate::causes::token_name;
 use crate::sentences::Rng;
 use billhook_runtime::ambiguity::crowded_sentences;
 use billhook_runtime::listing::Listing;
@@ -29,18 +30,27 @@ const GUARDED_SAMPLES: usize = 8;
 /// How many longer sentences are tried when nothing else is found, and the size of the random ones.
 const LONG_SAMPLES: usize = 1500;
 const MAX_RANDOM_LEN: usize = 40;
+const ROUNDS_IF_KNOWN: u32 = 2;
 
 #[derive(Default)]
 pub(super) struct Ambiguities {
     pub conflicts: usize,
-    pub sentences: Vec<String>,
+    /// Each with the causes that it was found for.
+    pub sentences: Vec<(String, Vec<Cause>)>,
     /// A conflict that no look-ahead can settle, because a sentence has two trees through it.
     pub ambiguous_conflict: Option<Box<Problem>>,
     /// The conflicts without a sentence.
-    pub open: Vec<Finding>,
+    pub open: Vec<(Finding, String)>,
 }
 
-pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) -> Ambiguities {
+/// A conflict whose cause `is_known` gets only the first rounds.
+pub(super) fn ambiguities(
+    tester: &Tester,
+    table: &Table,
+    is_known: &dyn Fn(&str) -> bool,
+    steps: &StepBudget,
+) -> Ambiguities {
+    let grammar = tester.grammar();
     let listing = Listing::of(table.clone());
     let states = listing.states().take_while(|_| !tester.deadline.has_passed());
     let mut open: Vec<_> = states.flat_map(|state| conflicts(table, state)).collect();
@@ -61,7 +71,9 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
                 break;
             }
             open.retain(|conflict| {
-                if tester.deadline.has_passed() {
+                let cause = conflict.cause(grammar);
+                if tester.deadline.has_passed() || round >= ROUNDS_IF_KNOWN && is_known(&cause.name)
+                {
                     return true;
                 }
                 let guarded = || (round == 0).then(|| through(tester, conflict, steps)).flatten();
@@ -69,7 +81,7 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
                 let Some(sentence) = searched.or_else(guarded) else {
                     return true;
                 };
-                sentences.push(sentence);
+                sentences.push((sentence, cause));
                 if !has_soft_tokens && found.ambiguous_conflict.is_none() {
                     found.ambiguous_conflict = Some(conflict.problem(&listing));
                 }
@@ -83,7 +95,8 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
                 "no ambiguous sentence was found within the budget for this conflict: {}",
                 problem.message
             );
-            Finding { kind: FindingKind::Conflict, is_fault: false, problem }
+            let finding = Finding { kind: FindingKind::Conflict, is_fault: false, problem };
+            (finding, conflict.cause(grammar).name)
         }));
     }
     if has_soft_tokens {
@@ -91,17 +104,19 @@ pub(super) fn ambiguities(tester: &Tester, table: &Table, steps: &StepBudget) ->
     }
     if sentences.is_empty() && (has_soft_tokens || !open.is_empty()) {
         let mut samples = tester.samples(steps);
-        sentences.extend(
-            samples.find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?))),
-        );
+        let sample = samples
+            .find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?)))
+            .or_else(|| (!open.is_empty()).then(|| among_long_samples(tester, table, &open, steps))?);
+        // A sample does not tell which conflict it goes through.
+        let mut causes: Vec<_> = open.iter().map(|conflict| conflict.cause(grammar)).collect();
+        causes
+            .extend(grammar.token_ids().filter(|&id| grammar[id].soft).map(|id| soft(grammar, id)));
+        sentences.extend(causes.into_iter().filter_map(|cause| Some((sample.clone()?, cause))));
     }
-    if sentences.is_empty() && !open.is_empty() {
-        sentences.extend(among_long_samples(tester, table, &open, steps));
+    sentences.sort_by(|one, other| (&one.0, &one.1.name).cmp(&(&other.0, &other.1.name)));
+    for same in sentences.chunk_by(|one, other| one.0.1 == other.0.1) {
+        found.sentences.push((same[0].0.1.clone(), same.iter().map(|own| own.1.clone()).collect()));
     }
-    sentences.sort_unstable();
-    let mut seen = hashbrown::HashSet::new();
-    found.sentences =
-        sentences.into_iter().map(|s| s.1).filter(|text| seen.insert(text.clone())).collect();
     found
 }
 
@@ -165,8 +180,13 @@ fn through(
     })
 }
 
+fn soft(grammar: &Grammar, token: TokenId) -> Cause {
+    let name = format!("conflict: {} is soft", token_name(grammar, token));
+    Cause { name, spans: vec![grammar[token].span.clone()] }
+}
+
 /// A soft token forks the parse where the table has no conflict. At most one sentence for each.
-fn by_soft_tokens(tester: &Tester, steps: &StepBudget) -> Vec<(usize, String)> {
+fn by_soft_tokens(tester: &Tester, steps: &StepBudget) -> Vec<((usize, String), Cause)> {
     let (grammar, automaton) = (tester.grammar(), tester.pipeline.raw_table().automaton());
     let of_token = |token| {
         let shifts =
@@ -176,5 +196,9 @@ fn by_soft_tokens(tester: &Tester, steps: &StepBudget) -> Vec<(usize, String)> {
             .filter_map(|(state, shift)| tester.generator.shortest_through(state, token, shift));
         sentences.find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?)))
     };
-    grammar.token_ids().filter(|&token| grammar[token].soft).filter_map(of_token).collect()
+    grammar
+        .token_ids()
+        .filter(|&token| grammar[token].soft)
+        .filter_map(|token| Some((of_token(token)?, soft(grammar, token))))
+        .collect()
 }

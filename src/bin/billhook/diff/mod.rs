@@ -7,17 +7,19 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use billhook::message::Message;
-use billhook::{Diff, Engine};
+use billhook::{Diff, DiffReport, Engine};
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
+use serde_json::Value;
 
+use crate::annotations::{self, ReportFormat};
 use crate::generate::RandomOptions;
 use crate::inputs::InputOptions;
 use crate::options::seconds;
 use crate::options::{GrammarOptions, TableOptions};
 use crate::output::{Outcome, Status, Stop, Streams};
 use crate::stdout::wants_colour;
-use crate::{clock, progress};
+use crate::{baseline, clock, progress};
 use against::OutsideCommand;
 
 /// Find, shrink and explain what a deterministic parser gets wrong
@@ -29,6 +31,7 @@ use against::OutsideCommand;
 Examples:
   billhook diff parser.y
   billhook diff parser.y --no-filters --generate 100000    # what does its precedence lose?
+  billhook diff parser.y --no-filters --baseline diff.baseline --format github
   billhook diff calc.bh --exhaustive 7
   billhook diff json.bh --against 'python3 -m json.tool'")]
 pub struct Arguments {
@@ -81,9 +84,15 @@ pub struct Arguments {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
-    /// Also write that JSON to this file
+    /// How to print the report otherwise
+    #[arg(long, default_value = "text", conflicts_with = "json")]
+    format: ReportFormat,
+    /// Also write that JSON to this file or, if its name ends with .baseline, only the causes
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
+    /// Fail only on a cause that --save did not write to this file
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -121,6 +130,10 @@ impl Arguments {
         diff = clock::deadline().into_iter().fold(diff, Diff::deadline);
         diff = diff.filters(!self.table.no_filters).shrink(!self.no_shrink);
         diff = self.jobs.into_iter().fold(diff, Diff::threads);
+        diff = self.save.iter().fold(diff, |diff, _| diff.walk());
+        if let Some(path) = &self.baseline {
+            diff = diff.baseline(baseline::load(path)?);
+        }
         if let Some(command) = &command {
             diff = diff.against(|text| command.verdict(text));
         }
@@ -128,26 +141,41 @@ impl Arguments {
         let report = diff.run();
         command.as_ref().map(OutsideCommand::check).transpose()?;
         let report = report?;
-        if self.json {
-            writeln!(streams.out, "{}", findings::json(&report))?;
-            report
-                .skipped()
-                .iter()
-                .for_each(|what| streams.show(&Message::new("warning", format!("skipped {what}"))));
-        } else {
-            streams.out.write_all(report.render(wants_colour(&std::io::stdout())).as_bytes())?;
-        }
-        if let Some(path) = &self.save {
-            findings::save(&report, path)?;
+        self.print(&report, streams)?;
+        // Half a list of causes must not replace a whole one.
+        if let Some(path) =
+            self.save.as_ref().filter(|path| !report.is_late() || !baseline::is_plain(path))
+        {
+            baseline::save(path, &report.baseline(), findings::json(&report, false))?;
         }
         if report.is_late() {
             clock::check()?;
         }
-        Ok(match report.differences() {
-            [_, ..] => Status::Rejected,
-            [] if report.is_complete() => Status::Success,
-            [] => Status::Trouble,
+        Ok(match (report.has_faults(), report.is_conclusive()) {
+            (true, _) => Status::Rejected,
+            (false, true) => Status::Success,
+            (false, false) => Status::Trouble,
         })
+    }
+
+    fn print(&self, report: &DiffReport, streams: &mut Streams) -> std::io::Result<()> {
+        let has_baseline = self.baseline.is_some();
+        let annotated = || findings::annotations(report, has_baseline);
+        let text = || report.render(wants_colour(&std::io::stdout()));
+        let printed = match self.format {
+            _ if self.json => format!("{}\n", Value::from(findings::json(report, has_baseline))),
+            ReportFormat::Text => text(),
+            ReportFormat::Github => annotations::github(&annotated()) + &text(),
+            ReportFormat::Sarif => annotations::sarif(&annotated(), report.is_conclusive()),
+        };
+        streams.out.write_all(printed.as_bytes())?;
+        if self.json || self.format == ReportFormat::Sarif {
+            for what in report.skipped() {
+                streams.show(&Message::new("warning", format!("skipped {what}")));
+            }
+            report.hint().iter().for_each(|hint| streams.show(&Message::new("note", hint)));
+        }
+        Ok(())
     }
 
     fn ask_for_inputs<'a>(&'a self, mut diff: Diff<'a>) -> Result<Diff<'a>, Stop> {
