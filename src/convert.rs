@@ -1,4 +1,4 @@
-//! A Yacc grammar in the `.bh` notation.
+//! A Yacc or Lark grammar in the `.bh` notation.
 
 use billhook_grammar::{Limits, Notation};
 
@@ -18,7 +18,7 @@ impl Conversion {
         &self.text
     }
 
-    /// What could not be restated, with places in the Yacc grammar. If there is nothing, both
+    /// What could not be restated, with places in the original. If there is nothing, both
     /// grammars give every input the same trees.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
@@ -27,6 +27,8 @@ impl Conversion {
 
 impl Grammar {
     /// Writes a Yacc grammar in the `.bh` notation, with its precedence restated between productions.
+    ///
+    /// A Lark grammar is written with the meaning that Lark's Earley parser gives it.
     ///
     /// ```
     /// use billhook::{Grammar, Limits, Parser};
@@ -41,10 +43,10 @@ impl Grammar {
     /// ```
     ///
     /// # Errors
-    /// If the grammar is not a Yacc grammar, or its table passes a limit.
+    /// If the grammar is a `.bh` grammar, or its table passes a limit.
     pub fn convert(&self, limits: &Limits) -> Result<Conversion, Error> {
-        if self.model().notation != Notation::Yacc {
-            let message = Message::error("only a Yacc grammar can be converted")
+        if self.model().notation == Notation::Bh {
+            let message = Message::error("only a Yacc grammar can be converted, or a Lark one")
                 .help("a file is read as Yacc if its name ends with .y, .yy or .ypp");
             return Err(Error::new(ErrorKind::Grammar, message));
         }

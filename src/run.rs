@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use billhook_filters::{Exclusions, Filter, Preferences};
+use billhook_filters::{Exclusions, Filter};
 use billhook_glr::driver::Stats;
 use billhook_glr::{Failure, Input};
 use billhook_grammar::LimitExceeded;
@@ -215,7 +215,7 @@ impl<'p, 't> Run<'p, 't> {
             forest = filter(forest)?;
         }
         if is_general && !self.parser.picks && self.parser.pipeline.config().declarations {
-            forest = Preferences.apply(forest, &mut ())?;
+            forest = self.parser.pipeline.preferred(forest, self.given.is_none())?;
         }
         match forest.root_id() {
             Ok(_) => Ok(forest),

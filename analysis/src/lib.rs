@@ -6,6 +6,7 @@
 mod causes;
 #[doc(hidden)]
 pub mod check;
+mod collisions;
 #[doc(hidden)]
 pub mod convert;
 #[doc(hidden)]

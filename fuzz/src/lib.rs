@@ -28,7 +28,7 @@ pub fn read_and_parse(text: &str, read: fn(GrammarReader, &str) -> Result<Gramma
     let engine = if input.len() % 4 == 3 { Engine::Lr } else { Engine::Glr };
     match Parser::builder(&grammar).engine(engine).limits(small_limits()).build() {
         Ok(parser) => match parser.parse(input) {
-            Ok(tree) => assert!(tree.to_string().starts_with('(')),
+            Ok(tree) => assert!(tree.to_string().starts_with('(') || tree.root().is_token()),
             Err(error) => {
                 check_error(&error, input);
                 let recovered = parser.run(input).recover();

@@ -13,6 +13,7 @@ from collections import Counter
 from pathlib import Path
 
 import lark
+
 from random_grammars import MODULE, RandomGrammar
 
 INPUTS = 8
@@ -43,7 +44,8 @@ def by_lark(path: Path, texts: list[str], options: dict) -> list[object]:
             return shape(parser.parse(text)) or NO_ANSWER
         except lark.UnexpectedInput:
             return None
-        except (OutOfTime, RuntimeError):
+        # Its dynamic lexer fails on a terminal that is only declared, and on two sentences at once.
+        except (OutOfTime, KeyError, RuntimeError):
             return NO_ANSWER
         finally:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
@@ -84,7 +86,9 @@ def compare(billhook: str, seed: int, folder: Path, tally: Counter) -> None:
     ]
     for options in [{"parser": "earley"}, {"parser": "lalr"}, *(rng.sample(others, 1) if seed % 4 == 0 else [])]:
         wrong = []
-        for text, theirs, ours in zip(texts, by_lark(path, texts, options), by_billhook(billhook, path, texts, options)):
+        for text, theirs, ours in zip(
+            texts, by_lark(path, texts, options), by_billhook(billhook, path, texts, options)
+        ):
             verdict = theirs if theirs in (REFUSED, NO_ANSWER) else "trees" if theirs else "rejected"
             tally[f"{options['parser']}: {verdict}"] += 1
             if theirs not in (ours, NO_ANSWER):

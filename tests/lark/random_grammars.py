@@ -87,7 +87,7 @@ class RandomGrammar:
         self.own = list(self.rules)
         self.add_imports()
         self.add_terminals()
-        self.literals = rng.sample(sorted(STRINGS)[:], 2) + rng.sample(['"a"', '"b"', *PATTERNS], self.one_in(2) + 1)
+        self.literals = rng.sample(sorted(STRINGS), 2) + rng.sample(['"a"', '"b"', *PATTERNS], self.one_in(2) + 1)
         self.symbols = [*self.texts, *self.literals] * 2 + list(self.rules) * 2
         self.texts |= STRINGS | PATTERNS
         if self.one_in(5):

@@ -37,6 +37,8 @@ pub enum FindingKind {
     TokensRunTogether,
     /// A Yacc file has other conflicts than its `%expect` or `%expect-rr` says.
     UnexpectedConflicts,
+    /// A conflict in a Lark grammar, with what Lark's LALR parser makes of it.
+    LarkConflict,
 }
 
 impl FindingKind {
@@ -54,6 +56,7 @@ impl FindingKind {
             FindingKind::DeadAlternative => "dead_alternative",
             FindingKind::TokensRunTogether => "tokens_run_together",
             FindingKind::UnexpectedConflicts => "unexpected_conflicts",
+            FindingKind::LarkConflict => "lark_conflict",
         }
     }
 }

@@ -4,6 +4,7 @@ mod budget;
 mod classes;
 mod conflict;
 mod findings;
+mod lark;
 mod lost_sentences;
 mod proof;
 mod run_together;
@@ -68,7 +69,10 @@ pub fn check(
     let tester = Tester::new(pipeline, deadline);
     let tables = OtherTables::new(pipeline, tester.limits(), effort);
     let pruned = pipeline.cells(Layout::Pruned)?.table();
-    let run_together = run_together::findings(&tester, &steps(TOUCHING_STEPS));
+    let (of_tokens, run_together) = match grammar.notation {
+        Notation::Lark => (lark::findings(&tester), Vec::new()),
+        _ => (findings::of_tokens(written, &tester), run_together::findings(&tester, &steps(TOUCHING_STEPS))),
+    };
     let has_no_text = run_together.iter().any(|finding| finding.is_fault);
     let counts = figures_to_expect(pipeline).map(|own| (own.shift_reduce, own.reduce_reduce));
     let is_expected = counts.is_some_and(|counts| grammar.yacc.expects(counts.0, counts.1));
@@ -82,7 +86,7 @@ pub fn check(
     let findings = [
         findings::of_rules(pipeline),
         findings::of_guards(pipeline),
-        findings::of_tokens(written, &tester),
+        of_tokens,
         run_together,
         unused_declarations::declarations(pipeline),
         unexpected.map(fault).collect(),
@@ -102,6 +106,9 @@ pub fn check(
         }
         if let Some(text) = lost_sentences::sentence(&tester, pruned, &steps(LOSS_STEPS)) {
             return Proof::Incomplete(text);
+        }
+        if grammar.notation == Notation::Lark {
+            return Proof::Unknown("Lark's lexers can read one text as several sequences of tokens".to_owned());
         }
         if has_no_text {
             return Proof::Unknown(

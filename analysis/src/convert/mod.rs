@@ -6,6 +6,7 @@
 //! conversion has exactly the trees that the file has.
 
 mod dprec;
+mod lark;
 mod names;
 mod order;
 mod outcomes;
@@ -60,6 +61,9 @@ struct DroppedAction {
 
 /// Converts a grammar that was read from a Yacc file.
 pub fn convert(grammar: &Arc<Grammar>, limits: &Limits) -> Result<Converted, GrammarError> {
+    if let Some(lark) = grammar.lark_lexing() {
+        return lark::convert(grammar, lark);
+    }
     let config = Config { limits: limits.clone(), ..Config::default() };
     let listing = Listing::of(config.raw_table(grammar)?.pruned());
     let rivals = outcomes::OperandConflicts::of(&listing);

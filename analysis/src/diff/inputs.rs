@@ -17,6 +17,8 @@ const MAX_READINGS: usize = 1 << 20;
 pub(super) enum Job {
     Given(usize),
     Cover(String),
+    /// A text in which terminals of a Lark grammar collide.
+    Collision(String),
     Tokens(Vec<TokenId>),
     Action(StateId, TokenId, Action),
     /// The random input of this number from a source.
@@ -59,6 +61,7 @@ impl InputMix {
                 .into_iter()
                 .map(move |action| Job::Action(state, token, action))
         });
+        let colliding = if self.cover { crate::collisions::inputs(judge.pipeline, generator) } else { Vec::new() };
         let deadline = judge.options.deadline;
         // Finding the cover can take all the time there is, so under a deadline it waits for its turn.
         // Otherwise it is found now, to show the progress against a total.
@@ -93,6 +96,7 @@ impl InputMix {
         actions
             .collect::<Vec<_>>()
             .into_iter()
+            .chain(colliding.into_iter().map(Job::Collision))
             .chain(cover.map(Job::Cover))
             .chain(ahead.into_iter().chain(rest).map(Job::Tokens))
             .chain(random)
@@ -119,6 +123,7 @@ impl Job {
                 return (InputSource::Given, Some(judge.options.given[index].into()));
             }
             Job::Cover(text) => (InputSource::Cover, Some(text)),
+            Job::Collision(text) => (InputSource::Aimed, Some(text)),
             Job::Tokens(tokens) => {
                 (InputSource::Exhaustive, speller.spell_sentence(&tokens.into()))
             }

@@ -71,6 +71,10 @@ impl Judge<'_> {
         let most =
             if layout == Layout::Raw { (1 << 20) + text.len() } else { (4 << 20) + 4 * text.len() };
         let forest = match filtered {
+            true if self.pipeline.grammar().lark.is_some() => {
+                let whole = self.pipeline.unfiltered(layout, text.into(), &self.budget, most);
+                whole.and_then(|done| Ok(self.pipeline.pick(done.0, true)?))
+            }
             true => self.pipeline.forest(layout, text.into(), &self.budget, most),
             false => {
                 self.pipeline.unfiltered(layout, text.into(), &self.budget, most).map(|done| done.0)
@@ -195,6 +199,15 @@ impl Judge<'_> {
             });
         };
         let (replay, is_single) = follow(forest, &trace.moves)?;
+        // Lark's trees leave much out, so other moves may give the same tree, and the same moves other tokens.
+        if let Some(tree) = trace.result.as_ref().ok().filter(|_| self.pipeline.grammar().lark.is_some()) {
+            let picked = forest.trees().next().transpose().map_err(Skip::Limit)?;
+            if picked.is_some_and(|picked| picked.to_string() == tree.to_string()) {
+                return Ok(None);
+            } else if replay.is_tree && self.options.filters {
+                return Ok(Some(Discrepancy::unexplained(Kind::Tree)));
+            }
+        }
         let kind = match trace.result {
             Ok(_) if replay.is_tree && is_single => return Ok(None),
             Ok(_) if replay.is_tree => Kind::Ambiguous,

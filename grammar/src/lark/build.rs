@@ -10,7 +10,7 @@ use super::expand::{Expansion, PlainRule, PlainRules};
 use super::settings::no_start;
 use super::syntax::{Expr, Kind};
 use super::terminals::{Defined, Terminals};
-use super::{Indentation, Options, Rule, Settings, Terminal};
+use super::{Indentation, Options, Prioritised, Rule, Settings, Terminal};
 use crate::pattern::python::Flags;
 use crate::{
     DeclarationId, Facts, Field, Grammar, GrammarError, LayoutRole, Matcher, Nonterminal,
@@ -26,6 +26,8 @@ struct Builder<'a> {
     nonterminals: HashMap<&'a str, NonterminalId>,
     /// For each token whose priority counts in a tree, the definition that gives it.
     weighed: HashMap<TokenId, DeclarationId>,
+    /// The index of each definition by its name.
+    definitions: HashMap<&'a str, usize>,
 }
 
 pub(super) fn build(
@@ -47,6 +49,7 @@ pub(super) fn build(
             terminals: vec![Terminal { name: "$END".into(), ..Terminal::default() }],
             rules: Vec::new(),
             ignored: Vec::new(),
+            definitions: Vec::new(),
             indentation: None,
             starts: Vec::new(),
             start_fault: None,
@@ -57,7 +60,9 @@ pub(super) fn build(
             .map(|(id, own)| (&*own.head.name, NonterminalId(id)))
             .collect(),
         weighed: HashMap::new(),
+        definitions: HashMap::new(),
     };
+    builder.add_definitions(definitions);
     builder.add_terminals(definitions, terminals, &rules)?;
     for rule in &rules {
         builder.add_rule(rule, rule.expansions(&mut meter)?)?;
@@ -65,7 +70,20 @@ pub(super) fn build(
     builder.finish()
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn add_definitions(&mut self, definitions: &'a Definitions) {
+        for own in definitions.scope.list.iter().filter(|own| !own.head.name.starts_with("__")) {
+            let (head, Some(body)) = (&own.head, own.body) else { continue };
+            let alternatives = definitions.bodies[body].alternatives().map(|own| own.span.clone());
+            let spans: Vec<_> = std::iter::once(head.span.start..head.priority_span.start).chain(alternatives).collect();
+            self.definitions.insert(&head.name, self.settings.definitions.len());
+            self.settings.definitions.push(Prioritised {
+                priority: self.settings.options.priority.apply(head.priority.unwrap_or(0)),
+                written: Some(spans).filter(|all| all.iter().all(|own| own.end <= definitions.root_len)),
+            });
+        }
+    }
+
     fn add_terminals(
         &mut self,
         definitions: &Definitions,
@@ -121,7 +139,8 @@ impl Builder<'_> {
     fn add_terminal(&mut self, token: Token, terminal: Terminal) {
         self.tokens.insert(terminal.name.clone(), TokenId::new(self.grammar.tokens.len()));
         self.grammar.tokens.push(token);
-        self.settings.terminals.push(terminal);
+        let definition = self.definitions.get(&*terminal.name).copied();
+        self.settings.terminals.push(Terminal { definition, ..terminal });
     }
 
     fn add_indenter(&mut self, options: &Options) -> Outcome<()> {
@@ -175,6 +194,7 @@ impl Builder<'_> {
         let priority = self.settings.options.priority.apply(head.priority.unwrap_or(0));
         let declaration = (priority != 0)
             .then(|| self.grammar.declarations.add(head.span.start..head.priority_span.end));
+        let definition = self.definitions.get(self.grammar[lhs].bare_name()).copied().filter(|_| !rule.is_helper);
         for (order, Expansion { leaves, alias, alternative }) in expansions.into_iter().enumerate()
         {
             let (mut rhs, mut kept, mut placeholders) = (Vec::new(), Vec::new(), vec![0]);
@@ -210,7 +230,7 @@ impl Builder<'_> {
                 order,
                 priority,
                 declaration,
-                priority_span: (!rule.is_helper).then(|| head.priority_span.clone()),
+                definition,
             });
         }
         Ok(())

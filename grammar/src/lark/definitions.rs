@@ -40,6 +40,8 @@ pub(super) struct Definitions {
     pub scope: Scope,
     pub bodies: Vec<Expr>,
     pub ignored: Vec<(String, Span)>,
+    /// Spans up to here are in the first file.
+    pub root_len: usize,
 }
 
 pub(super) fn load(
@@ -50,7 +52,8 @@ pub(super) fn load(
     let (bodies, ignored, imports, open) = Default::default();
     let mut loader = Loader { sources, options, limits, bodies, ignored, imports, open };
     let scope = loader.file(FileId::ROOT)?;
-    Ok(Definitions { scope, bodies: loader.bodies, ignored: loader.ignored })
+    let root_len = loader.sources.text_of(FileId::ROOT).len();
+    Ok(Definitions { scope, bodies: loader.bodies, ignored: loader.ignored, root_len })
 }
 
 impl Scope {

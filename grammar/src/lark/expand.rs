@@ -174,14 +174,9 @@ fn names<'e>(leaves: &[&'e Expr]) -> Vec<Option<&'e str>> {
 impl PlainRule {
     /// Its productions. Twins that are written alike are one; any others are an error, unless empty.
     pub fn expansions(&self, meter: &mut SizeMeter) -> Outcome<Vec<Expansion<'_>>> {
-        // `%extend` has put whole choices among the alternatives.
-        let alternatives = self.body.parts.iter().flat_map(|part| match part.kind {
-            Kind::Choice => &part.parts[..],
-            _ => std::slice::from_ref(part),
-        });
         let mut expansions: Vec<Expansion> = Vec::new();
         let mut known = hashbrown::HashMap::new();
-        for (written, number) in alternatives.zip(1..) {
+        for (written, number) in self.body.alternatives().zip(1..) {
             let (alias, sequence) = match &written.kind {
                 Kind::Alias(_) if self.head.name.starts_with('_') => {
                     let message =

@@ -19,7 +19,7 @@ mod terminals;
 mod validate;
 
 pub use options::{Indenter, Lexer, Options, Priority};
-pub use settings::{Indentation, Rule, Settings, Terminal};
+pub use settings::{Indentation, Prioritised, Rule, Settings, Terminal};
 
 use crate::sources::Sources;
 use crate::{Grammar, GrammarError, Limits};

@@ -21,11 +21,22 @@ pub struct Settings {
     pub rules: Vec<Rule>,
     /// The terminals of `%ignore`, in order.
     pub ignored: Vec<TokenId>,
+    /// The rules and terminals that are defined by name.
+    pub definitions: Vec<Prioritised>,
     /// What the indenter works with.
     pub indentation: Option<Indentation>,
     pub(super) starts: Vec<NonterminalId>,
     /// Why a parser must be told where to start.
     pub(super) start_fault: Option<GrammarError>,
+}
+
+/// A definition that could be given another priority.
+#[derive(Clone, Debug)]
+pub struct Prioritised {
+    /// The priority that it has.
+    pub priority: i64,
+    /// Its name with its parameters and then its alternatives, if all are written in the first file.
+    pub(super) written: Option<Vec<Span>>,
 }
 
 /// An indenter, with its terminals looked up.
@@ -52,6 +63,9 @@ pub struct Terminal {
     /// Its place in the order in which terminals are tried.
     #[doc(hidden)]
     pub rank: u32,
+    /// Its index in [`Settings::definitions`].
+    #[doc(hidden)]
+    pub definition: Option<usize>,
     #[doc(hidden)]
     pub is_always_accepted: bool,
     /// Whether it is one of the indenter's brackets.
@@ -72,9 +86,9 @@ pub struct Rule {
     /// The name of its rule with the priority, if one is written.
     #[doc(hidden)]
     pub declaration: Option<DeclarationId>,
-    /// Where that priority is written, or could be.
+    /// Its index in [`Settings::definitions`].
     #[doc(hidden)]
-    pub priority_span: Option<Span>,
+    pub definition: Option<usize>,
 }
 
 impl Terminal {
@@ -156,6 +170,15 @@ impl Settings {
             Some(_) => Lexer::Basic,
             None => Lexer::Dynamic,
         })
+    }
+
+    /// The line that, at the end of `source`, gives a definition this priority.
+    pub fn override_line(&self, source: &str, definition: usize, priority: i64) -> Option<String> {
+        let (head, alternatives) = self.definitions[definition].written.as_ref()?.split_first()?;
+        let head = &source[source[..head.start].trim_end_matches(['?', '!']).len()..head.end];
+        let alternatives: Vec<_> = alternatives.iter().map(|span| &source[span.clone()]).collect();
+        let written = priority * self.options.priority.apply(1);
+        (written != 0).then(|| format!("%override {head}.{written}: {}", alternatives.join(" | ")))
     }
 
     /// Fails if the grammar has no rule to start from by default.

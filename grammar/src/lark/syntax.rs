@@ -117,6 +117,14 @@ impl Expr {
         })
     }
 
+    /// The alternatives of a definition, among which `%extend` has put whole choices.
+    pub fn alternatives(&self) -> impl Iterator<Item = &Expr> {
+        self.parts.iter().flat_map(|part| match part.kind {
+            Kind::Choice => &part.parts[..],
+            _ => std::slice::from_ref(part),
+        })
+    }
+
     fn height(&self) -> usize {
         self.parts.iter().map(|part| part.height() + 1).max().unwrap_or(0)
     }

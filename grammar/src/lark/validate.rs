@@ -6,7 +6,7 @@ use crate::text::counted;
 use crate::{GrammarError, Problem};
 
 pub(super) fn validate(definitions: &Definitions) -> Result<(), GrammarError> {
-    let Definitions { scope, bodies, ignored } = definitions;
+    let Definitions { scope, bodies, ignored, .. } = definitions;
     for Definition { head, body } in scope.list.iter().filter(|own| !own.head.is_terminal) {
         let problem = |message: String| Err(Problem::at(head.span.clone(), message));
         for (index, name) in head.parameters.iter().enumerate() {

@@ -102,7 +102,7 @@ impl Node {
     }
 
     /// A set that has the first character of each match, or the last. None if a match may be empty.
-    pub(super) fn outer_characters(&self, is_last: bool) -> Option<CharSet> {
+    pub fn outer_characters(&self, is_last: bool) -> Option<CharSet> {
         let mut ranges = Vec::new();
         self.add_outer_characters(is_last, &mut ranges).then(|| CharSet::new(ranges))
     }

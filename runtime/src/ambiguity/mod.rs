@@ -10,6 +10,7 @@ mod candidates;
 mod choice;
 mod describe;
 mod forms;
+mod lark;
 mod line;
 mod magnitude;
 mod operators;
@@ -78,11 +79,11 @@ pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
     let explain = |(place, alike)| {
         trials.is_cut_short = false;
         let fixes = sampler.as_ref().map(|sampler| choice::fixes(&mut trials, sampler, &place));
-        let fixes = fixes.unwrap_or_default();
+        let fixes = fixes.unwrap_or_else(|| lark::fixes(&trials, &place, trees));
         let advice = match grammar.notation {
             _ if is_unfiltered => Some(Advice::ApplyDeclarations),
             Notation::Yacc => Some(yacc_advice(grammar, &place)),
-            Notation::Lark => Some(cycle_advice(grammar, &place).unwrap_or(Advice::Restructure)),
+            Notation::Lark => Some(cycle_advice(grammar, &place).unwrap_or(Advice::Pick { has_fixes: !fixes.is_empty() })),
             Notation::Bh if trials.is_cut_short => Some(Advice::ShortenInput),
             Notation::Bh if fixes.iter().any(|fix| !fix.is_blunt()) => {
                 cycle_advice(grammar, &place)

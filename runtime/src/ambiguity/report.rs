@@ -168,4 +168,9 @@ pub enum Advice {
     TokenPrecedence(Vec<String>),
     /// Yacc: `%dprec` chooses between the rules.
     DynamicPrecedence,
+    /// Lark: `--pick` gives its tree.
+    Pick {
+        /// Whether some priority chooses a reading.
+        has_fixes: bool,
+    },
 }

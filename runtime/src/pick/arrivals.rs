@@ -18,19 +18,20 @@ use super::families::Place;
 use crate::Pipeline;
 
 /// The first `dot` symbols of a production, from `start` on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Item {
     pub production: ProductionId,
     pub dot: u32,
     pub start: Place,
 }
 
-/// An item gets its last symbol, which comes after `split`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// An item gets its last symbol, which lies between `split` and `child_end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Arrival {
     pub item: Item,
-    pub split: Place,
     pub token_start: Option<Place>,
+    pub split: Place,
+    pub child_end: Place,
 }
 
 /// An item, and where its last symbol ends. That lies further back if it was carried past ignored text.
@@ -48,7 +49,7 @@ struct Matching {
 struct Column {
     place: Place,
     seen: HashSet<Item>,
-    stack: Vec<Item>,
+    stack: Vec<Entry>,
     before_tokens: Vec<Entry>,
     /// The complete items of the start symbol.
     sentences: Vec<Entry>,
@@ -98,8 +99,14 @@ impl<'a> Arrivals<'a> {
         }
     }
 
-    /// The arrivals at a place, in order.
-    pub fn at(&mut self, place: Place) -> Result<&[Arrival], LimitExceeded> {
+    /// The arrivals of an item at a place, in order.
+    pub fn of(&mut self, item: Item, place: Place) -> Result<&[Arrival], LimitExceeded> {
+        let all = self.at(place)?;
+        let rest = &all[all.partition_point(|own| own.item < item)..];
+        Ok(&rest[..rest.partition_point(|own| own.item == item)])
+    }
+
+    fn at(&mut self, place: Place) -> Result<&[Arrival], LimitExceeded> {
         if self.done.is_empty() {
             self.latest = vec![[None; 2]; self.grammar.nonterminals.len()];
             self.coming.insert(0, Vec::new());
@@ -109,8 +116,8 @@ impl<'a> Arrivals<'a> {
             self.run(next, entries);
             let own = size_of_val(&self.arrivals[..]) + size_of_val(&self.waiting[..]);
             self.forest.budget().check(self.forest.bytes() + own + self.done.allocation_size())?;
+            self.scanner.iter().try_for_each(Scanner::check)?;
         }
-        self.scanner.iter().try_for_each(Scanner::check)?;
         Ok(self.done.get(&place).map_or(&[], |parts| &self.arrivals[parts[0].clone()]))
     }
 
@@ -132,17 +139,17 @@ impl<'a> Arrivals<'a> {
         }
         for ((item, end), token_start) in entries {
             match token_start {
-                Some(_) => self.advance(item, end, token_start),
+                Some(_) => self.advance(item, end..place, token_start),
                 None if self.column.seen.insert(item) => self.add((item, end)),
                 None => {}
             }
         }
-        while let Some(item) = self.column.stack.pop() {
+        while let Some((item, end)) = self.column.stack.pop() {
             let production = &self.grammar[item.production];
             if let Some(&Symbol::Nonterminal(next)) = production.rhs.get(item.dot as usize) {
                 self.predict(next);
                 if self.latest[next.index()][1] == Some(place) {
-                    self.advance(item, place, None);
+                    self.advance(item, place..place, None);
                 }
                 continue;
             }
@@ -152,18 +159,19 @@ impl<'a> Arrivals<'a> {
             let earlier = self.done.get(&item.start).map(|parts| parts[1].clone());
             for index in earlier.unwrap_or(first_waiting..self.waiting.len()) {
                 if self.waiting[index].0 == production.lhs {
-                    self.advance(self.waiting[index].1, item.start, None);
+                    self.advance(self.waiting[index].1, item.start..end, None);
                 }
             }
         }
         self.done
             .insert(place, [first_arrival..self.arrivals.len(), first_waiting..self.waiting.len()]);
+        self.arrivals[first_arrival..].sort_by_key(|own| own.item);
         self.scan();
     }
 
-    fn advance(&mut self, item: Item, split: Place, token_start: Option<Place>) {
+    fn advance(&mut self, item: Item, child: Range<Place>, token_start: Option<Place>) {
         let item = Item { dot: item.dot + 1, ..item };
-        self.arrivals.push(Arrival { item, split, token_start });
+        self.arrivals.push(Arrival { item, token_start, split: child.start, child_end: child.end });
         if self.column.seen.insert(item) {
             self.add((item, self.column.place));
         }
@@ -177,7 +185,7 @@ impl<'a> Arrivals<'a> {
             None if production.lhs == self.pipeline.start() => self.column.sentences.push(entry),
             None => {}
         }
-        self.column.stack.push(item);
+        self.column.stack.push(entry);
     }
 
     /// Adds the productions that `nonterminal` can begin with, but for those that could never take a step.
@@ -209,15 +217,21 @@ impl<'a> Arrivals<'a> {
         self.column.ahead = Some(ahead);
     }
 
-    fn tokens_ahead(&mut self) -> SmallVec<[TokenId; 4]> {
-        let (mut ahead, mut later) = (SmallVec::new(), SmallVec::<[Place; 4]>::new());
-        let mut next = Some(self.column.place);
-        while let Some(place) = next {
-            let Matching { tokens, ignored } = self.matching(place);
-            ahead.extend(tokens.iter().map(|own| own.0));
-            later.extend_from_slice(ignored);
+    /// A place, and those that ignored text leads to from it.
+    pub fn reach(&mut self, place: Place) -> SmallVec<[Place; 4]> {
+        let (mut reached, mut later) = (SmallVec::new(), SmallVec::<[Place; 4]>::from_elem(place, 1));
+        while let Some(place) = later.iter().copied().min() {
+            reached.push(place);
+            later.extend_from_slice(&self.matching(place).ignored);
             later.retain(|own| *own > place);
-            next = later.iter().copied().min();
+        }
+        reached
+    }
+
+    fn tokens_ahead(&mut self) -> SmallVec<[TokenId; 4]> {
+        let mut ahead = SmallVec::new();
+        for place in self.reach(self.column.place) {
+            ahead.extend(self.matching(place).tokens.iter().map(|own| own.0));
         }
         ahead.sort_unstable();
         ahead.dedup();

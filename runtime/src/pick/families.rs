@@ -33,14 +33,15 @@ pub(super) enum Part {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Family {
-    pub production: ProductionId,
     pub parts: [Part; 2],
     pub priority: i64,
-    /// How many symbols it covers.
-    dot: u32,
-    /// Where its first part ends and, if the second is a token, where that starts.
-    split: Place,
-    token_start: Option<Place>,
+    arrival: Arrival,
+}
+
+impl Family {
+    pub fn production(&self) -> ProductionId {
+        self.arrival.item.production
+    }
 }
 
 #[derive(Debug)]
@@ -51,6 +52,7 @@ pub(super) struct Node {
     pub priority: i64,
     pub is_weighed: bool,
     pub is_open: bool,
+    is_finished: bool,
     start: Place,
     end: Place,
 }
@@ -64,7 +66,7 @@ pub(super) struct Families<'a> {
     /// For each node of the forest, once it is known: where its last token ends, if it has any.
     ends: Vec<Option<Option<Place>>>,
     is_by_offset: bool,
-    arrivals: Arrivals<'a>,
+    pub arrivals: Arrivals<'a>,
     family_count: usize,
     work: usize,
 }
@@ -150,7 +152,7 @@ impl<'a> Families<'a> {
 
     fn node(&mut self, key: [u32; 4], source: Option<NodeId>) -> NodeIndex {
         *self.indices.entry(key).or_insert_with(|| {
-            let (families, is_weighed, is_open) = Default::default();
+            let (families, is_weighed, is_open, is_finished) = Default::default();
             let [.., start, end] = key;
             self.nodes.push(Node {
                 families,
@@ -158,6 +160,7 @@ impl<'a> Families<'a> {
                 priority: UNWEIGHED,
                 is_weighed,
                 is_open,
+                is_finished,
                 start,
                 end,
             });
@@ -165,96 +168,87 @@ impl<'a> Families<'a> {
         })
     }
 
-    fn nonterminal(&mut self, source: NodeId, start: Place, end: Place) -> NodeIndex {
+    pub fn nonterminal(&mut self, source: NodeId, start: Place, end: Place) -> NodeIndex {
         let nonterminal = self.forest.store()[source].nonterminal().expect("it is no tail");
         self.node([nonterminal.0, 0, start, end], Some(source))
     }
 
-    /// Makes the families of a nonterminal, and of the beginnings of its productions that are new.
-    pub fn expand(&mut self, index: NodeIndex) -> Result<(), LimitExceeded> {
-        let Node { source: Some(source), start, ref families, .. } = self[index] else {
-            return Ok(());
-        };
-        if !families.is_empty() {
-            return Ok(());
-        }
-        let (store, first_new) = (self.forest.store(), self.nodes.len());
-        let (mut pending, mut seen) =
-            (SmallVec::<[_; 4]>::from_elem((source, start), 1), HashSet::new());
+    /// Each symbol of each reading of a node that starts at `start`, with the child that it stands for.
+    pub fn steps(&mut self, source: NodeId, start: Place) -> Result<SmallVec<[(Arrival, Child); 4]>, LimitExceeded> {
+        let (store, mut steps) = (self.forest.store(), SmallVec::new());
+        let (mut pending, mut seen) = (SmallVec::<[_; 4]>::from_elem((source, start), 1), HashSet::new());
         while let Some((id, from)) = pending.pop() {
             let (dot, readings) = (store[id].dot() as u32, store.readings_of(id));
             for &RawReading { production, first, rest } in readings {
-                self.spend(0)?;
-                let dot = dot + u32::from(first != Child::NONE);
-                let to = self.add_family((index, first_new), production, dot, from, first);
+                self.spend(size_of_val(&steps[..]))?;
+                let mut step = |dot, split, child: Child| {
+                    let (item, child_end) = (Item { production, dot, start }, self.end_of(child).unwrap_or(split));
+                    let token_start = child.token().map(|token| self.places(token).0);
+                    steps.push((Arrival { item, token_start, split, child_end }, child));
+                    child_end
+                };
+                let to = step(dot + u32::from(first != Child::NONE), from, first);
                 match rest.node().filter(|&tail| store[tail].dot() > 0) {
                     // On the only way through a node, no tail is met twice.
-                    Some(tail) if readings.len() == 1 && seen.is_empty() || seen.insert(tail) => {
-                        pending.push((tail, to))
-                    }
-                    None if rest != Child::NONE => {
-                        _ = self.add_family((index, first_new), production, dot + 1, to, rest)
-                    }
+                    Some(tail) if readings.len() == 1 && seen.is_empty() || seen.insert(tail) => pending.push((tail, to)),
+                    None if rest != Child::NONE => _ = step(dot + 2, to, rest),
                     _ => {}
                 }
             }
         }
-        (first_new as u32..self.nodes.len() as u32)
-            .chain([index])
-            .try_for_each(|own| self.drop_unknown(own))
+        Ok(steps)
     }
 
-    /// Adds the family that `child` ends, as symbol `dot` of a reading of `whole`. Returns where it ends.
-    fn add_family(
-        &mut self,
-        (whole, first_new): (NodeIndex, usize),
-        production: ProductionId,
-        dot: u32,
-        split: Place,
-        child: Child,
-    ) -> Place {
-        let (start, end) = (self[whole].start, self.end_of(child).unwrap_or(split));
+    /// Makes the families of a nonterminal, and of the beginnings of its productions that are new.
+    pub fn expand(&mut self, index: NodeIndex) -> Result<(), LimitExceeded> {
+        let Node { source: Some(source), start, is_finished: false, .. } = self[index] else { return Ok(()) };
+        let first_new = self.nodes.len();
+        for (arrival, child) in self.steps(source, start)? {
+            self.add_family(source, arrival, arrival.child_end, child);
+        }
+        self.finish(index)?;
+        self.finish_from(first_new)
+    }
+
+    /// Adds the family that `child` ends, in a reading of `source`, to the node that ends at `end`.
+    pub fn add_family(&mut self, source: NodeId, arrival: Arrival, end: Place, child: Child) {
+        let Arrival { item: Item { production, dot, start }, split, child_end, .. } = arrival;
         let owner = match dot as usize == self.forest.grammar()[production].rhs.len() {
-            true => Some(whole).filter(|_| end == self[whole].end),
-            false => Some(self.node([production.0, dot, start, end], None))
-                .filter(|&own| own as usize >= first_new),
+            true => self.nonterminal(source, start, end),
+            false => self.node([production.0, dot, start, end], None),
         };
-        let Some(owner) = owner else { return end };
+        if self[owner].is_finished {
+            return;
+        }
         let left = (dot > 1).then(|| self.node([production.0, dot - 1, start, split], None));
         let right = match child.node() {
             Some(id) if self.forest.store()[id].plain().is_some() => Part::Plain(id),
-            Some(id) => Part::Node(self.nonterminal(id, split, end)),
+            Some(id) => Part::Node(self.nonterminal(id, split, child_end)),
             None => child.token().map_or(Part::Nothing, Part::Token),
         };
-        let token_start = child.token().map(|token| self.places(token).0);
         let parts = [left.map_or(Part::Nothing, Part::Node), right];
-        self[owner].families.push(Family {
-            production,
-            parts,
-            priority: UNWEIGHED,
-            dot,
-            split,
-            token_start,
-        });
+        self[owner].families.push(Family { parts, priority: UNWEIGHED, arrival });
         self.family_count += 1;
-        end
+    }
+
+    /// Finishes the nodes from this one on that have families.
+    pub fn finish_from(&mut self, first: usize) -> Result<(), LimitExceeded> {
+        for index in first as u32..self.nodes.len() as u32 {
+            if !self[index].families.is_empty() {
+                self.finish(index)?;
+            }
+        }
+        Ok(())
     }
 
     /// Drops repeats. And where two stacks skip to one token, Lark keeps only the one that came first.
-    fn drop_unknown(&mut self, index: NodeIndex) -> Result<(), LimitExceeded> {
+    fn finish(&mut self, index: NodeIndex) -> Result<(), LimitExceeded> {
+        self[index].is_finished = true;
         let families = &mut self[index].families;
-        if families.len() < 2 {
-            return Ok(());
-        }
-        let key = |own: &Family| (own.production, own.token_start, own.split);
-        families.sort_by_key(key);
-        families.dedup_by_key(|own| key(own));
-        let meet = |pair: &[Family]| {
-            pair[0].token_start.is_some()
-                && (pair[0].production, pair[0].token_start)
-                    == (pair[1].production, pair[1].token_start)
-        };
-        if families.windows(2).any(meet) {
+        families.sort_by_key(|own| own.arrival);
+        families.dedup_by_key(|own| own.arrival);
+        let token = |own: &Family| own.arrival.token_start.map(|start| (own.production(), start));
+        if families.windows(2).any(|pair| token(&pair[0]).is_some() && token(&pair[0]) == token(&pair[1])) {
             let times = self.times(index)?;
             if times.iter().any(Option::is_some) {
                 let mut times = times.into_iter();
@@ -264,39 +258,26 @@ impl<'a> Families<'a> {
         Ok(())
     }
 
-    /// When Lark comes upon each family of a node, if it does.
+    /// When Lark comes upon each family of a node, among those of its production, if it does.
     fn times(&mut self, index: NodeIndex) -> Result<Vec<Option<usize>>, LimitExceeded> {
-        let Node { ref families, start, end, .. } = self.nodes[index as usize];
-        let mut times = HashMap::new();
-        for (time, arrival) in
-            self.arrivals.at(end)?.iter().enumerate().filter(|own| own.1.item.start == start)
-        {
-            times.entry(*arrival).or_insert(time);
-        }
-        let time = |&Family { production, dot, split, token_start, .. }: &Family| match dot {
-            0 => Some(0),
-            _ => times
-                .get(&Arrival { item: Item { production, dot, start }, split, token_start })
-                .copied(),
+        let Node { ref families, end, .. } = self.nodes[index as usize];
+        let time = |Family { arrival, .. }: &Family| match arrival.item.dot {
+            0 => Ok(Some(0)),
+            _ => Ok(self.arrivals.of(arrival.item, end)?.iter().position(|own| own == arrival)),
         };
-        Ok(families.iter().map(time).collect())
+        families.iter().map(time).collect()
     }
 
     /// Puts the families of a node in the order in which Lark tries them. Only the first needs to be right
     /// where no cycle can make it fail.
     pub fn sort(&mut self, index: NodeIndex) -> Result<(), LimitExceeded> {
         self.expand(index)?;
-        if self[index].families.len() < 2 {
-            return Ok(());
-        }
         // The productions of a rule are numbered in Lark's order.
-        let key = |own: &Family| (own.dot == 0, Reverse(own.priority), own.production);
+        let key = |own: &Family| (own.arrival.item.dot == 0, Reverse(own.priority), own.production());
         let counted = if self.has_cycles { usize::MAX } else { 1 };
         self[index].families.sort_by_key(key);
-        if self[index].families.windows(2).take(counted).any(|pair| key(&pair[0]) == key(&pair[1]))
-        {
-            let mut timed: Vec<_> =
-                self.times(index)?.into_iter().zip(&self[index].families).collect();
+        if self[index].families.windows(2).take(counted).any(|pair| key(&pair[0]) == key(&pair[1])) {
+            let mut timed: Vec<_> = self.times(index)?.into_iter().zip(&self[index].families).collect();
             timed.sort_by_key(|&(time, own)| (key(own), time.unwrap_or(usize::MAX)));
             self[index].families = timed.into_iter().map(|own| *own.1).collect();
         }

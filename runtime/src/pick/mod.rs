@@ -7,8 +7,10 @@
 
 mod arrivals;
 mod families;
+mod shifted;
 mod weigh;
 
+use billhook_filters::{Filter, Preferences};
 use billhook_grammar::LimitExceeded;
 use billhook_sppf::layout::Child;
 use billhook_sppf::{Derivation, Forest};
@@ -23,21 +25,33 @@ impl Pipeline {
         mut forest: Forest<'t>,
         is_lexed: bool,
     ) -> Result<Forest<'t>, LimitExceeded> {
-        if forest.is_ambiguous() {
-            let mut families = Families::new(self, &forest, is_lexed);
-            let root = families.root()?;
-            weigh::weigh(&mut families, root)?;
-            match choose(&mut families, root)? {
-                Some(steps) => forest.keep_only(&steps),
-                None => forest = Forest::of_tree(first_tree(forest)?, self.budget()),
-            }
+        if !forest.is_ambiguous() {
+            return Ok(forest);
         }
+        let is_shifted = shifted::may_be_shifted(self, &forest, is_lexed);
+        if is_shifted {
+            forest.unpack()?;
+        }
+        let mut families = Families::new(self, &forest, is_lexed);
+        let root = if is_shifted { families.shifted_root()? } else { families.root()? };
+        weigh::weigh(&mut families, root)?;
+        let Some(steps) = choose(&mut families, root)? else {
+            let (budget, tree) = (forest.budget().clone(), forest.into_first_tree());
+            return Ok(Forest::of_tree(tree.expect("an ambiguous forest has trees")?, budget));
+        };
+        forest.keep_only(&steps);
         Ok(forest)
     }
-}
 
-fn first_tree(forest: Forest<'_>) -> Result<billhook_sppf::Tree<'_>, LimitExceeded> {
-    forest.into_first_tree().expect("an ambiguous forest has trees")
+    /// What the preferences leave of a forest. Where a Lark grammar's priorities leave one tree, it is Lark's,
+    /// which is not always the heaviest.
+    pub fn preferred<'t>(&self, forest: Forest<'t>, is_lexed: bool) -> Result<Forest<'t>, LimitExceeded> {
+        let grammar = self.grammar();
+        let has_priorities = grammar.lark.is_some() && !grammar.declarations.weights.is_empty();
+        let whole = (has_priorities && forest.is_ambiguous()).then(|| forest.clone());
+        let left = Preferences.apply(forest, &mut ())?;
+        whole.filter(|_| !left.is_ambiguous()).map_or(Ok(left), |whole| self.pick(whole, is_lexed))
+    }
 }
 
 /// A node that is being tried.
@@ -85,7 +99,7 @@ fn choose(
             done => {
                 let step = done
                     .zip(node.source)
-                    .map(|((family, _), like)| Derivation::Node(family.production, like));
+                    .map(|((family, _), like)| Derivation::Node(family.production(), like));
                 steps.extend(step);
                 has_failed = done.is_none();
                 families[attempt.node].is_open = false;

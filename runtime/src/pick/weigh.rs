@@ -55,7 +55,7 @@ pub(super) fn weigh(families: &mut Families, root: NodeIndex) -> Result<(), Limi
             Part::Plain(id) => *plain.entry(id).or_insert_with(|| of_plain(id)),
         };
         let before = match (seen % 2, own.source) {
-            (0, Some(_)) => of_rule(family.production),
+            (0, Some(_)) => of_rule(family.production()),
             (0, None) => 0,
             _ => family.priority,
         };

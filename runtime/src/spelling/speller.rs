@@ -105,7 +105,7 @@ impl<'l> Speller<'l> {
     /// The readings at a place of `text` for a parser that can only take `token`, if it has a say.
     fn read_alone(&self, token: TokenId, text: &str, at: usize) -> Option<TokenReadings> {
         let read = || Scanner::new(self.lexer, text).next(within_line(at), &mut only(token));
-        self.lexer.follows_parser().then(read)
+        (self.lexer.follows_parser() || self.lexer.is_lark()).then(read)
     }
 
     /// Whether `token` takes a part of `next` wherever they touch, whichever of its texts each has.

@@ -5,7 +5,7 @@ use clap::Args;
 use crate::options::GrammarOptions;
 use crate::output::{Outcome, Status, Streams};
 
-/// Print a Yacc grammar in the .bh notation, with its precedence restated between productions
+/// Print a Yacc or Lark grammar in the .bh notation, with its precedence restated
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
