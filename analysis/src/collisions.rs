@@ -33,10 +33,17 @@ pub(crate) fn collisions<'g>(pipeline: &Pipeline, generator: &'g Generator) -> V
     let lexing: Vec<_> = automaton.states().filter(follows_token).collect();
     let has_action = |state, token| !table.raw_actions(state, token).is_empty();
     let mut found = Vec::new();
-    for (owner, word) in grammar.token_ids().filter_map(|id| Some((id, generator.speller().word(id)?))) {
-        let own: Vec<_> = lexing.iter().copied().filter(|&state| has_action(state, owner)).collect();
-        for (rival, end) in Scanner::new(pipeline.lexer(), word).matching(0).filter(|own| own.0 != owner) {
-            let is_tried = |&state: &StateId| lark.terminals[rival.index()].is_ignored() || has_action(state, rival);
+    for (owner, word) in
+        grammar.token_ids().filter_map(|id| Some((id, generator.speller().word(id)?)))
+    {
+        let own: Vec<_> =
+            lexing.iter().copied().filter(|&state| has_action(state, owner)).collect();
+        for (rival, end) in
+            Scanner::new(pipeline.lexer(), word).matching(0).filter(|own| own.0 != owner)
+        {
+            let is_tried = |&state: &StateId| {
+                lark.terminals[rival.index()].is_ignored() || has_action(state, rival)
+            };
             let states = own.iter().copied().filter(is_tried).collect();
             found.push(Collision { owner, word, rival, is_whole: end == word.len(), states });
         }
@@ -52,12 +59,15 @@ pub(crate) fn inputs(pipeline: &Pipeline, generator: &Generator) -> Vec<String> 
         let through = |state, token| {
             let action: Action = *table.raw_actions(state, token).first()?;
             let sentence = generator.shortest_through(state, token, action)?;
-            generator.speller().spell_as(sentence.iter().map(|&own| (own, (own == token).then_some(word))))
+            generator
+                .speller()
+                .spell_as(sentence.iter().map(|&own| (own, (own == token).then_some(word))))
         };
         for &state in states.iter().take(MAX_STATES) {
             let plain = through(state, owner);
             texts.extend(plain.as_ref().map(|text| text.replace(&format!("{word} "), word)));
-            texts.extend(plain.into_iter().chain(is_whole.then(|| through(state, rival)).flatten()));
+            texts
+                .extend(plain.into_iter().chain(is_whole.then(|| through(state, rival)).flatten()));
         }
     }
     texts.sort_unstable();

@@ -92,12 +92,30 @@ impl Grammar {
 
     /// Which productions occur in some tree of one of `roots`.
     pub fn useful(&self, roots: impl IntoIterator<Item = NonterminalId>) -> Vec<bool> {
-        let productive = self.productions.iter().filter(|p| self.productive(p));
+        self.reached(roots, |production| self.productive(production))
+    }
+
+    /// Which productions an automaton for `start` has: the useful ones or, as in Lark, all that are reached.
+    pub fn in_automaton(&self, start: NonterminalId) -> Vec<bool> {
+        self.reached([start], |production| self.counts(production))
+    }
+
+    /// A production that derives nothing can still lead Lark's LALR parser astray.
+    fn counts(&self, production: &Production) -> bool {
+        self.lark.is_some() || self.productive(production)
+    }
+
+    fn reached(
+        &self,
+        roots: impl IntoIterator<Item = NonterminalId>,
+        counts: impl Fn(&Production) -> bool,
+    ) -> Vec<bool> {
+        let productive = self.productions.iter().filter(|p| counts(p));
         let edges: Vec<_> =
             productive.flat_map(|p| p.arguments().map(|child| (p.lhs.0, child.0))).collect();
         let reached = Graph::new(self.nonterminals.len(), &edges)
             .reachable(roots.into_iter().map(NonterminalId::index));
-        self.productions.iter().map(|p| reached[p.lhs.index()] && self.productive(p)).collect()
+        self.productions.iter().map(|p| reached[p.lhs.index()] && counts(p)).collect()
     }
 
     /// A graph from each nonterminal to those with a production that has it among the symbols
@@ -115,7 +133,7 @@ impl Grammar {
     pub fn first_sets(&self) -> FirstSets {
         let mut rows = BitRows::new(self.nonterminals.len(), self.tokens.len());
         let mut edges = Vec::new();
-        for production in self.productions.iter().filter(|p| self.productive(p)) {
+        for production in self.productions.iter().filter(|p| self.counts(p)) {
             for symbol in self.leading(&production.rhs) {
                 match symbol {
                     Symbol::Token(t) => {

@@ -89,15 +89,18 @@ impl Lexer {
             immediates.push((id, TokenSet::new(grammar, |own| own == id, limits, vector)?));
         }
         let traits = |token| TokenTraits::of(token, !immediates.is_empty());
-        let lexed = grammar.lark_lexing().map(|lark| lark.lexed_terminals(grammar, start));
-        let is_main = |id: TokenId| match &lexed {
-            Some(lexed) => lexed.get(id.index()) == Some(&true),
-            None => grammar[id].scope != Scope::Immediate,
+        let lark =
+            grammar.lark_lexing().map(|lark| LarkTerminals::new((grammar, lark), start, limits));
+        let (main, lark) = match lark.transpose()? {
+            Some((main, lark)) => (main, Some(lark)),
+            None => (
+                TokenSet::new(grammar, |id| grammar[id].scope != Scope::Immediate, limits, vector)?,
+                None,
+            ),
         };
-        let main = TokenSet::new(grammar, is_main, limits, vector)?;
         Ok(Lexer {
-            lark: grammar.lark_lexing().map(|lark| LarkTerminals::new(lark, &main)),
             main,
+            lark,
             kinds: grammar.tokens.iter().map(traits).collect(),
             immediates,
             indentation: grammar.indentation(),

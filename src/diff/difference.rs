@@ -189,7 +189,9 @@ impl Difference {
             }
             DifferenceCause::Soft(token) if diff.parser.grammar.model().lark.is_some() => {
                 let token = diff.parser.grammar.model().symbol_text(Symbol::Token(token));
-                let note = format!("Lark's contextual lexer reads {token} here, and its Earley parser does not");
+                let note = format!(
+                    "Lark's contextual lexer reads {token} here, and its Earley parser does not"
+                );
                 difference.notes.push(("cause", note));
             }
             DifferenceCause::Soft(token) => {
@@ -281,7 +283,9 @@ fn title(diff: &Diff, explained: &Explained) -> String {
     match explained.kind {
         Kind::Lost => format!("{other} rejects {input}"),
         Kind::Extra => format!("{other} accepts {input}"),
-        Kind::Tree if diff.parser.grammar.model().lark.is_some() => format!("{other} gives another tree than Lark's Earley parser for {input}"),
+        Kind::Tree if diff.parser.grammar.model().lark.is_some() => {
+            format!("{other} gives another tree than Lark's Earley parser for {input}")
+        }
         Kind::Tree => format!("{other} gives a wrong tree for {input}"),
         Kind::Ambiguous => {
             let trees = explained.trees.as_ref().filter(|count| !count.is_infinite());

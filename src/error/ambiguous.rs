@@ -181,7 +181,9 @@ fn advice(advice: &Advice) -> String {
             "declare the precedence of {} with %left, %right or %nonassoc; later lines bind tighter",
             tokens.join(" and ")
         ),
-        Advice::Pick { has_fixes: true } => "Lark picks one without a word; `--pick` gives its tree".to_owned(),
+        Advice::Pick { has_fixes: true } => {
+            "Lark picks one without a word; `--pick` gives its tree".to_owned()
+        }
         Advice::Pick { has_fixes: false } => {
             "Lark picks one without a word; `--pick` gives its tree. No priority tells\n\
             these apart, so to choose, change the rules so that only one fits"

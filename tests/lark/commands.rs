@@ -16,10 +16,13 @@ fn general(source: &str) -> Parser {
 
 #[test]
 fn each_fix_selects_its_reading() {
-    for source in ["start: a | b\na: /x/\n?b: \"x\" | \"y\" -> y", "start: A | B -> b\nA: /x/\nB: \"x\""] {
+    for source in
+        ["start: a | b\na: /x/\n?b: \"x\" | \"y\" -> y", "start: A | B -> b\nA: /x/\nB: \"x\""]
+    {
         let error = general(source).parse("x").unwrap_err();
         let fixes = error.ambiguity().unwrap().ambiguities()[0].fixes().iter();
-        let fixed = |line: &str| general(&format!("{source}\n{line}")).parse("x").unwrap().to_string();
+        let fixed =
+            |line: &str| general(&format!("{source}\n{line}")).parse("x").unwrap().to_string();
         let trees: Vec<_> = fixes.map(|fix| fixed(fix.declaration())).collect();
         assert!(trees.len() == 2 && trees[0] != trees[1], "{trees:?}");
     }
@@ -56,7 +59,9 @@ fn diff_reports_only_what_the_two_parsers_show() {
 fn a_conversion_keeps_the_trees_or_warns() {
     let source = "!start: (pair{NAME} | word)+ _rest?\n!pair{x}: x \"=\" x\n!word.-1: \"if\"i | NAME -> name\n\
         !_rest: \";\" /[0-9]\\w*/~2\nNAME.1: /[a-z]/\n%ignore / /";
-    let convert = |source: &str| read(source, Options::default()).unwrap().convert(&Limits::default()).unwrap();
+    let convert = |source: &str| {
+        read(source, Options::default()).unwrap().convert(&Limits::default()).unwrap()
+    };
     let conversion = convert(source);
     assert!(conversion.warnings().is_empty(), "{:?}", conversion.warnings());
     let converted = Parser::new(&Grammar::new(conversion.text()).unwrap()).unwrap();
@@ -72,7 +77,8 @@ fn every_command_reads_a_lark_file() {
     std::fs::create_dir(scratch.path().join("lib")).unwrap();
     scratch.write("lib/words.lark", "WORD: /[a-z]+/");
     scratch.write("g.lark", "\u{feff}start: WORD (\",\" WORD)*\r\n%import words.WORD\r\n");
-    let run = |command: &[&str]| scratch.run(&[command, &["g.lark", "--import-path", "lib"]].concat());
+    let run =
+        |command: &[&str]| scratch.run(&[command, &["g.lark", "--import-path", "lib"]].concat());
     for command in ["check", "diff", "gen", "table", "convert"] {
         let ran = run(&[command]);
         assert!(ran.status == 0 && !ran.out.is_empty(), "{command}: {ran:?}");

@@ -11,7 +11,9 @@ const LIST: &str = "start: \"[\" [NAME \",\" NAME] \"]\"\nNAME: /[a-z]+/\n%ignor
 fn a_derivation_has_filtered_tokens_and_placeholders() {
     let parser = parser(LIST, Options::default(), Engine::Glr).unwrap();
     let events = lark::derivation(&parser.parse("[ ]").unwrap());
-    let [Event::Token { terminal, .. }, Event::Token { span, .. }, Event::Reduce { rule }] = &events[..] else {
+    let [Event::Token { terminal, .. }, Event::Token { span, .. }, Event::Reduce { rule }] =
+        &events[..]
+    else {
         panic!("{events:?}");
     };
     let rule = &lark::rules(parser.grammar())[*rule];
@@ -23,7 +25,8 @@ fn a_derivation_has_filtered_tokens_and_placeholders() {
 fn a_failed_parse_says_what_was_expected() {
     let parser = parser(LIST, Options::default(), Engine::Glr).unwrap();
     let stuck = lark::expected(&parser, "[a  b").unwrap();
-    let names: Vec<_> = stuck.expected().iter().map(|&own| lark::terminals(parser.grammar())[own].name()).collect();
+    let names: Vec<_> =
+        stuck.expected().iter().map(|&own| lark::terminals(parser.grammar())[own].name()).collect();
     assert_eq!((stuck.offset(), names), (Some(4), vec!["COMMA"]));
     assert_eq!(lark::expected(&parser, "[a ").unwrap().offset(), None);
     assert!(lark::expected(&parser, "[]").is_none());
@@ -32,7 +35,8 @@ fn a_failed_parse_says_what_was_expected() {
 #[test]
 fn tokens_can_be_dropped_between_the_lexer_and_the_parser() {
     let parser = parser(LIST, Options::default(), Engine::Lr).unwrap();
-    let (mut run, mut dropped, mut reduced) = (Interactive::new(&parser, "[ ,]").unwrap(), Vec::new(), 0);
+    let (mut run, mut dropped, mut reduced) =
+        (Interactive::new(&parser, "[ ,]").unwrap(), Vec::new(), 0);
     while let Some(token) = run.next_token().unwrap() {
         match token.is_expected() && !token.is_ignored() {
             true => assert!(run.feed(token.terminal(), |_| reduced += 1).unwrap()),

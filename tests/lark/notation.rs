@@ -37,12 +37,19 @@ fn imports_are_renamed_and_can_be_changed() {
     let module = "item: _inner -> it\n_inner: WORD other\nother: \"!\"\nWORD: PART+\nPART: \"a\"\n%ignore \" \"";
     let tree = |lines: &str, input: &str| {
         let reader = Grammar::reader().name("here/main.lark").imports(move |path| {
-            (path.to_str() == Some("here/lib/m.lark")).then(|| module.into()).ok_or(std::io::ErrorKind::NotFound.into())
+            (path.to_str() == Some("here/lib/m.lark"))
+                .then(|| module.into())
+                .ok_or(std::io::ErrorKind::NotFound.into())
         });
-        let grammar = reader.read_lark(&format!("start: item\n%import .lib.m (item, PART)\n{lines}")).unwrap();
+        let grammar = reader
+            .read_lark(&format!("start: item\n%import .lib.m (item, PART)\n{lines}"))
+            .unwrap();
         Parser::new(&grammar).unwrap().parse(input).map(|tree| tree.to_string()).ok()
     };
-    assert_eq!(tree("%extend PART: \"b\"", "ab!").unwrap(), r#"(start (lib__m__it "ab" (lib__m__other)))"#);
+    assert_eq!(
+        tree("%extend PART: \"b\"", "ab!").unwrap(),
+        r#"(start (lib__m__it "ab" (lib__m__other)))"#
+    );
     assert_eq!(tree("%override PART: \"b\"", "b!"), None);
     assert_eq!(tree("%override item: PART", "a").unwrap(), r#"(start (item "a"))"#);
     assert_eq!(tree("", "a !"), None);
@@ -52,7 +59,10 @@ fn imports_are_renamed_and_can_be_changed() {
 fn terminals_get_larks_names_and_patterns() {
     let source = "start: \"if\" (\"==\" (/x/)) \"+\" \"If\" N\nN: \"a\"i | \"b.\"+\n%ignore \" \"";
     let grammar = read(source, Options::default()).unwrap();
-    let names: Vec<_> = lark::terminals(&grammar).iter().map(|own| (own.name(), own.regexp().unwrap_or(""))).collect();
+    let names: Vec<_> = lark::terminals(&grammar)
+        .iter()
+        .map(|own| (own.name(), own.regexp().unwrap_or("")))
+        .collect();
     let wanted = [
         ("$END", ""),
         ("N", r"(?:(?:b\.)+|(?i:a))"),
@@ -87,7 +97,11 @@ fn patterns_are_pythons() {
     for (pattern, input, matched) in cases {
         let source = format!("start: T REST?\nT.2: {pattern}\nREST: /.+/s");
         let parser = parser(&source, Options::default(), Engine::Lr).unwrap();
-        assert_eq!(parser.parse(input).unwrap().root().children().next().unwrap().text(), matched, "{pattern}");
+        assert_eq!(
+            parser.parse(input).unwrap().root().children().next().unwrap().text(),
+            matched,
+            "{pattern}"
+        );
     }
 }
 
@@ -133,12 +147,19 @@ fn some_faults_depend_on_the_parser() {
 #[test]
 fn huge_grammars_get_an_error() {
     on_a_small_stack(2048, || {
-        let chain = |line: &dyn Fn(usize) -> String, count| (0..count).map(line).collect::<String>();
+        let chain =
+            |line: &dyn Fn(usize) -> String, count| (0..count).map(line).collect::<String>();
         let sources = [
             format!("start: {}\"a\"{}", "[".repeat(5000), "]".repeat(5000)),
             format!("start: /{}a{}/", "(".repeat(5000), ")".repeat(5000)),
-            format!("start: A0\n{}A5000: \"a\"", chain(&|at| format!("A{at}: A{}\n", at + 1), 5000)),
-            format!("start: A0\n{}A60: \"a\"", chain(&|at| format!("A{at}: A{0} A{0}\n", at + 1), 60)),
+            format!(
+                "start: A0\n{}A5000: \"a\"",
+                chain(&|at| format!("A{at}: A{}\n", at + 1), 5000)
+            ),
+            format!(
+                "start: A0\n{}A60: \"a\"",
+                chain(&|at| format!("A{at}: A{0} A{0}\n", at + 1), 60)
+            ),
             format!("start: {}", chain(&|at| format!("\"a{at}\"? "), 60)),
         ];
         let limits = billhook::Limits::default().table(1 << 20).lexer(1 << 20);

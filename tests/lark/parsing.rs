@@ -33,7 +33,8 @@ fn the_dynamic_lexer_reads_an_ignored_terminal_where_a_rule_has_it() {
 
 #[test]
 fn the_complete_lexer_tries_shorter_matches() {
-    let (source, complete) = ("start: /a+/ \"ab\"", Options::default().lexer(Lexer::DynamicComplete));
+    let (source, complete) =
+        ("start: /a+/ \"ab\"", Options::default().lexer(Lexer::DynamicComplete));
     assert_eq!(outcome(source, complete, Engine::Glr, "aaab"), r#"(start "aa")"#);
     assert!(earley(source, "aaab").starts_with("unexpected"));
 }
@@ -50,7 +51,8 @@ fn priorities_choose_under_both_engines_and_leave_no_ambiguity() {
     let source = "start: a | b\na: \"x\"\nb.2: \"x\"";
     assert_eq!(both(source, "x"), "(start (b))");
     let unpicked = |priority| {
-        let parser = Parser::new(&read(source, Options::default().priority(priority)).unwrap()).unwrap();
+        let parser =
+            Parser::new(&read(source, Options::default().priority(priority)).unwrap()).unwrap();
         parser.parse("x").map(|tree| tree.to_string()).map_err(|error| error.kind())
     };
     assert_eq!(unpicked(Priority::Normal).unwrap(), "(start (b))");
@@ -76,9 +78,30 @@ fn a_recursive_start_is_carried_past_ignored_text() {
 }
 
 #[test]
+fn a_rule_that_derives_nothing_still_leads_lalr_astray() {
+    let source = "start: a \"y\" | endless\na: \"x\"\nendless: \"x\" \"y\" endless";
+    assert_eq!(earley(source, "xy"), "(start (a))");
+    assert_eq!(lalr(source, "xy"), "unexpected end of input");
+}
+
+#[test]
+fn terminals_that_are_too_much_for_one_dfa_get_several() {
+    let terminals: Vec<_> =
+        ('a'..='l').map(|own| format!("/[a-z]*{own}[a-z]*!/ -> {own}")).collect();
+    let grammar = read(&format!("start: {}", terminals.join(" | ")), Options::default()).unwrap();
+    let parser = Parser::builder(&grammar)
+        .limits(billhook::Limits::default().lexer(100_000))
+        .build()
+        .unwrap();
+    assert_eq!(parser.parse("xkx!").unwrap().root().label(), "k");
+    assert_eq!(parser.forest("lag!").unwrap().count().to_u64(), Some(3));
+}
+
+#[test]
 fn an_indenter_makes_blocks() {
     let source = "start: line+\nline: /[a-z]/ [\"(\" \")\"] _NL [_IN line+ _OUT]\n_NL: /\\n */+\n%declare _IN _OUT";
-    let options = Options::default().indenter(Indenter::new("_NL", "_IN", "_OUT").brackets(["LPAR"], ["RPAR"]));
+    let options = Options::default()
+        .indenter(Indenter::new("_NL", "_IN", "_OUT").brackets(["LPAR"], ["RPAR"]));
     for engine in [Engine::Glr, Engine::Lr] {
         let parse = |input| outcome(source, options.clone(), engine, input);
         let tree = r#"(start (line "a" (line "b" (line "c"))) (line "d" (line "e")))"#;
@@ -100,6 +123,9 @@ fn colliding_terminals_stay_on_the_fast_path_where_one_can_be_taken() {
 fn depth_overflows_no_stack() {
     on_a_small_stack(256, || {
         let source = "?start: \"(\" start \")\" | a | b\na: \"x\"\nb: \"x\"";
-        assert_eq!(earley(source, &format!("{}x{}", "(".repeat(20_000), ")".repeat(20_000))), "(a)");
+        assert_eq!(
+            earley(source, &format!("{}x{}", "(".repeat(20_000), ")".repeat(20_000))),
+            "(a)"
+        );
     });
 }

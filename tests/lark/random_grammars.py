@@ -146,8 +146,10 @@ class RandomGrammar:
             aliases = [f" -> n{index}" if name[0] != "_" and self.one_in(4) else "" for index in range(9)]
             return self.rng.choice([" | ", "\n  | "]).join(map(str.__add__, map(notation, alternatives), aliases))
 
-        # The last alternative makes sure that the rule derives something.
-        alternatives = [self.sequence(2) for _ in range(self.rng.randint(1, 2))] + [self.rng.choice(self.literals)]
+        alternatives = [self.sequence(2) for _ in range(self.rng.randint(1, 2))]
+        # Without this one, a rule may derive nothing.
+        if name == "start" or not self.one_in(4):
+            alternatives.append(self.rng.choice(self.literals))
         self.rng.shuffle(alternatives)
         self.lines.append(f"{self.modifiers(name)}{self.priority()}: {written(alternatives)}")
         if self.one_in(12):

@@ -36,7 +36,9 @@ fn settled(tester: &Tester) -> Vec<Box<Problem>> {
                 let best = reductions().max_by_key(|&id| priority(id)).unwrap_or(other);
                 match reductions().any(|id| id != best && priority(id) == priority(best)) {
                     true => "refuses the grammar".to_owned(),
-                    false => format!("prefers `{}` by its priority", grammar[grammar[best].lhs].name),
+                    false => {
+                        format!("prefers `{}` by its priority", grammar[grammar[best].lhs].name)
+                    }
                 }
             }
         };
@@ -57,23 +59,38 @@ fn shadowed(tester: &Tester) -> Vec<Box<Problem>> {
         let mut scanner = Scanner::new(pipeline.lexer(), word);
         scanner.serve_one_stack();
         let end = states.iter().find_map(|&state: &StateId| {
-            let has_action = &mut |token| !pipeline.raw_table().raw_actions(state, token).is_empty();
-            scanner.first_match(0, has_action).filter(|found| found.kind == rival).map(|found| found.end)
+            let has_action =
+                &mut |token| !pipeline.raw_table().raw_actions(state, token).is_empty();
+            scanner
+                .first_match(0, has_action)
+                .filter(|found| found.kind == rival)
+                .map(|found| found.end)
         })?;
         let [name, other] = [owner, rival].map(|id| grammar.symbol_text(Symbol::Token(id)));
         let [text, part] = [word, &word[..end]].map(|text| quoted(&shortened(text, 40)));
         let what = if end == word.len() { text } else { format!("the {part} of {text}") };
-        let mut message = format!("{other} shadows {name}: where both can stand, Lark's LALR parser reads {what} as {other}");
+        let mut message = format!(
+            "{other} shadows {name}: where both can stand, Lark's LALR parser reads {what} as {other}"
+        );
         // The first in rank wins wherever it matches, so it must leave the rival's text alone.
         if !all.iter().any(|own| (own.owner, own.rival) == (rival, owner)) {
             let priority = lark.terminals[rival.index()].priority().max(0) + 1;
             let definition = lark.terminals[owner.index()].definition;
-            let line = definition.and_then(|own| lark.override_line(&grammar.source, own, priority));
-            let named = || format!("{}.{priority}: {name}", lark.terminals[owner.index()].name().trim_start_matches('_'));
+            let line =
+                definition.and_then(|own| lark.override_line(&grammar.source, own, priority));
+            let named = || {
+                format!(
+                    "{}.{priority}: {name}",
+                    lark.terminals[owner.index()].name().trim_start_matches('_')
+                )
+            };
             let line = line.or_else(|| grammar[owner].anonymous.then(named));
             message.extend(line.map(|line| format!("; for {name}, add  {line}")));
         }
-        Some(Problem::at(grammar[owner].span.clone(), message).related(grammar[rival].span.clone(), "this comes first"))
+        Some(
+            Problem::at(grammar[owner].span.clone(), message)
+                .related(grammar[rival].span.clone(), "this comes first"),
+        )
     };
     all.iter().filter_map(problem).collect()
 }

@@ -71,7 +71,10 @@ pub fn check(
     let pruned = pipeline.cells(Layout::Pruned)?.table();
     let (of_tokens, run_together) = match grammar.notation {
         Notation::Lark => (lark::findings(&tester), Vec::new()),
-        _ => (findings::of_tokens(written, &tester), run_together::findings(&tester, &steps(TOUCHING_STEPS))),
+        _ => (
+            findings::of_tokens(written, &tester),
+            run_together::findings(&tester, &steps(TOUCHING_STEPS)),
+        ),
     };
     let has_no_text = run_together.iter().any(|finding| finding.is_fault);
     let counts = figures_to_expect(pipeline).map(|own| (own.shift_reduce, own.reduce_reduce));
@@ -108,7 +111,9 @@ pub fn check(
             return Proof::Incomplete(text);
         }
         if grammar.notation == Notation::Lark {
-            return Proof::Unknown("Lark's lexers can read one text as several sequences of tokens".to_owned());
+            return Proof::Unknown(
+                "Lark's lexers can read one text as several sequences of tokens".to_owned(),
+            );
         }
         if has_no_text {
             return Proof::Unknown(

@@ -61,7 +61,11 @@ impl InputMix {
                 .into_iter()
                 .map(move |action| Job::Action(state, token, action))
         });
-        let colliding = if self.cover { crate::collisions::inputs(judge.pipeline, generator) } else { Vec::new() };
+        let colliding = if self.cover {
+            crate::collisions::inputs(judge.pipeline, generator)
+        } else {
+            Vec::new()
+        };
         let deadline = judge.options.deadline;
         // Finding the cover can take all the time there is, so under a deadline it waits for its turn.
         // Otherwise it is found now, to show the progress against a total.

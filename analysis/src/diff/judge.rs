@@ -200,7 +200,9 @@ impl Judge<'_> {
         };
         let (replay, is_single) = follow(forest, &trace.moves)?;
         // Lark's trees leave much out, so other moves may give the same tree, and the same moves other tokens.
-        if let Some(tree) = trace.result.as_ref().ok().filter(|_| self.pipeline.grammar().lark.is_some()) {
+        if let Some(tree) =
+            trace.result.as_ref().ok().filter(|_| self.pipeline.grammar().lark.is_some())
+        {
             let picked = forest.trees().next().transpose().map_err(Skip::Limit)?;
             if picked.is_some_and(|picked| picked.to_string() == tree.to_string()) {
                 return Ok(None);

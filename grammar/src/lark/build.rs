@@ -75,11 +75,14 @@ impl<'a> Builder<'a> {
         for own in definitions.scope.list.iter().filter(|own| !own.head.name.starts_with("__")) {
             let (head, Some(body)) = (&own.head, own.body) else { continue };
             let alternatives = definitions.bodies[body].alternatives().map(|own| own.span.clone());
-            let spans: Vec<_> = std::iter::once(head.span.start..head.priority_span.start).chain(alternatives).collect();
+            let spans: Vec<_> = std::iter::once(head.span.start..head.priority_span.start)
+                .chain(alternatives)
+                .collect();
             self.definitions.insert(&head.name, self.settings.definitions.len());
             self.settings.definitions.push(Prioritised {
                 priority: self.settings.options.priority.apply(head.priority.unwrap_or(0)),
-                written: Some(spans).filter(|all| all.iter().all(|own| own.end <= definitions.root_len)),
+                written: Some(spans)
+                    .filter(|all| all.iter().all(|own| own.end <= definitions.root_len)),
             });
         }
     }
@@ -194,7 +197,11 @@ impl<'a> Builder<'a> {
         let priority = self.settings.options.priority.apply(head.priority.unwrap_or(0));
         let declaration = (priority != 0)
             .then(|| self.grammar.declarations.add(head.span.start..head.priority_span.end));
-        let definition = self.definitions.get(self.grammar[lhs].bare_name()).copied().filter(|_| !rule.is_helper);
+        let definition = self
+            .definitions
+            .get(self.grammar[lhs].bare_name())
+            .copied()
+            .filter(|_| !rule.is_helper);
         for (order, Expansion { leaves, alias, alternative }) in expansions.into_iter().enumerate()
         {
             let (mut rhs, mut kept, mut placeholders) = (Vec::new(), Vec::new(), vec![0]);

@@ -125,7 +125,7 @@ impl<'a> Scanner<'a> {
         match self.lark.as_ref().map(|lark| &lark.undecided) {
             Some((offset, matches)) if *offset == at => matches.clone(),
             _ if at == self.text.len() => Matches::new(),
-            _ => self.main.matches(at).unwrap_or_default(),
+            _ => self.matches(at).unwrap_or_default(),
         }
     }
 
@@ -144,8 +144,9 @@ impl<'a> Scanner<'a> {
             let (token, end) = matches[index];
             let cuts = self.text[at..end].char_indices().rev().filter(|cut| cut.0 > 0);
             for (length, _) in cuts.take(if wanted(token) { usize::MAX } else { 0 }) {
+                let mut sets = std::iter::once(&mut self.main).chain(&mut self.more);
                 let shorter =
-                    self.main.match_within(at..at + length, token).map(|end| (token, end));
+                    sets.find_map(|set| Some((token, set.match_within(at..at + length, token)?)));
                 matches.extend(shorter.filter(|own| !matches.contains(own)));
             }
         }

@@ -16,7 +16,7 @@ use billhook_sppf::Budget;
 use smallvec::{SmallVec, smallvec};
 
 use crate::indent::{self, IndentFault, IndentState, Indenter, Upcoming};
-use crate::matcher::{self, Fault, SetMatcher};
+use crate::matcher::{self, Fault, Matches, SetMatcher};
 use crate::{Lexeme, Lexer};
 pub use lark::FirstMatch;
 use lark::LarkScan;
@@ -82,6 +82,8 @@ pub struct Scanner<'a> {
     main: SetMatcher<'a>,
     /// One for each immediate token.
     immediates: Vec<SetMatcher<'a>>,
+    /// For the terminals of a Lark grammar that the main set has no room for.
+    more: Vec<SetMatcher<'a>>,
     indenter: Option<Indenter>,
     lark: Option<LarkScan<'a>>,
     /// The faults of indentation so far, each by the end of its line's depth.
@@ -107,6 +109,7 @@ impl<'a> Scanner<'a> {
             text,
             main: matcher(&lexer.main),
             immediates: lexer.immediates.iter().map(|(_, set)| matcher(set)).collect(),
+            more: lexer.lark.iter().flat_map(|lark| &lark.more_sets).map(matcher).collect(),
             indenter: lexer.indentation.map(Indenter::new),
             lark: lexer.lark.as_ref().map(LarkScan::new),
             indent_faults: hashbrown::HashMap::new(),
@@ -117,7 +120,7 @@ impl<'a> Scanner<'a> {
     /// Fails if the lexer has passed a limit. Its tokens then mean nothing.
     pub fn check(&self) -> Result<(), LimitExceeded> {
         self.main.check()?;
-        self.immediates.iter().try_for_each(SetMatcher::check)
+        self.immediates.iter().chain(&self.more).try_for_each(SetMatcher::check)
     }
 
     /// The lexer.
@@ -229,7 +232,7 @@ impl<'a> Scanner<'a> {
         if at == self.text.len() {
             return smallvec![(TokenId::END, at..at)];
         }
-        match self.main.matches(at) {
+        match self.matches(at) {
             Ok(matches) => self.lexer.leading(at, matches),
             Err(fault) => smallvec![self.invalid(at, &fault)],
         }
@@ -237,7 +240,7 @@ impl<'a> Scanner<'a> {
 
     /// Every token and skip that matches at `at`, with its end, but for the immediate ones.
     pub fn matching(&mut self, at: usize) -> impl Iterator<Item = (TokenId, usize)> + use<> {
-        (at < self.text.len()).then(|| self.main.matches(at).ok()).flatten().into_iter().flatten()
+        (at < self.text.len()).then(|| self.matches(at).ok()).flatten().into_iter().flatten()
     }
 
     /// The layout tokens that must come between `skipped` and a token.
@@ -254,7 +257,20 @@ impl<'a> Scanner<'a> {
 
     /// Why no token starts at `at`, if none does.
     pub fn fault(&mut self, at: usize) -> Option<Fault> {
-        self.main.matches(at).err()
+        self.matches(at).err()
+    }
+
+    /// What matches at `at` but for the immediate tokens, the longest first.
+    #[inline]
+    fn matches(&mut self, at: usize) -> Result<Matches, Fault> {
+        let main = self.main.matches(at);
+        if self.more.is_empty() {
+            return main;
+        }
+        let more = self.more.iter_mut().flat_map(|set| set.matches(at));
+        let mut all: Matches = main.into_iter().chain(more).flatten().collect();
+        all.sort_by_key(|own| std::cmp::Reverse(own.1));
+        if all.is_empty() { Err(Fault::Unexpected) } else { Ok(all) }
     }
 
     fn invalid(&self, at: usize, fault: &Fault) -> Lexeme {

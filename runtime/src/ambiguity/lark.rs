@@ -16,17 +16,26 @@ const MAX_TRIED: usize = 6;
 /// At most one for each reading. The whole input has `trees`.
 pub(super) fn fixes(trials: &Trials, place: &AmbiguousNode, trees: Magnitude) -> Vec<Fix> {
     let (forest, grammar) = (trials.forest, trials.forest.grammar());
-    let Some(lark) = grammar.lark.as_ref().filter(|_| trials.pipeline.config().declarations) else { return Vec::new() };
+    let Some(lark) = grammar.lark.as_ref().filter(|_| trials.pipeline.config().declarations) else {
+        return Vec::new();
+    };
     let excerpt = trials.excerpt(place);
     let definitions = |reading: usize| {
         let parts = place.sketches[reading].0.iter().filter(|part| !part.is_shared);
         parts.filter_map(|part| match part.node.symbol_id() {
-            Symbol::Nonterminal(id) => grammar.lark_rule(*grammar[id].productions.first()?)?.definition,
-            Symbol::Token(id) => lark.terminals.get(id.index())?.definition.filter(|_| lark.lexer(false).is_dynamic()),
+            Symbol::Nonterminal(id) => {
+                grammar.lark_rule(*grammar[id].productions.first()?)?.definition
+            }
+            Symbol::Token(id) => lark
+                .terminals
+                .get(id.index())?
+                .definition
+                .filter(|_| lark.lexer(false).is_dynamic()),
         })
     };
     let readings = 0..place.sketches.len();
-    let priorities = readings.clone().flat_map(definitions).map(|own| lark.definitions[own].priority);
+    let priorities =
+        readings.clone().flat_map(definitions).map(|own| lark.definitions[own].priority);
     let priority = priorities.max().unwrap_or(0).max(0) + 1;
     let fix = |reading: usize| {
         let count = |reading, wanted| definitions(reading).filter(|&own| own == wanted).count();
@@ -40,8 +49,10 @@ pub(super) fn fixes(trials: &Trials, place: &AmbiguousNode, trees: Magnitude) ->
             let amended = Arc::new(with_priority(grammar, definition, priority));
             let left = filtered(&excerpt, &amended)?;
             let root = left.root()?;
-            let kept: Vec<_> = readings.clone().filter(|&own| place.sketches[own].is_in(0, &left, root)).collect();
-            let helps = kept == [reading] && Magnitude::of(&filtered(forest, &amended)?).is_below(trees);
+            let kept: Vec<_> =
+                readings.clone().filter(|&own| place.sketches[own].is_in(0, &left, root)).collect();
+            let helps =
+                kept == [reading] && Magnitude::of(&filtered(forest, &amended)?).is_below(trees);
             helps.then_some(Fix { declaration, readings: kept, lost: None, is_table: false })
         })
     };
@@ -56,10 +67,14 @@ fn filtered<'f>(forest: &'f Forest, grammar: &Arc<Grammar>) -> Option<Forest<'f>
 fn with_priority(grammar: &Grammar, definition: usize, priority: i64) -> Grammar {
     let mut amended = grammar.clone();
     let Some(lark) = &grammar.lark else { return amended };
-    let (gain, by) = (priority - lark.definitions[definition].priority, amended.declarations.add(0..0));
-    let is_meant = |token: &billhook_grammar::TokenId| lark.terminals.get(token.index()).is_some_and(|own| own.definition == Some(definition));
+    let (gain, by) =
+        (priority - lark.definitions[definition].priority, amended.declarations.add(0..0));
+    let is_meant = |token: &billhook_grammar::TokenId| {
+        lark.terminals.get(token.index()).is_some_and(|own| own.definition == Some(definition))
+    };
     for (id, rule) in grammar.production_ids().zip(&lark.rules) {
-        let tokens = grammar[id].rhs.iter().filter_map(|symbol| symbol.token()).filter(is_meant).count();
+        let tokens =
+            grammar[id].rhs.iter().filter_map(|symbol| symbol.token()).filter(is_meant).count();
         let gain = gain * (tokens as i64 + i64::from(rule.definition == Some(definition)));
         let weights = &mut amended.declarations.weights;
         if gain != 0 {

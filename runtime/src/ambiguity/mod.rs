@@ -83,7 +83,10 @@ pub fn report(pipeline: &Pipeline, forest: &Forest) -> AmbiguityReport {
         let advice = match grammar.notation {
             _ if is_unfiltered => Some(Advice::ApplyDeclarations),
             Notation::Yacc => Some(yacc_advice(grammar, &place)),
-            Notation::Lark => Some(cycle_advice(grammar, &place).unwrap_or(Advice::Pick { has_fixes: !fixes.is_empty() })),
+            Notation::Lark => Some(
+                cycle_advice(grammar, &place)
+                    .unwrap_or(Advice::Pick { has_fixes: !fixes.is_empty() }),
+            ),
             Notation::Bh if trials.is_cut_short => Some(Advice::ShortenInput),
             Notation::Bh if fixes.iter().any(|fix| !fix.is_blunt()) => {
                 cycle_advice(grammar, &place)

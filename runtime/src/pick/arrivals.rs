@@ -219,7 +219,8 @@ impl<'a> Arrivals<'a> {
 
     /// A place, and those that ignored text leads to from it.
     pub fn reach(&mut self, place: Place) -> SmallVec<[Place; 4]> {
-        let (mut reached, mut later) = (SmallVec::new(), SmallVec::<[Place; 4]>::from_elem(place, 1));
+        let (mut reached, mut later) =
+            (SmallVec::new(), SmallVec::<[Place; 4]>::from_elem(place, 1));
         while let Some(place) = later.iter().copied().min() {
             reached.push(place);
             later.extend_from_slice(&self.matching(place).ignored);

@@ -174,15 +174,21 @@ impl<'a> Families<'a> {
     }
 
     /// Each symbol of each reading of a node that starts at `start`, with the child that it stands for.
-    pub fn steps(&mut self, source: NodeId, start: Place) -> Result<SmallVec<[(Arrival, Child); 4]>, LimitExceeded> {
+    pub fn steps(
+        &mut self,
+        source: NodeId,
+        start: Place,
+    ) -> Result<SmallVec<[(Arrival, Child); 4]>, LimitExceeded> {
         let (store, mut steps) = (self.forest.store(), SmallVec::new());
-        let (mut pending, mut seen) = (SmallVec::<[_; 4]>::from_elem((source, start), 1), HashSet::new());
+        let (mut pending, mut seen) =
+            (SmallVec::<[_; 4]>::from_elem((source, start), 1), HashSet::new());
         while let Some((id, from)) = pending.pop() {
             let (dot, readings) = (store[id].dot() as u32, store.readings_of(id));
             for &RawReading { production, first, rest } in readings {
                 self.spend(size_of_val(&steps[..]))?;
                 let mut step = |dot, split, child: Child| {
-                    let (item, child_end) = (Item { production, dot, start }, self.end_of(child).unwrap_or(split));
+                    let (item, child_end) =
+                        (Item { production, dot, start }, self.end_of(child).unwrap_or(split));
                     let token_start = child.token().map(|token| self.places(token).0);
                     steps.push((Arrival { item, token_start, split, child_end }, child));
                     child_end
@@ -190,7 +196,9 @@ impl<'a> Families<'a> {
                 let to = step(dot + u32::from(first != Child::NONE), from, first);
                 match rest.node().filter(|&tail| store[tail].dot() > 0) {
                     // On the only way through a node, no tail is met twice.
-                    Some(tail) if readings.len() == 1 && seen.is_empty() || seen.insert(tail) => pending.push((tail, to)),
+                    Some(tail) if readings.len() == 1 && seen.is_empty() || seen.insert(tail) => {
+                        pending.push((tail, to))
+                    }
                     None if rest != Child::NONE => _ = step(dot + 2, to, rest),
                     _ => {}
                 }
@@ -201,7 +209,9 @@ impl<'a> Families<'a> {
 
     /// Makes the families of a nonterminal, and of the beginnings of its productions that are new.
     pub fn expand(&mut self, index: NodeIndex) -> Result<(), LimitExceeded> {
-        let Node { source: Some(source), start, is_finished: false, .. } = self[index] else { return Ok(()) };
+        let Node { source: Some(source), start, is_finished: false, .. } = self[index] else {
+            return Ok(());
+        };
         let first_new = self.nodes.len();
         for (arrival, child) in self.steps(source, start)? {
             self.add_family(source, arrival, arrival.child_end, child);
@@ -248,7 +258,10 @@ impl<'a> Families<'a> {
         families.sort_by_key(|own| own.arrival);
         families.dedup_by_key(|own| own.arrival);
         let token = |own: &Family| own.arrival.token_start.map(|start| (own.production(), start));
-        if families.windows(2).any(|pair| token(&pair[0]).is_some() && token(&pair[0]) == token(&pair[1])) {
+        if families
+            .windows(2)
+            .any(|pair| token(&pair[0]).is_some() && token(&pair[0]) == token(&pair[1]))
+        {
             let times = self.times(index)?;
             if times.iter().any(Option::is_some) {
                 let mut times = times.into_iter();
@@ -273,11 +286,14 @@ impl<'a> Families<'a> {
     pub fn sort(&mut self, index: NodeIndex) -> Result<(), LimitExceeded> {
         self.expand(index)?;
         // The productions of a rule are numbered in Lark's order.
-        let key = |own: &Family| (own.arrival.item.dot == 0, Reverse(own.priority), own.production());
+        let key =
+            |own: &Family| (own.arrival.item.dot == 0, Reverse(own.priority), own.production());
         let counted = if self.has_cycles { usize::MAX } else { 1 };
         self[index].families.sort_by_key(key);
-        if self[index].families.windows(2).take(counted).any(|pair| key(&pair[0]) == key(&pair[1])) {
-            let mut timed: Vec<_> = self.times(index)?.into_iter().zip(&self[index].families).collect();
+        if self[index].families.windows(2).take(counted).any(|pair| key(&pair[0]) == key(&pair[1]))
+        {
+            let mut timed: Vec<_> =
+                self.times(index)?.into_iter().zip(&self[index].families).collect();
             timed.sort_by_key(|&(time, own)| (key(own), time.unwrap_or(usize::MAX)));
             self[index].families = timed.into_iter().map(|own| *own.1).collect();
         }

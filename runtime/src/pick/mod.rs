@@ -45,7 +45,11 @@ impl Pipeline {
 
     /// What the preferences leave of a forest. Where a Lark grammar's priorities leave one tree, it is Lark's,
     /// which is not always the heaviest.
-    pub fn preferred<'t>(&self, forest: Forest<'t>, is_lexed: bool) -> Result<Forest<'t>, LimitExceeded> {
+    pub fn preferred<'t>(
+        &self,
+        forest: Forest<'t>,
+        is_lexed: bool,
+    ) -> Result<Forest<'t>, LimitExceeded> {
         let grammar = self.grammar();
         let has_priorities = grammar.lark.is_some() && !grammar.declarations.weights.is_empty();
         let whole = (has_priorities && forest.is_ambiguous()).then(|| forest.clone());

@@ -16,8 +16,16 @@ use crate::Pipeline;
 pub(super) fn may_be_shifted(pipeline: &Pipeline, forest: &Forest, is_lexed: bool) -> bool {
     let (grammar, start) = (forest.grammar(), Symbol::Nonterminal(pipeline.start()));
     let useful = pipeline.raw_table().automaton().useful();
-    let skips = grammar.lark_lexing().is_some_and(|lark| lark.lexer(false).is_dynamic() && !lark.ignored.is_empty());
-    is_lexed && skips && grammar.productions.iter().zip(useful).any(|(own, &is_useful)| is_useful && own.rhs.contains(&start))
+    let skips = grammar
+        .lark_lexing()
+        .is_some_and(|lark| lark.lexer(false).is_dynamic() && !lark.ignored.is_empty());
+    is_lexed
+        && skips
+        && grammar
+            .productions
+            .iter()
+            .zip(useful)
+            .any(|(own, &is_useful)| is_useful && own.rhs.contains(&start))
 }
 
 impl Families<'_> {
@@ -30,16 +38,24 @@ impl Families<'_> {
             for (mut own, child) in self.steps(source, own_start)? {
                 own.item.start = start;
                 if own.item.dot == 0 {
-                    self.add_family(source, Arrival { split: start, child_end: start, ..own }, start, child);
+                    self.add_family(
+                        source,
+                        Arrival { split: start, child_end: start, ..own },
+                        start,
+                        child,
+                    );
                     continue;
                 }
-                let (splits, child_ends) = (self.arrivals.reach(own.split), self.arrivals.reach(own.child_end));
+                let (splits, child_ends) =
+                    (self.arrivals.reach(own.split), self.arrivals.reach(own.child_end));
                 for &end in &child_ends {
                     for arrival in self.arrivals.of(own.item, end)?.to_vec() {
                         self.spend(seen.allocation_size())?;
                         let is_own = match own.token_start {
                             None => child_ends.contains(&arrival.child_end),
-                            Some(_) => (arrival.token_start, end) == (own.token_start, own.child_end),
+                            Some(_) => {
+                                (arrival.token_start, end) == (own.token_start, own.child_end)
+                            }
                         };
                         if is_own && splits.contains(&arrival.split) {
                             self.add_family(source, arrival, end, child);

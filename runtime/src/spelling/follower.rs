@@ -60,7 +60,9 @@ impl Pipeline {
     /// token has its best reading that can be taken. After a syntax error the plain rule decides.
     pub fn lexemes(&self, text: &str) -> Vec<Lexeme> {
         let lexer = self.lexer();
-        let Some(Ok(pruned)) = (lexer.follows_parser() || lexer.is_lark()).then(|| self.cells(Layout::Pruned)) else {
+        let Some(Ok(pruned)) =
+            (lexer.follows_parser() || lexer.is_lark()).then(|| self.cells(Layout::Pruned))
+        else {
             return lexer.lexemes(text);
         };
         let (mut scanner, mut cursor) = (Scanner::new(lexer, text), Cursor::default());
