@@ -84,6 +84,16 @@ impl Grammar {
         self.model.tree_tables().field_id(field)
     }
 
+    /// The names of its fields, in the order of the alphabet.
+    pub fn fields(&self) -> Vec<&str> {
+        let all = self.model.productions.iter().flat_map(|production| &production.fields);
+        let names = all.filter_map(|field| match field {
+            billhook_grammar::Field::Named(name) => Some(&**name),
+            _ => None,
+        });
+        std::collections::BTreeSet::from_iter(names).into_iter().collect()
+    }
+
     /// The grammar of this one's sentential forms. Its input is symbol names, nonterminals among them,
     /// and a nonterminal that is left open is a node whose one token is its name.
     ///

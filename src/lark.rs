@@ -19,13 +19,13 @@ mod interactive;
 
 use std::ops::Range;
 
-use billhook_grammar::{Move, TokenId};
+use billhook_grammar::{Move, Symbol, TokenId};
 use billhook_runtime::Rejection;
 
 pub use billhook_grammar::lark::{Indenter, Lexer, Options, Priority, Rule, Terminal};
 pub use interactive::{Interactive, Token};
 
-use crate::{ForestNode, Grammar, Parser, Reading, Tree};
+use crate::{Error, ForestNode, Grammar, Parser, Reading, Tree};
 
 /// The terminals of a Lark grammar, by number. Number 0 is the end of input. Other grammars have none.
 pub fn terminals(grammar: &Grammar) -> &[Terminal] {
@@ -104,6 +104,14 @@ impl Stuck {
     pub fn expected(&self) -> &[usize] {
         &self.expected
     }
+}
+
+/// [`Error::expected`] as the numbers of terminals, without the end of input.
+pub fn expected_terminals(grammar: &Grammar, error: &Error) -> Vec<usize> {
+    let model = grammar.model();
+    let is_expected =
+        |id: &TokenId| error.expected().contains(&model.symbol_text(Symbol::Token(*id)));
+    model.token_ids().skip(1).filter(is_expected).map(TokenId::index).collect()
 }
 
 /// Where GLR gets stuck in `text`, if it does.

@@ -72,6 +72,22 @@ impl Parser {
         billhook_runtime::ambiguity::report(&self.pipeline, forest)
     }
 
+    /// The one tree of a forest that this parser built. `name` is what an error calls the text.
+    ///
+    /// # Errors
+    /// If it has no tree or several, or a limit is passed.
+    pub fn tree_of<'t>(&self, forest: Forest<'t>, name: &str) -> Result<Tree<'t>, Error> {
+        if let Err(cause) = forest.root_id() {
+            let rejection = billhook_runtime::Rejection::Filtered(cause.clone());
+            let input = crate::message::Document::new(name, forest.text());
+            return Err(Error::of_rejection(rejection, &self.grammar, &input));
+        }
+        if forest.is_ambiguous() {
+            return Err(Error::ambiguous(&self.pipeline, forest, name));
+        }
+        Ok(forest.into_first_tree().expect("it has a root")?)
+    }
+
     /// Its grammar.
     pub fn grammar(&self) -> &Grammar {
         &self.grammar

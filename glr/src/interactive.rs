@@ -17,6 +17,7 @@ pub enum Fed {
 }
 
 /// The stack of a parser for a grammar with no guards.
+#[derive(Clone)]
 pub struct Interactive<'a> {
     cells: &'a Cells,
     stack: Vec<Entry>,
@@ -27,6 +28,11 @@ impl<'a> Interactive<'a> {
     /// Before the first token. Each cell of the table must have at most one action.
     pub fn new(cells: &'a Cells) -> Self {
         Interactive { cells, stack: vec![Entry::new(0, 0)], fed: 0 }
+    }
+
+    /// The height of the stack, and a number for the state on top.
+    pub fn state(&self) -> (usize, usize) {
+        (self.stack.len(), self.stack[self.stack.len() - 1].row as usize)
     }
 
     /// Whether the state on top has an action for `token`.

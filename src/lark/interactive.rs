@@ -123,6 +123,18 @@ impl<'a> Interactive<'a> {
         tokens.filter(|&token| self.stack.has_action(token)).map(TokenId::index).collect()
     }
 
+    /// Those of the [expected](Self::expected) terminals that it would take, after any reductions.
+    pub fn accepts(&self) -> Vec<usize> {
+        let is_taken =
+            |terminal| self.stack.clone().feed(TokenId::new(terminal), drop) == Fed::Taken;
+        self.expected().into_iter().filter(|&terminal| is_taken(terminal)).collect()
+    }
+
+    /// The height of the parser's stack and a number for its state, by which Lark tells errors apart.
+    pub fn state(&self) -> (usize, usize) {
+        self.stack.state()
+    }
+
     fn error(&self, kind: ErrorKind, message: String, length: usize) -> Error {
         let place = Document::new(DEFAULT_NAME, self.text).place(self.offset..self.offset + length);
         Error::new(kind, Message::error(message).at(place))

@@ -205,12 +205,15 @@ impl<'a> Builder<'a> {
         for (order, Expansion { leaves, alias, alternative }) in expansions.into_iter().enumerate()
         {
             let (mut rhs, mut kept, mut placeholders) = (Vec::new(), Vec::new(), vec![0]);
+            let mut spliced = Vec::new();
             for leaf in leaves {
                 let Some(name) = leaf.name() else {
                     placeholders[rhs.len()] += 1;
                     continue;
                 };
-                rhs.push(self.symbol(leaf, name)?);
+                let symbol = self.symbol(leaf, name)?;
+                rhs.push(symbol);
+                spliced.push(symbol.token().is_none() && name.starts_with('_'));
                 kept.push(
                     head.keeps_tokens
                         || !matches!(leaf.kind, Kind::Terminal { is_filtered: true, .. }),
@@ -232,7 +235,10 @@ impl<'a> Builder<'a> {
                 label,
                 is_spliced: head.name.starts_with('_'),
                 inlines_single_child: head.inlines_single_child && alias.is_none(),
+                is_aliased: alias.is_some(),
+                keeps_all_tokens: head.keeps_tokens,
                 kept,
+                spliced,
                 placeholders,
                 order,
                 priority,

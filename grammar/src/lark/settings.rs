@@ -79,7 +79,10 @@ pub struct Rule {
     pub(super) label: Arc<str>,
     pub(super) is_spliced: bool,
     pub(super) inlines_single_child: bool,
+    pub(super) is_aliased: bool,
+    pub(super) keeps_all_tokens: bool,
     pub(super) kept: Vec<bool>,
+    pub(super) spliced: Vec<bool>,
     pub(super) placeholders: Vec<u32>,
     pub(super) order: usize,
     pub(super) priority: i64,
@@ -144,6 +147,21 @@ impl Rule {
     /// For each of its symbols, `false` if that is a token that is filtered out.
     pub fn kept(&self) -> &[bool] {
         &self.kept
+    }
+
+    /// For each symbol, whether it is a rule that [is spliced](Rule::is_spliced).
+    pub fn spliced(&self) -> &[bool] {
+        &self.spliced
+    }
+
+    /// Whether its label is an alias.
+    pub fn is_aliased(&self) -> bool {
+        self.is_aliased
+    }
+
+    /// Whether its rule has a `!`, or [`Options::keep_all_tokens`] is set.
+    pub fn keeps_all_tokens(&self) -> bool {
+        self.keeps_all_tokens
     }
 
     /// How many `None` Lark's `maybe_placeholders` puts before each symbol, and then at the end.

@@ -23,6 +23,7 @@ mod stdout;
 mod table;
 mod test;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -97,7 +98,13 @@ fn run(command: Command, streams: &mut Streams) -> Outcome {
     }
 }
 
+/// Runs the command and gives its exit status. The Python package builds this file as a library, and
+/// starts here.
+pub fn execute(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Arguments { command, max_time } = Arguments::parse_from(arguments);
+    output::with_standard_streams(max_time, |streams| run(command, streams)).code()
+}
+
 fn main() -> ExitCode {
-    let Arguments { command, max_time } = Arguments::parse();
-    output::with_standard_streams(max_time, |streams| run(command, streams)).into()
+    execute(std::env::args_os()).into()
 }

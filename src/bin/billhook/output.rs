@@ -1,7 +1,6 @@
 //! Where results and messages go, and how the command ends.
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 use std::time::Duration;
 
 use billhook::message::Message;
@@ -44,12 +43,6 @@ impl Status {
             Status::Trouble => 2,
             Status::Ambiguous => 3,
         }
-    }
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        status.code().into()
     }
 }
 
