@@ -106,7 +106,9 @@ pub(super) fn ambiguities(
         let mut samples = tester.samples(steps);
         let sample = samples
             .find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?)))
-            .or_else(|| (!open.is_empty()).then(|| among_long_samples(tester, table, &open, steps))?);
+            .or_else(|| {
+                (!open.is_empty()).then(|| among_long_samples(tester, table, &open, steps))?
+            });
         // A sample does not tell which conflict it goes through.
         let mut causes: Vec<_> = open.iter().map(|conflict| conflict.cause(grammar)).collect();
         causes
