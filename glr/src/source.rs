@@ -21,6 +21,7 @@ pub struct Source<'a> {
     reach: usize,
     /// The latest position whose token is known to be right.
     decided: u32,
+    memory_limit: usize,
 }
 
 impl<'a> Source<'a> {
@@ -37,6 +38,7 @@ impl<'a> Source<'a> {
             indents: Vec::new(),
             reach: usize::MAX,
             decided: u32::MAX,
+            memory_limit: budget.memory(),
         }
     }
 
@@ -104,7 +106,7 @@ impl<'a> Source<'a> {
         }
         if tokens.list.capacity() - before < Scanner::BATCH * 2 {
             let more = self.room(before, from);
-            memory::reserve(&mut tokens.list, more);
+            memory::reserve_ahead(&mut tokens.list, more, self.memory_limit);
         }
         while let Some(readings) = self.input.given_after(self.cursor) {
             let [only] = &readings[..] else {

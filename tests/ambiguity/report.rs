@@ -95,19 +95,16 @@ fn alternatives_within_a_list_get_a_preference() {
 
 #[test]
 fn the_only_fix_there_is_comes_with_the_sentence_that_it_loses() {
-    // The readings have the same nodes and the same root, and only a pattern tells them apart.
-    let rules = r#"%skip " " ; t : "a" -> a | t "inner"? "join" t "on"? -> join ; %priority left(join) ; %longest join ;"#;
+    // The readings have the same nodes, both roots are preferred, and only a pattern tells them apart.
+    let rules = r#"%skip " " ; e : "a" -> a | ("x" | "y") e "x" "x" -> p | "x" ("x" | "z") e "x" -> q ; %prefer p, q ;"#;
     let scratch = Scratch::new();
     scratch.write("g.bh", rules);
-    let ran = scratch.run(&["parse", "g.bh", "-e", "a join a inner join a on"]);
-    assert!(ran.err.contains("(but then this is rejected: a join a join a on on)"), "{}", ran.err);
+    let ran = scratch.run(&["parse", "g.bh", "-e", "x x x a x x x"]);
+    assert!(ran.err.contains("(but then this is rejected: x x y a x x x)"), "{}", ran.err);
     let json: serde_json::Value =
         serde_json::from_str(&scratch.run(&["check", "g.bh", "--json"]).out).unwrap();
     let ambiguity = &json["ambiguities"][0];
-    assert_eq!(
-        ambiguity["loses"][ambiguity["fixes"][0].as_str().unwrap()],
-        "a join a join a on on"
-    );
+    assert_eq!(ambiguity["loses"][ambiguity["fixes"][0].as_str().unwrap()], "x x y a x x x");
 }
 
 #[test]
@@ -217,7 +214,7 @@ fn a_token_is_not_banned_after_the_alternative_that_may_have_it() {
     let rules = r#"s : "if" s ("elif" s)* ("else" s)? -> if | "x" -> x ;"#;
     let error = spaced(rules).parse("if if x else x").unwrap_err();
     let fixes = error.ambiguity().unwrap().ambiguities()[0].fixes();
-    assert_eq!(fixes[0].declaration(), "%forbid if(if(_, _), _, _) ;");
+    assert_eq!(fixes[0].declaration(), "%priority right(if) ;");
     assert!(
         spaced(&format!("{rules} {}", fixes[0].declaration()))
             .parse("if if x else x else x")
