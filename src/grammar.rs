@@ -332,21 +332,26 @@ impl GrammarReader {
         let path = path.as_ref();
         self.name.get_or_insert_with(|| path.display().to_string());
         self.path = Some(path.to_owned());
-        // A build fills in a template such as `parse.y.in`.
-        let is_template = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("in"));
-        let named = if is_template { path.with_extension("") } else { path.to_owned() };
-        let ending = named.extension().unwrap_or_default().to_ascii_lowercase();
-        let notation = self.notation.unwrap_or(match ending.to_str() {
-            Some("y" | "yy" | "ypp" | "yxx" | "y++") => Notation::Yacc,
-            Some("lark") => Notation::Lark,
-            _ => Notation::Bh,
-        });
-        match (self.files.read_file(path), notation) {
+        match (self.files.read_file(path), self.notation_of(path)) {
             (Ok(source), Notation::Yacc) => self.read_yacc(&source),
             (Err(error), Notation::Yacc) => self.read_legacy_yacc(path).ok_or(error),
             (source, Notation::Bh) => self.read(&source?),
             (source, Notation::Lark) => self.read_lark(&source?),
         }
+    }
+
+    /// The notation that [`GrammarReader::read_file`] takes this file to be in.
+    #[doc(hidden)]
+    pub fn notation_of(&self, path: &Path) -> Notation {
+        // A build fills in a template such as `parse.y.in`.
+        let is_template = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("in"));
+        let named = if is_template { path.with_extension("") } else { path.to_owned() };
+        let ending = named.extension().unwrap_or_default().to_ascii_lowercase();
+        self.notation.unwrap_or(match ending.to_str() {
+            Some("y" | "yy" | "ypp" | "yxx" | "y++") => Notation::Yacc,
+            Some("lark") => Notation::Lark,
+            _ => Notation::Bh,
+        })
     }
 
     /// Old Yacc files have comments and code in any code page. If no symbol is outside ASCII, which

@@ -167,6 +167,11 @@ impl Place {
         self.labels.push(one_line(label.as_ref()));
         self
     }
+
+    /// The lines under the place.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
+    }
 }
 
 /// `text` as one short line that is safe to print.

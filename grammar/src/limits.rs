@@ -1,6 +1,8 @@
 //! The bounds on what a grammar or an input may cost.
 
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::Deadline;
 
@@ -41,7 +43,20 @@ pub struct Limits {
     typed_depth: usize,
     backtracking: usize,
     table_deadline: Deadline,
+    table_cancel: Option<CancelFlag>,
 }
+
+/// Two are equal if they are one flag.
+#[derive(Clone, Debug)]
+struct CancelFlag(Arc<AtomicBool>);
+
+impl PartialEq for CancelFlag {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for CancelFlag {}
 
 impl Default for Limits {
     fn default() -> Self {
@@ -54,6 +69,7 @@ impl Default for Limits {
             typed_depth: 4000,
             backtracking: 16 << 20,
             table_deadline: Deadline::default(),
+            table_cancel: None,
         }
     }
 }
@@ -130,6 +146,13 @@ impl Limits {
         Limits { table_deadline, ..self }
     }
 
+    /// Gives up building a table once `flag` is set.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn cancel_tables_on(self, flag: Arc<AtomicBool>) -> Self {
+        Limits { table_cancel: Some(CancelFlag(flag)), ..self }
+    }
+
     /// The value of a limit, if it is one that has a size.
     pub fn get(&self, limit: Limit) -> Option<usize> {
         match limit {
@@ -151,6 +174,10 @@ impl Limits {
     pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitExceeded> {
         if limit == Limit::Table && self.table_deadline.has_passed() {
             return Err(LimitExceeded::new(Limit::Deadline, 0));
+        }
+        let is_set = |flag: &CancelFlag| flag.0.load(Ordering::Relaxed);
+        if limit == Limit::Table && self.table_cancel.as_ref().is_some_and(is_set) {
+            return Err(LimitExceeded::new(Limit::Cancelled, 0));
         }
         match self.get(limit) {
             Some(allowed) if amount > allowed => Err(LimitExceeded::new(limit, allowed)),

@@ -52,6 +52,11 @@ impl Finding {
         &self.standing.places
     }
 
+    #[doc(hidden)]
+    pub fn as_message(&self) -> &Message {
+        &self.rendered
+    }
+
     /// What is the matter, on one line.
     pub fn message(&self) -> &str {
         &self.message

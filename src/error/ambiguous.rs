@@ -56,6 +56,12 @@ impl Error {
     pub fn ambiguity(&self) -> Option<&AmbiguityReport> {
         self.0.explanation.as_ref().map(|explanation| &explanation.get().0)
     }
+
+    /// What the message says of one place: its title, and the advice besides the fixes.
+    #[doc(hidden)]
+    pub fn words_for(ambiguity: &Ambiguity) -> (String, Option<String>) {
+        (title(&ambiguity.span(), ambiguity.reading_count()), ambiguity.advice().map(advice))
+    }
 }
 
 fn title(span: &Range<usize>, readings: usize) -> String {

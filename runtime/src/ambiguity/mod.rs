@@ -35,7 +35,9 @@ use trial::Trials;
 
 pub(crate) use choice::Losses;
 pub use line::pattern_text;
-pub use report::{Advice, Ambiguity, AmbiguityReport, AmbiguousReading, Fix, MAX_COUNTED};
+pub use report::{
+    Advice, Ambiguity, AmbiguityReport, AmbiguousReading, Fix, MAX_COUNTED, ReadingPart,
+};
 
 /// The kinds of ambiguity that one report explains.
 const MAX_KINDS: usize = 3;
@@ -121,6 +123,7 @@ fn readings_of(forest: &Forest, place: &AmbiguousNode) -> Vec<AmbiguousReading> 
         text,
         summary,
         productions: words::rules(grammar, place, number),
+        parts: place.sketches[number].parts(),
     };
     texts.into_iter().zip(summaries).enumerate().map(reading).collect()
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use billhook_grammar::{ProductionId, Symbol};
+
 /// The readings of one place are counted up to this many.
 #[doc(hidden)]
 pub const MAX_COUNTED: usize = 100;
@@ -92,6 +94,21 @@ pub struct AmbiguousReading {
     pub(super) text: String,
     pub(super) summary: String,
     pub(super) productions: Vec<String>,
+    pub(super) parts: Vec<ReadingPart>,
+}
+
+/// A node or a token at the top of a reading's tree.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReadingPart {
+    /// What it is.
+    pub symbol: Symbol,
+    /// Its production, unless it is a token or has several readings itself.
+    pub production: Option<ProductionId>,
+    /// Its byte offsets.
+    pub span: Range<usize>,
+    /// The indices of its children. There are none where the readings stop differing.
+    pub children: Range<usize>,
 }
 
 impl AmbiguousReading {
@@ -109,6 +126,12 @@ impl AmbiguousReading {
     /// Up to two alternatives that set it apart, as they are written: `e : e "+" e -> add`.
     pub fn productions(&self) -> &[String] {
         &self.productions
+    }
+
+    /// The top of its tree, as far down as its rivals differ from it. The root comes first.
+    #[doc(hidden)]
+    pub fn parts(&self) -> &[ReadingPart] {
+        &self.parts
     }
 }
 

@@ -13,6 +13,7 @@ use billhook_sppf::layout::{Child, NodeId, RawReading};
 use billhook_sppf::{Chain, Forest, ForestNode};
 use hashbrown::HashMap;
 
+use super::ReadingPart;
 use super::forms::Form;
 
 /// The readings of one node that are compared and shown.
@@ -203,6 +204,20 @@ impl<'f> Sketch<'f> {
         }
         let opened = |index: usize| Some(Opened { index, production: self.0[index].production? });
         order.into_iter().filter_map(opened).collect()
+    }
+
+    /// Its parts, free of the forest.
+    pub fn parts(&self) -> Vec<ReadingPart> {
+        let only_production = |node: ForestNode| {
+            Some(node.readings().next().filter(|_| !node.is_ambiguous())?.production())
+        };
+        let owned = |part: &Part| ReadingPart {
+            symbol: part.node.symbol_id(),
+            production: part.production.or_else(|| only_production(part.node)),
+            span: part.node.span(),
+            children: part.children.clone(),
+        };
+        self.0.iter().map(owned).collect()
     }
 
     /// The symbols of its leaves.

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 pub struct LarkOptions {
     /// Look for the imports of a Lark grammar in this folder; may be repeated
     #[arg(long, value_name = "FOLDER", help_heading = "Lark")]
-    import_path: Vec<PathBuf>,
+    pub import_path: Vec<PathBuf>,
     /// Make tokens for indentation: `python`, or NEWLINE,INDENT,DEDENT and then pairs of brackets
     #[arg(long, value_name = "TERMINALS", value_parser = indenter, help_heading = "Lark")]
     indent: Option<Indenter>,

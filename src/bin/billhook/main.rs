@@ -16,8 +16,10 @@ mod options;
 mod outline;
 mod output;
 mod parse;
+mod play;
 mod progress;
 mod record;
+mod replace;
 mod rewrite;
 mod stdout;
 mod table;
@@ -59,6 +61,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Parse(parse::Arguments),
+    Play(play::Arguments),
     Check(check::Arguments),
     Diff(diff::Arguments),
     Gen(generate::Arguments),
@@ -80,6 +83,7 @@ enum Command {
 fn run(command: Command, streams: &mut Streams) -> Outcome {
     match command {
         Command::Parse(arguments) => arguments.run(streams),
+        Command::Play(arguments) => arguments.run(streams),
         Command::Check(arguments) => arguments.run(streams),
         Command::Diff(arguments) => arguments.run(streams),
         Command::Gen(arguments) => arguments.run(streams),

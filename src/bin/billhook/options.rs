@@ -52,7 +52,7 @@ pub struct ReadingOptions {
     #[arg(long, value_name = "NOTATION")]
     notation: Option<NotationName>,
     #[command(flatten)]
-    lark: LarkOptions,
+    pub lark: LarkOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -89,10 +89,14 @@ pub struct Found {
 impl Found {
     /// A limit is no verdict on the input, so it is an error here and never an expectation.
     pub fn by(parser: &Parser, input: &str, is_verbatim: bool) -> Result<Found, Error> {
-        let run = || {
+        Found::of(|| {
             let run = clock::deadline().into_iter().fold(parser.run(input), Run::deadline);
             if is_verbatim { run.verbatim() } else { run }
-        };
+        })
+    }
+
+    /// What the parse gives that `run` prepares.
+    pub fn of<'p, 't>(run: impl Fn() -> Run<'p, 't>) -> Result<Found, Error> {
         let error = match run().tree() {
             Ok(tree) => {
                 return Ok(Found { summary: Expectation::Tree(Sexp::of(&tree)), error: None });
@@ -100,7 +104,7 @@ impl Found {
             Err(error) => error,
         };
         let summary = if error.kind() == ErrorKind::Ambiguous {
-            Expectation::Ambiguous(Some(run().forest()?.count().to_string()))
+            Expectation::Ambiguous(Some(run().forest()?.try_count()?.to_string()))
         } else if Status::of(&error) == Status::Rejected {
             Expectation::Error(error.line_column().map(|at| (at.line, at.column)), None)
         } else {

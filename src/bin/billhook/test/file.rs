@@ -62,6 +62,17 @@ struct Reader<'s, 'd> {
 }
 
 pub fn read<'s>(document: &Document<'s>) -> Result<TestFile<'s>, Error> {
+    let file = read_unfinished(document)?;
+    if file.tests.is_empty() {
+        let message = Message::error("this file has no tests").at(document.place(0..0));
+        let help = "a test is a line `test NAME`, then its input after `| `";
+        return Err(Error::new(ErrorKind::File, message.help(help)));
+    }
+    Ok(file)
+}
+
+/// Reads a file that need have no test yet.
+pub fn read_unfinished<'s>(document: &Document<'s>) -> Result<TestFile<'s>, Error> {
     let text = document.text();
     let mut reader =
         Reader { document, file: TestFile::default(), open: Open::Nothing, line: 0..0 };
@@ -76,10 +87,6 @@ pub fn read<'s>(document: &Document<'s>) -> Result<TestFile<'s>, Error> {
     if let Some(test) = reader.file.tests.iter().find(|test| test.input.is_none()) {
         let help = "write each of its lines after `| `; a `|` alone is the empty input";
         return Err(reader.error(test.heading.clone(), "this test has no input").with_help(help));
-    }
-    if reader.file.tests.is_empty() {
-        let help = "a test is a line `test NAME`, then its input after `| `";
-        return Err(reader.error(0..0, "this file has no tests").with_help(help));
     }
     Ok(reader.file)
 }

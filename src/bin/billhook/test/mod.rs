@@ -1,5 +1,6 @@
 //! `billhook test`.
 
+pub mod append;
 mod difference;
 mod expectation;
 mod file;
@@ -15,6 +16,7 @@ use clap::Args;
 
 use crate::options::{EngineName, LimitOptions, ReadingOptions};
 use crate::output::{Outcome, Status, Streams};
+use crate::replace::replace;
 use crate::{clock, progress};
 use expectation::Found;
 use file::{Settings, Test, TestFile};
@@ -103,7 +105,7 @@ impl Arguments {
             }
         }
         if self.update && !changes.is_empty() {
-            update::replace(path, encoding, &text, &update::with_expectations(&text, &changes))
+            replace(path, encoding, &text, &update::with_expectations(&text, &changes))
                 .map_err(|error| trouble(format!("cannot update {name}: {error}")))?;
         }
         let (passed, others) = (file.tests.len() - changes.len(), changes.len());
