@@ -110,3 +110,32 @@ impl AmbiguousSentence {
         self.error.ambiguity()
     }
 }
+
+/// A sentence that the declarations leave no tree.
+#[derive(Clone, Debug)]
+pub struct LostSentence {
+    pub(super) input: String,
+    pub(super) standing: Standing,
+}
+
+impl LostSentence {
+    /// Its text.
+    pub fn input(&self) -> &str {
+        &self.input
+    }
+
+    /// The rule and the token at which it is lost, or else the declaration that removes its last tree.
+    pub fn cause(&self) -> &str {
+        &self.standing.cause
+    }
+
+    /// Whether the [baseline](super::Checker::baseline) lacks its cause. With no baseline, every cause is new.
+    pub fn is_new(&self) -> bool {
+        !self.standing.is_known
+    }
+
+    #[doc(hidden)]
+    pub fn places(&self) -> &[(Place, &'static str)] {
+        &self.standing.places
+    }
+}

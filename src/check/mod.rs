@@ -28,10 +28,10 @@ use crate::message::Message;
 use crate::{Baseline, Error, Grammar, Parser};
 use findings::Standing;
 
-pub use findings::{AmbiguousSentence, Finding};
+pub use findings::{AmbiguousSentence, Finding, LostSentence};
 
-/// The cause of [`Proof::Incomplete`].
-const INCOMPLETE: &str = "incomplete: the declarations leave a sentence no tree";
+/// How the cause of a [`Proof::Incomplete`] begins.
+const INCOMPLETE: &str = "incomplete: ";
 
 /// The options of a check. The start symbol, the table and the limits are the parser's.
 #[derive(Clone, Debug)]
@@ -133,12 +133,16 @@ impl<'p> Checker<'p> {
                 causes: causes.iter().map(|own| as_line(&own.name)).collect(),
             })
         };
+        let lost = |check::Loss { input, cause, lines }| {
+            let places = lines.into_iter().map(|(span, role)| (document.place(span), role));
+            LostSentence { input, standing: standing(&cause, places.collect()) }
+        };
         let findings = checked.findings.into_iter().map(finding);
         let is_wanted = |own: &Finding| self.predictive || own.kind != FindingKind::LeftRecursion;
         let mut report = Report {
             findings: findings.filter(is_wanted).collect(),
             shows_predictive: self.predictive,
-            is_loss_known: is_known(INCOMPLETE),
+            losses: checked.losses.into_iter().map(lost).collect(),
             gone: None,
             classes: checked.classes,
             conflicts: checked.conflicts,
@@ -148,9 +152,9 @@ impl<'p> Checker<'p> {
             grammar: grammar.clone(),
         };
         let found = report.baseline();
-        let unasked = (!self.prove).then_some(INCOMPLETE);
-        report.gone = self.baseline.map(|baseline| match report.is_complete {
-            true => baseline.without(found.causes().chain(unasked)),
+        let is_unasked = |cause: &&str| !self.prove && cause.starts_with(INCOMPLETE);
+        report.gone = self.baseline.as_ref().map(|baseline| match report.is_complete {
+            true => baseline.without(found.causes().chain(baseline.causes().filter(is_unasked))),
             false => Vec::new(),
         });
         Ok(report)
@@ -199,8 +203,7 @@ pub struct Report {
     proof: Option<Proof>,
     is_complete: bool,
     shows_predictive: bool,
-    /// Whether the baseline has that the proof finds a lost sentence.
-    is_loss_known: bool,
+    losses: Vec<LostSentence>,
     /// If there is a baseline.
     gone: Option<Vec<String>>,
 }
@@ -223,15 +226,17 @@ impl Report {
         let findings = self.findings.iter().filter(|own| own.is_fault());
         let sentences = self.ambiguities.iter().filter(|own| own.is_fault());
         let standings = findings.map(|own| &own.standing).chain(sentences.map(|own| &own.standing));
-        let lost = matches!(self.proof, Some(Proof::Incomplete(_)));
-        standings
-            .map(|own| (&*own.cause, !own.is_known))
-            .chain(lost.then_some((INCOMPLETE, !self.is_loss_known)))
+        let lost = self.losses.iter().map(|own| &own.standing);
+        standings.chain(lost).map(|own| (&*own.cause, !own.is_known))
     }
 
     /// The causes of the faults and of every conflict, for a later check to be held against.
     pub fn baseline(&self) -> Baseline {
-        let open = self.findings.iter().filter(|own| own.kind == FindingKind::Conflict);
+        let is_conflict = |own: &&Finding| {
+            matches!(own.kind, FindingKind::Conflict | FindingKind::LarkConflict)
+                || own.kind == FindingKind::ShadowedToken && self.grammar.model().lark.is_some()
+        };
+        let open = self.findings.iter().filter(is_conflict);
         let ambiguous = self.ambiguities.iter().flat_map(|own| &own.causes).map(String::as_str);
         self.faults().map(|own| own.0).chain(open.map(Finding::cause)).chain(ambiguous).collect()
     }
@@ -241,10 +246,10 @@ impl Report {
         self.gone.as_deref().unwrap_or_default()
     }
 
-    /// The lost sentence of the proof: its cause, and whether that is new.
-    #[doc(hidden)]
-    pub fn loss(&self) -> Option<(&str, bool)> {
-        self.faults().find(|own| own.0 == INCOMPLETE)
+    /// If the proof is [incomplete](Proof::Incomplete), a sentence for each cause. The proof has the first
+    /// that is new, or else the first.
+    pub fn losses(&self) -> &[LostSentence] {
+        &self.losses
     }
 
     /// What there is to say about rules, tokens, declarations and conflicts, in that order.

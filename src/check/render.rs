@@ -50,7 +50,7 @@ impl Report {
         let notes = self.findings.iter().filter(|own| !own.is_fault && own.is_new()).map(note);
         parts.push(notes.chain(expected.into_iter().map(expected_note)).collect());
         parts.push(self.render_classes());
-        parts.extend(self.proof.iter().map(render_proof));
+        parts.extend(self.proof.iter().map(|proof| render_proof(proof) + &self.blame()));
         parts.push(self.summary() + &self.comparison());
         parts.retain(|part| !part.is_empty());
         parts.join("\n")
@@ -79,6 +79,13 @@ impl Report {
         out
     }
 
+    /// The lines behind the proof's lost sentence, if it is one that a baseline lacks.
+    fn blame(&self) -> String {
+        let new = self.losses.iter().find(|own| own.is_new() && self.gone.is_some());
+        let places = new.into_iter().flat_map(|own| own.places());
+        places.map(|(at, role)| format!("  see: {}:{}: {role}\n", at.name, at.line)).collect()
+    }
+
     fn comparison(&self) -> String {
         let Some(gone) = &self.gone else { return String::new() };
         let new: Vec<_> = self.faults().filter(|own| own.1).map(|own| own.0).collect();
@@ -97,7 +104,9 @@ impl Report {
                 all - open
             ),
         };
-        format!("{} found; {conflicts}\n", count_or_no(self.faults().count(), "fault", "faults"))
+        // An incomplete proof shows one sentence, and is one fault.
+        let faults = self.faults().count() - self.losses.len().saturating_sub(1);
+        format!("{} found; {conflicts}\n", count_or_no(faults, "fault", "faults"))
     }
 }
 

@@ -50,8 +50,8 @@ fn lr_type_picks_the_table() {
     assert_eq!(figures(table("g.y", rules, &["--json"])), [6, 13, 0, 2]);
     assert_eq!(figures(table("g.y", &with("canonical-lr"), &["--json"])), [6, 14, 0, 0]);
     let ielr = table("g.y", &with("ielr"), &["--json"]);
-    assert!(ielr.err.starts_with("warning: billhook has no IELR(1) tables"), "{ielr:?}");
-    assert_eq!(figures(ielr), [6, 13, 0, 2]);
+    assert_eq!(ielr.err, "");
+    assert_eq!(figures(ielr), [6, 14, 0, 0]);
 }
 
 #[test]

@@ -81,7 +81,11 @@ fn yacc_files_are_checked_with_their_precedence() {
     let ran = scratch.run(&["check", "less.y", "--prove", "--json"]);
     let printed: Value = serde_json::from_str(&ran.out).unwrap();
     assert_eq!(printed["proof"], json!({"status": "incomplete", "input": "n < n < n"}));
+    assert_eq!(
+        printed["losses"][0]["cause"],
+        r#"incomplete: `e : e "<" e` ends too early before "<""#
+    );
     assert_eq!(printed["ambiguities"].as_array().unwrap().len(), 3);
-    assert_eq!(printed["findings"][1]["kind"], "idle_declaration");
-    assert_eq!(printed["findings"][1]["line"], 2);
+    assert_eq!(printed["findings"][0]["kind"], "idle_declaration");
+    assert_eq!(printed["findings"][0]["line"], 2);
 }

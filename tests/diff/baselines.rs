@@ -256,3 +256,59 @@ fn a_yacc_file_hears_only_what_concerns_it() {
     let ran = scratch.run(&["table", "g.y", "--conflicts"]);
     assert!(ran.out.contains(r#"reached by  "x" "y" e "+" e • "+""#), "{ran:?}");
 }
+
+#[test]
+fn a_known_loss_of_a_proof_does_not_hide_a_new_one() {
+    let pairs =
+        r#"e : e "<" e -> less | "(" e ")" -> group | "n" -> n ; %priority nonassoc(less) ;"#;
+    let worse_lists = LISTS.replace("IF exp THEN exp\n", "IF exp THEN exp %prec '+'\n");
+    for (file, old, worse, says) in [
+        ("g.y", LISTS, worse_lists, "`exp : IF exp THEN exp` ends too early before ELSE"),
+        (
+            "g.bh",
+            pairs,
+            format!("{pairs}\n%forbid group(group(_)) ;"),
+            "`%forbid group(group(_)) ;`",
+        ),
+    ] {
+        let scratch = Scratch::new();
+        let check = |source: &str, more: &[&str]| {
+            scratch.write(file, source).run(&[&["check", file, "--prove"], more].concat())
+        };
+        assert_eq!(check(old, &["--save", "known.baseline"]).status, 1);
+        assert_eq!(check(old, &["--baseline", "known.baseline"]).status, 0);
+        let ran = check(&worse, &["--baseline", "known.baseline"]);
+        assert_eq!(ran.status, 1);
+        assert!(ran.out.contains(&format!("\nnew: incomplete: {says}")), "{ran:?}");
+        assert!(ran.out.contains(&format!("  see: {file}:")), "{ran:?}");
+    }
+}
+
+#[test]
+fn the_causes_of_a_lark_grammar_outlast_other_rules() {
+    let old = "start: e\ne: e \"+\" e | NAME | \"[\" NAME* \"]\" | \"for\" NAME\nNAME: /[a-z]+/\n%ignore \" \"\n";
+    let unrelated = format!("new: \"{{\" /[0-9]/+ e \"}}\"\n{old}").replace("t: e", "t: new | e");
+    let edited = unrelated.replace("| NAME |", "| e \"*\" e | NAME |");
+    for command in [&["check", "g.lark"][..], &["diff", "g.lark", "--cover"]] {
+        let scratch = Scratch::new();
+        let run = |source: &str, more: &[&str]| {
+            scratch.write("g.lark", source).run(&[command, more].concat())
+        };
+        assert_eq!(run(old, &["--save", "known.baseline"]).status, 1);
+        let ran = run(&unrelated, &["--baseline", "known.baseline"]);
+        assert!(ran.status == 0 && ran.out.contains("nothing new"), "{ran:?}");
+        assert!(ran.out.contains(" 0 gone") && !ran.out.contains("without a word"), "{ran:?}");
+        assert_eq!(run(&edited, &["--baseline", "known.baseline"]).status, 1);
+    }
+}
+
+#[test]
+fn tokens_that_run_together_are_named_without_their_sample() {
+    let cause = |more: &str| {
+        let source = format!(r#"s : t | "0" ">>" "0" ; t : "nn" | "nn" "<" t ">" {more} ;"#);
+        let parser = Parser::new(&Grammar::new(&source).unwrap()).unwrap();
+        billhook::check::Checker::new(&parser).run().unwrap().baseline()
+    };
+    assert_eq!(cause("").causes().count(), 1);
+    assert_eq!(cause(""), cause(r#"| "m""#));
+}

@@ -65,10 +65,13 @@ pub struct Cause {
 }
 
 impl RivalActions {
-    pub fn cause(&self, grammar: &Grammar) -> Cause {
-        let owners = self.owners.iter().filter_map(|item| item.production);
-        let rivals: Vec<_> = self.other.into_iter().chain(owners).collect();
-        let mut names: Vec<_> = rivals.iter().map(|&id| rule_name(grammar, id)).collect();
+    fn rivals(&self) -> impl Iterator<Item = ProductionId> {
+        self.other.into_iter().chain(self.owners.iter().filter_map(|item| item.production))
+    }
+
+    /// The rules that compete, in words that have no state and no token.
+    pub fn rules(&self, grammar: &Grammar) -> String {
+        let mut names: Vec<_> = self.rivals().map(|id| rule_name(grammar, id)).collect();
         names.sort_unstable();
         names.dedup();
         let rival = match self.other {
@@ -76,9 +79,13 @@ impl RivalActions {
             None if names.is_empty() => "the parser can read on".to_owned(),
             None => format!("{} can go on", names.join(" or ")),
         };
-        let rules = [self.reduction].into_iter().chain(rivals);
+        format!("{} can end, and {rival}", rule_name(grammar, self.reduction))
+    }
+
+    pub fn cause(&self, grammar: &Grammar) -> Cause {
+        let rules = [self.reduction].into_iter().chain(self.rivals());
         Cause {
-            name: format!("conflict: {} can end, and {rival}", rule_name(grammar, self.reduction)),
+            name: format!("conflict: {}", self.rules(grammar)),
             spans: rules.map(|id| grammar[id].span.clone()).collect(),
         }
     }

@@ -73,8 +73,8 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// The name of its cause. Where the message does not say what it is about, the source does.
-    pub(super) fn cause(&self, grammar: &Grammar) -> String {
+    /// With the name of its cause. Where the message does not say what it is about, the source does.
+    pub(super) fn with_cause(self, grammar: &Grammar) -> (Finding, String) {
         let Problem { message, span, .. } = &*self.problem;
         let written = || Vec::from_iter(grammar.source[span.clone()].split_whitespace()).join(" ");
         let what = match self.kind {
@@ -82,7 +82,13 @@ impl Finding {
             FindingKind::ShadowedToken | FindingKind::IdleDeclaration => format!("`{}`", written()),
             _ => message.clone(),
         };
-        format!("{}: {what}", self.kind.name())
+        self.about(&what)
+    }
+
+    /// With the name of a cause that is about `what`.
+    pub(super) fn about(self, what: &str) -> (Finding, String) {
+        let cause = format!("{}: {what}", self.kind.name());
+        (self, cause)
     }
 }
 

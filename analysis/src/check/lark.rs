@@ -13,15 +13,13 @@ use super::findings::{Finding, FindingKind};
 use super::tester::Tester;
 use crate::collisions::{Collision, collisions};
 
-pub(super) fn findings(tester: &Tester) -> Vec<Finding> {
-    let note = |kind| move |problem| Finding { kind, is_fault: false, problem };
-    let shadowed = shadowed(tester).into_iter().map(note(FindingKind::ShadowedToken));
-    shadowed.chain(settled(tester).into_iter().map(note(FindingKind::LarkConflict))).collect()
+/// Each with its cause.
+pub(super) fn findings(tester: &Tester) -> Vec<(Finding, String)> {
+    [shadowed(tester), settled(tester)].concat()
 }
 
 /// One for each pair of rival alternatives.
-#[allow(clippy::vec_box, reason = "findings hold their problems in boxes")]
-fn settled(tester: &Tester) -> Vec<Box<Problem>> {
+fn settled(tester: &Tester) -> Vec<(Finding, String)> {
     let (grammar, table) = (tester.grammar(), tester.pipeline.raw_table());
     let (listing, mut seen, mut found) = (Listing::of(table.clone()), HashSet::new(), Vec::new());
     let priority = |id: ProductionId| grammar.lark_rule(id).map_or(0, |rule| rule.priority());
@@ -44,18 +42,18 @@ fn settled(tester: &Tester) -> Vec<Box<Problem>> {
         };
         if seen.insert((grammar[one].span.clone(), problem.related.clone(), outcome.clone())) {
             problem.message = format!("Lark's LALR parser {outcome}: {}", problem.message);
-            found.push(problem);
+            let finding = Finding { kind: FindingKind::LarkConflict, is_fault: false, problem };
+            found.push(finding.about(&format!("{}; Lark {outcome}", conflict.rules(grammar))));
         }
     }
     found
 }
 
-#[allow(clippy::vec_box, reason = "findings hold their problems in boxes")]
-fn shadowed(tester: &Tester) -> Vec<Box<Problem>> {
+fn shadowed(tester: &Tester) -> Vec<(Finding, String)> {
     let (grammar, pipeline) = (tester.grammar(), tester.pipeline);
     let Some(lark) = grammar.lark_lexing() else { return Vec::new() };
     let all = collisions(pipeline, &tester.generator);
-    let problem = |&Collision { owner, word, rival, ref states, .. }: &Collision| {
+    let finding = |&Collision { owner, word, rival, ref states, .. }: &Collision| {
         let mut scanner = Scanner::new(pipeline.lexer(), word);
         scanner.serve_one_stack();
         let end = states.iter().find_map(|&state: &StateId| {
@@ -87,10 +85,10 @@ fn shadowed(tester: &Tester) -> Vec<Box<Problem>> {
             let line = line.or_else(|| grammar[owner].anonymous.then(named));
             message.extend(line.map(|line| format!("; for {name}, add  {line}")));
         }
-        Some(
-            Problem::at(grammar[owner].span.clone(), message)
-                .related(grammar[rival].span.clone(), "this comes first"),
-        )
+        let problem = Problem::at(grammar[owner].span.clone(), message)
+            .related(grammar[rival].span.clone(), "this comes first");
+        let finding = Finding { kind: FindingKind::ShadowedToken, is_fault: false, problem };
+        Some(finding.about(&format!("{other} shadows {name}")))
     };
-    all.iter().filter_map(problem).collect()
+    all.iter().filter_map(finding).collect()
 }

@@ -19,6 +19,7 @@ use billhook_grammar::{Deadline, LimitExceeded, Notation};
 pub use classes::{Class, Membership};
 pub use conflict::Cause;
 pub use findings::{Finding, FindingKind};
+pub use lost_sentences::Loss;
 pub use proof::{Proof, Rewrite};
 
 use crate::causes::figures_to_expect;
@@ -49,6 +50,8 @@ pub struct CheckResults {
     pub is_expected: bool,
     /// If one was asked for.
     pub proof: Option<Proof>,
+    /// If the proof is incomplete, a sentence for each cause. The proof has the first that is not known.
+    pub losses: Vec<Loss>,
     /// Whether the check ended before its deadline. If not, not every conflict may be counted.
     pub is_complete: bool,
 }
@@ -69,17 +72,20 @@ pub fn check(
     let tester = Tester::new(pipeline, deadline);
     let tables = OtherTables::new(pipeline, tester.limits(), effort);
     let pruned = pipeline.cells(Layout::Pruned)?.table();
+    let with_causes = |findings: Vec<Finding>| {
+        Vec::from_iter(findings.into_iter().map(|own| own.with_cause(written.grammar())))
+    };
     let (of_tokens, run_together) = match grammar.notation {
         Notation::Lark => (lark::findings(&tester), Vec::new()),
         _ => (
-            findings::of_tokens(written, &tester),
+            with_causes(findings::of_tokens(written, &tester)),
             run_together::findings(&tester, &steps(TOUCHING_STEPS)),
         ),
     };
-    let has_no_text = run_together.iter().any(|finding| finding.is_fault);
+    let has_no_text = run_together.iter().any(|own| own.0.is_fault);
     let counts = figures_to_expect(pipeline).map(|own| (own.shift_reduce, own.reduce_reduce));
     let is_expected = counts.is_some_and(|counts| grammar.yacc.expects(counts.0, counts.1));
-    let is_known = &|cause: &str| is_expected || is_known(cause);
+    let is_accepted = &|cause: &str| is_expected || is_known(cause);
     let unexpected = counts.iter().flat_map(|counts| grammar.yacc.unexpected(counts.0, counts.1));
     let fault = |problem| Finding {
         kind: FindingKind::UnexpectedConflicts,
@@ -87,19 +93,20 @@ pub fn check(
         problem: Box::new(problem),
     };
     let findings = [
-        findings::of_rules(pipeline),
-        findings::of_guards(pipeline),
+        with_causes(findings::of_rules(pipeline)),
+        with_causes(findings::of_guards(pipeline)),
         of_tokens,
         run_together,
-        unused_declarations::declarations(pipeline),
-        unexpected.map(fault).collect(),
+        with_causes(unused_declarations::declarations(pipeline)),
+        with_causes(unexpected.map(fault).collect()),
     ];
     let mut found = search::Ambiguities::default();
     let classes = tables.classes(|| {
-        found = search::ambiguities(&tester, pruned, is_known, &steps(AMBIGUITY_STEPS));
+        found = search::ambiguities(&tester, pruned, is_accepted, &steps(AMBIGUITY_STEPS));
         found.ambiguous_conflict.take()
     });
     let out_of_time = || Proof::Unknown(DEADLINE_PASSED.to_owned());
+    let mut losses = Vec::new();
     let proof = prove.then(|| {
         if deadline.has_passed() {
             return out_of_time();
@@ -107,8 +114,9 @@ pub fn check(
         if !pipeline.config().declarations && !grammar.declarations.spans.is_empty() {
             return Proof::Unknown("the grammar's declarations are switched off".to_owned());
         }
-        if let Some(text) = lost_sentences::sentence(&tester, pruned, &steps(LOSS_STEPS)) {
-            return Proof::Incomplete(text);
+        losses = lost_sentences::losses(&tester, pruned, &steps(LOSS_STEPS));
+        if let Some(loss) = losses.iter().min_by_key(|loss| is_known(&loss.cause)) {
+            return Proof::Incomplete(loss.input.clone());
         }
         if grammar.notation == Notation::Lark {
             return Proof::Unknown(
@@ -130,17 +138,17 @@ pub fn check(
             proof => proof,
         }
     });
-    let with_cause = |finding: Finding| {
-        let cause = finding.cause(written.grammar());
-        (finding, cause)
-    };
+    if let (Some(Proof::Incomplete(text)), []) = (&proof, &losses[..]) {
+        losses.push(Loss::of(&tester, pruned, text.clone()));
+    }
     Ok(CheckResults {
         is_expected,
-        findings: findings.into_iter().flatten().map(with_cause).chain(found.open).collect(),
+        findings: findings.into_iter().flatten().chain(found.open).collect(),
         classes,
         conflicts: found.conflicts,
         ambiguous: found.sentences,
         proof,
+        losses,
         is_complete: !deadline.has_passed(),
     })
 }

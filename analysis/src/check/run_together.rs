@@ -19,7 +19,7 @@ use crate::sentences::Sentence;
 /// In how many places one pair of tokens is tried.
 const MAX_PLACES: usize = 8;
 
-pub(super) fn findings(tester: &Tester, steps: &StepBudget) -> Vec<Finding> {
+pub(super) fn findings(tester: &Tester, steps: &StepBudget) -> Vec<(Finding, String)> {
     let (grammar, table) = (tester.grammar(), tester.pipeline.raw_table());
     let (automaton, speller) = (table.automaton(), tester.generator.speller());
     let mut search = Search { tester, steps, longer: HashSet::new(), findings: Vec::new() };
@@ -85,7 +85,7 @@ struct Search<'a, 'p> {
     steps: &'a StepBudget,
     /// The longer tokens that have been looked into.
     longer: HashSet<TokenId>,
-    findings: Vec<Finding>,
+    findings: Vec<(Finding, String)>,
 }
 
 impl Search<'_, '_> {
@@ -136,7 +136,8 @@ impl Search<'_, '_> {
         }
         self.longer.insert(longer);
         let problem = Problem::at(grammar[longer].span.clone(), message);
-        self.findings.push(Finding { kind: FindingKind::TokensRunTogether, is_fault, problem });
+        let finding = Finding { kind: FindingKind::TokensRunTogether, is_fault, problem };
+        self.findings.push(finding.about(&format!("{name} swallows shorter tokens")));
     }
 
     /// A line with which `text` is accepted. Only a fault is worth a fork.

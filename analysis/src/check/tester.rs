@@ -1,6 +1,7 @@
 //! Tries sentences on the real parser. Searches only propose: what is reported has been parsed here.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use billhook_glr::{Failure, Input};
@@ -70,6 +71,24 @@ impl<'p> Tester<'p> {
         self.texts(tokens, true, steps).find(|text| {
             self.forest(text.as_str().into(), steps).is_ok_and(|forest| forest.is_ambiguous())
         })
+    }
+
+    /// The soft tokens that only some of the trees of `text` have in their places.
+    pub fn disputed_tokens(&self, text: &str, steps: &StepBudget) -> Vec<TokenId> {
+        let Ok(forest) = self.forest(text.into(), steps) else { return Vec::new() };
+        let (mut trees, mut uses) = (0, BTreeMap::<_, usize>::new());
+        for tree in forest.trees().take(MAX_TREES).map_while(Result::ok) {
+            let tokens = tree.tokens();
+            for at in 0..tokens.list.len() as u32 {
+                let span = tokens.span(at);
+                *uses.entry((tokens.kind(at), span.start, span.end)).or_default() += 1;
+            }
+            trees += 1;
+        }
+        let disputed = uses.into_iter().filter(|own| own.1 < trees).map(|own| own.0.0);
+        let mut soft: Vec<_> = disputed.filter(|&token| self.grammar()[token].soft).collect();
+        soft.dedup();
+        soft
     }
 
     /// The plainest text of `tokens`, and then some with the gaps that one of their trees asks for or, with

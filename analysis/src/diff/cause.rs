@@ -102,6 +102,9 @@ impl Discrepancy {
                 choice + &before.unwrap_or_default()
             }
             CauseKey::Nonassoc(by) => format!("`{}` rejects it", grammar.declaration_text(by)),
+            CauseKey::Soft(token) if grammar.lark.is_some() => {
+                format!("the contextual lexer reads {}", token_name(grammar, token))
+            }
             CauseKey::Soft(token) => {
                 format!("a soft token is read as {}", token_name(grammar, token))
             }

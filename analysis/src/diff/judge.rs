@@ -204,10 +204,11 @@ impl Judge<'_> {
             trace.result.as_ref().ok().filter(|_| self.pipeline.grammar().lark.is_some())
         {
             let picked = forest.trees().next().transpose().map_err(Skip::Limit)?;
-            if picked.is_some_and(|picked| picked.to_string() == tree.to_string()) {
+            if picked.as_ref().is_some_and(|picked| picked.to_string() == tree.to_string()) {
                 return Ok(None);
             } else if replay.is_tree && self.options.filters {
-                return Ok(Some(Discrepancy::unexplained(Kind::Tree)));
+                let other = picked.and_then(|picked| other_token(tree, &picked));
+                return Ok(Some(other.unwrap_or(Discrepancy::unexplained(Kind::Tree))));
             }
         }
         let kind = match trace.result {
@@ -354,6 +355,15 @@ impl Judge<'_> {
             });
         blamed.unwrap_or(Discrepancy::unexplained(Kind::Extra))
     }
+}
+
+/// Blames the first token of `tree` that has another text in `picked`, a tree of the same moves.
+fn other_token(tree: &Tree, picked: &Tree) -> Option<Discrepancy> {
+    let (own, other) = (tree.tokens(), picked.tokens());
+    let at = (0..own.list.len().min(other.list.len()) as u32)
+        .find(|&at| own.span(at) != other.span(at))?;
+    let cause = DifferenceCause::Soft(own.kind(at));
+    Some(Discrepancy { kind: Kind::Tree, cause, position: Some(at as usize) })
 }
 
 /// How `moves` fare in a forest that is not empty, and whether it has just one tree.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use billhook::Fix;
-use billhook::check::{AmbiguousSentence, Checker, Class, Finding, Proof, Report};
+use billhook::check::{AmbiguousSentence, Checker, Class, Finding, LostSentence, Proof, Report};
 use billhook::message::Document;
 use clap::Args;
 use serde_json::{Map, Value, json};
@@ -114,9 +114,9 @@ fn annotated(report: &Report, has_baseline: bool) -> Vec<Annotation<'_>> {
         let message = format!("`{}` can be read in several ways", own.input());
         annotation("ambiguous", (own.cause(), own.is_new()), message, own.places())
     });
-    let lost = report.loss().zip(report.proof()).and_then(|(cause, proof)| {
-        let Proof::Incomplete(input) = proof else { return None };
-        Some(annotation("incomplete", cause, format!("`{input}` is left no tree"), &[]))
+    let lost = report.losses().iter().map(|own| {
+        let message = format!("`{}` is left no tree", own.input());
+        annotation("incomplete", (own.cause(), own.is_new()), message, own.places())
     });
     findings.chain(sentences).chain(lost).collect()
 }
@@ -170,12 +170,13 @@ fn to_json(report: &Report, source: &Document, is_whole: bool, has_baseline: boo
                 let lines: Value = rules.iter().map(|rule| rule.declaration()).collect();
                 json!({"status": "proved", "rewrites": lines})
             }
-            Proof::Incomplete(input) => {
-                let members = json!({"status": "incomplete", "input": input});
-                report.loss().iter().fold(members, |all, own| with_cause(all, own.0, own.1))
-            }
+            Proof::Incomplete(input) => json!({"status": "incomplete", "input": input}),
             Proof::Unknown(reason) => json!({"status": "unknown", "reason": reason}),
         };
+        let loss = |own: &LostSentence| {
+            with_cause(json!({"input": own.input()}), own.cause(), own.is_new())
+        };
+        all["losses"] = report.losses().iter().map(loss).collect();
     }
     all
 }

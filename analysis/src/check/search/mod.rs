@@ -111,8 +111,12 @@ pub(super) fn ambiguities(
             });
         // A sample does not tell which conflict it goes through.
         let mut causes: Vec<_> = open.iter().map(|conflict| conflict.cause(grammar)).collect();
-        causes
-            .extend(grammar.token_ids().filter(|&id| grammar[id].soft).map(|id| soft(grammar, id)));
+        let disputed = sample.iter().flat_map(|own| tester.disputed_tokens(&own.1, steps));
+        causes.extend(disputed.map(|id| soft(grammar, id)));
+        if causes.is_empty() {
+            let name = "conflict: a text can be split into tokens in several ways".to_owned();
+            causes.push(Cause { name, spans: vec![grammar[grammar.start].span.clone()] });
+        }
         sentences.extend(causes.into_iter().filter_map(|cause| Some((sample.clone()?, cause))));
     }
     sentences.sort_by(|one, other| (&one.0, &one.1.name).cmp(&(&other.0, &other.1.name)));
@@ -196,7 +200,10 @@ fn by_soft_tokens(tester: &Tester, steps: &StepBudget) -> Vec<((usize, String), 
         let shifts = shifts.take_while(|_: &(_, Action)| steps.spend(2000).is_ok());
         let mut sentences = shifts
             .filter_map(|(state, shift)| tester.generator.shortest_through(state, token, shift));
-        sentences.find_map(|tokens| Some((tokens.len(), tester.ambiguous(&tokens, steps)?)))
+        sentences.find_map(|tokens| {
+            let text = tester.ambiguous(&tokens, steps)?;
+            tester.disputed_tokens(&text, steps).contains(&token).then_some((tokens.len(), text))
+        })
     };
     grammar
         .token_ids()
