@@ -152,7 +152,8 @@ impl Grammar {
         let mut rows = BitRows::new(self.nonterminals.len(), self.tokens.len());
         bits::insert(rows.row_mut(start.index()), crate::TokenId::END.index());
         let mut edges = Vec::new();
-        for (production, _) in self.productions.iter().zip(self.useful([start])).filter(|p| p.1) {
+        for (production, _) in self.productions.iter().zip(self.in_automaton(start)).filter(|p| p.1)
+        {
             for (at, symbol) in production.rhs.iter().enumerate() {
                 let Some(child) = symbol.nonterminal() else { continue };
                 if first.add(self, &production.rhs[at + 1..], rows.row_mut(child.index())) {

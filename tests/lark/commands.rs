@@ -56,6 +56,16 @@ fn diff_reports_only_what_the_two_parsers_show() {
 }
 
 #[test]
+fn a_rule_that_derives_nothing_is_a_fault_and_loses_a_sentence() {
+    let parser = general("start: a \"y\" | endless\na: \"x\"\nendless: \"x\" \"y\" endless");
+    let report = Checker::new(&parser).run().unwrap();
+    assert!(report.findings().iter().any(|own| own.kind() == FindingKind::Unproductive));
+    let report = Diff::new(&parser).run().unwrap();
+    let found: Vec<_> = report.differences().iter().map(|own| (own.kind(), own.input())).collect();
+    assert_eq!(found, [(DifferenceKind::Lost, "xy")]);
+}
+
+#[test]
 fn a_conversion_keeps_the_trees_or_warns() {
     let source = "!start: (pair{NAME} | word)+ _rest?\n!pair{x}: x \"=\" x\n!word.-1: \"if\"i | NAME -> name\n\
         !_rest: \";\" /[0-9]\\w*/~2\nNAME.1: /[a-z]/\n%ignore / /";

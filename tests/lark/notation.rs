@@ -20,7 +20,9 @@ fn an_inlined_node_has_its_parent_and_a_span_has_its_filtered_tokens() {
     let tree = parser(source, Options::default(), Engine::Glr).unwrap().parse("<([x])>").unwrap();
     let two = tree.root().children().next().unwrap();
     assert_eq!((two.label(), two.span(), two.parent()), ("two", 2..5, Some(tree.root())));
-    assert_eq!(tree.node_at(1), Some(tree.root()));
+    let found = [0, 1, 2, 4, 5, 7].map(|offset| tree.node_at(offset));
+    let root = Some(tree.root());
+    assert_eq!(found, [root, root, Some(two), Some(two), root, None]);
 }
 
 #[test]
@@ -122,7 +124,7 @@ fn a_grammar_that_lark_refuses_is_refused_at_its_place() {
         ("start: (\"a\" -> b)", "\"a\" -> b", "within brackets"),
         ("start: \"a\"~3..2", "\"a\"~3..2", "no range"),
         ("start: t{\"a\", \"b\"}\nt{x}: x", "t{\"a\", \"b\"}", "takes 1 argument"),
-        ("start: t{\"a\"}\nt{x}: t{t{x}} | x", "t{x}", "grow without end"),
+        ("start: t{\"a\"}\nt{x}: t{t{x}} | x", "t{t{x}}", "grow without end"),
         ("start: \"a\"\n%override b: \"b\"", "b", "no rule `b` to override"),
         ("start: \"a\"\n%import nowhere.A", "%import nowhere.A", "cannot import"),
         ("begin: \"a\"", "", "no rule `start`"),

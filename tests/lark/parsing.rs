@@ -9,7 +9,7 @@ use crate::{both, earley, lalr, outcome, parser, read};
 #[test]
 fn the_contextual_lexer_takes_the_first_match_and_not_the_longest() {
     let source = "start: (A | B)+\nA: /a[bc]?d*/\nB: /ab+/";
-    assert_eq!(lalr(source, "abb"), "unexpected `b`");
+    assert_eq!(lalr(source, "abb"), "unexpected character `b`");
     assert_eq!(earley(source, "abb"), r#"(start "abb")"#);
     assert_eq!(lalr(&source.replace("B:", "B.1:"), "abb"), r#"(start "abb")"#);
 }

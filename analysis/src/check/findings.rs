@@ -152,7 +152,7 @@ pub(super) fn of_guards(pipeline: &Pipeline) -> Vec<Finding> {
         done.insert(&production.span);
         live_rules.insert(production.lhs);
     }
-    let useful = pipeline.raw_table().automaton().useful();
+    let useful = grammar.useful([start]);
     let dead = grammar.production_ids().filter(|&id| {
         let own = &grammar[id];
         useful[id.index()]

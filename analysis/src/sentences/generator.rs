@@ -52,7 +52,7 @@ impl<'a> Generator<'a> {
                 grammar.notation == Notation::Yacc && grammar[id].name == UNKNOWN_WORD;
             id != TokenId::END && speller.can_spell(id) && !is_catch_all
         };
-        let useful = table.automaton().useful();
+        let useful = grammar.useful([pipeline.start()]);
         Generator {
             table,
             filler: Filler::new(Shortest::weighted(&refined.grammar, weight)),

@@ -39,7 +39,7 @@ impl Automaton {
     /// With no state yet.
     pub(super) fn empty(grammar: Arc<Grammar>, start: NonterminalId) -> Automaton {
         Automaton {
-            useful: grammar.useful([start]),
+            useful: grammar.in_automaton(start),
             grammar,
             start: [Symbol::Nonterminal(start)],
             bounds: vec![[0; 3]],

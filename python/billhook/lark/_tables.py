@@ -29,7 +29,6 @@ class TerminalRow(NamedTuple):
 
 class RuleRow(NamedTuple):
     label: str
-    is_repeat: bool
     is_spliced: bool
     inlines_single_child: bool
     keeps_all_tokens: bool
@@ -61,8 +60,11 @@ def terminals_of(grammar: LarkGrammar) -> list[TerminalRow]:
 
 def rules_of(grammar: LarkGrammar) -> list[RuleRow]:
     rows = [RuleRow(*row) for row in grammar.rules()]
-    # A repeat has the label of the rule that it is written in, and must not get that one's method.
-    return [row._replace(label=f"__{row.label}_star") if row.is_repeat else row for row in rows]
+    # A repeat's label is its text. A transformer's `__default__` knows it by Lark's underscores.
+    return [
+        row._replace(label=f"__{row.label}") if row.is_spliced and row.label[0] != "_" else row
+        for row in rows
+    ]
 
 
 def shape_of(grammar: LarkGrammar, options: LarkOptions) -> Shape:

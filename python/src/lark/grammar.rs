@@ -80,7 +80,7 @@ impl LarkGrammar {
 
 type TerminalRow<'a> = (&'a str, Option<&'a str>, Option<&'a str>, i64, bool);
 type RuleRow<'a, 'py> =
-    (Bound<'py, PyAny>, bool, bool, bool, bool, &'a [bool], &'a [bool], &'a [u32], usize, i64);
+    (Bound<'py, PyAny>, bool, bool, bool, &'a [bool], &'a [bool], &'a [u32], usize, i64);
 
 #[pymethods]
 impl LarkGrammar {
@@ -129,7 +129,6 @@ impl LarkGrammar {
             let own = self.rule(number);
             Ok((
                 self.label(py, number)?.clone(),
-                own.priority_span.is_none(),
                 own.is_spliced(),
                 own.inlines_single_child(),
                 own.keeps_all_tokens(),

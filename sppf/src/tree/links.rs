@@ -85,8 +85,14 @@ impl Tree<'_> {
     /// node that has both. Outside the root's span there is none.
     pub fn node_at(&self, offset: usize) -> Option<Node<'_>> {
         let started = self.tokens_before(offset.saturating_add(1));
-        let token = (0..started as u32).rev().find_map(|index| self.node(NodeId(index)))?;
-        std::iter::successors(Some(token), Node::parent).find(|node| node.span().contains(&offset))
+        let token = (0..started as u32).rev().find_map(|index| self.node(NodeId(index)));
+        let holds = |node: &Node| node.span().contains(&offset);
+        let above = std::iter::successors(token.or(Some(self.root())), Node::parent).find(holds);
+        if self.grammar.lark.is_none() {
+            return above;
+        }
+        // A node may start with tokens that Lark filters out, and so lie after the one that was found.
+        std::iter::successors(above, |node| node.children().find(holds)).last()
     }
 }
 
