@@ -36,8 +36,15 @@ impl<'a> Interactive<'a> {
     }
 
     /// Whether the state on top has an action for `token`.
+    #[inline]
     pub fn has_action(&self, token: TokenId) -> bool {
         !self.cells.cell(self.stack[self.stack.len() - 1].row, token).is_error()
+    }
+
+    /// Whether it has a shift or a reduction for `token`. Lark has no action that accepts.
+    pub fn has_move(&self, token: TokenId) -> bool {
+        let cell = self.cells.cell(self.stack[self.stack.len() - 1].row, token);
+        self.cells.actions(cell).any(|action| !matches!(action, RowAction::Accept))
     }
 
     /// Reduces as far as `token` asks for, showing each production to `reduced`, and then shifts it.

@@ -117,10 +117,10 @@ impl<'a> Interactive<'a> {
         }
     }
 
-    /// The numbers of the terminals that the parser's state has an action for.
+    /// The numbers of the terminals that the parser's state has a shift or a reduction for.
     pub fn expected(&self) -> Vec<usize> {
         let tokens = self.parser.pipeline().grammar().token_ids();
-        tokens.filter(|&token| self.stack.has_action(token)).map(TokenId::index).collect()
+        tokens.filter(|&token| self.stack.has_move(token)).map(TokenId::index).collect()
     }
 
     /// Those of the [expected](Self::expected) terminals that it would take, after any reductions.

@@ -7,7 +7,7 @@ Lark's other names, such as `Transformer`, can be imported from here too.
 from typing import Any
 
 try:
-    import lark as _lark
+    import lark as _original
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         "billhook.lark gives Lark's own trees, so it needs Lark: pip install 'billhook[lark]'",
@@ -18,10 +18,10 @@ from ._errors import NotSupported
 from ._lark import Lark
 
 __all__ = ["Lark", "NotSupported"]
-__all__ += [name for name in _lark.__all__ if name != "Lark"]
+__all__ += [name for name in _original.__all__ if name != "Lark"]
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(_lark, name)
+        return getattr(_original, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
