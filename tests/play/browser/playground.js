@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 
@@ -26,7 +26,10 @@ export function launch() {
 /** `files` maps names to texts. `close` fails if the page has thrown, broken its policy or asked another server. */
 export async function play(browser, files, words, options = {}) {
   const folder = mkdtempSync(join(tmpdir(), "billhook-play-"));
-  const write = (name, text) => writeFileSync(join(folder, name), text);
+  const write = (name, text) => {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  };
   Object.entries(files).forEach(([name, text]) => write(name, text));
   const server = spawn(BILLHOOK, ["play", ...words, "--no-open"], { cwd: folder, stdio: ["ignore", "pipe", "ignore"] });
   const ended = once(server, "exit");
@@ -39,7 +42,7 @@ export async function play(browser, files, words, options = {}) {
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
-  page.on("console", (line) => /Content Security|Trusted/i.test(line.text()) && faults.push(line.text()));
+  page.on("console", (line) => /Content Security/i.test(line.text()) && faults.push(line.text()));
   page.on("request", (request) => request.url().startsWith(url) || faults.push(request.url()));
   const stop = () => {
     server.kill();

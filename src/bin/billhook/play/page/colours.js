@@ -10,8 +10,8 @@ const COMMON = {
   punctuation: /[:|;]/,
 };
 const COMMENT = /\/\/.*|\/\*[^]*?(?:\*\/|$)/;
-// A pattern that is not closed runs to the end of its line, so that no line is searched twice.
-const PATTERN = /\/(?:[^/\\\n]|\\.)*\/?[a-z]*/;
+// A pattern that is not closed runs on as far as it could, so that no text is searched twice.
+const PATTERN = /\/(?:\(\?x\)(?:[^/\\]|\\.)*|(?:[^/\\\n]|\\.)*)\/?[a-z]*/;
 const LABEL = /->[ \t]*\w+/;
 
 /** @param {Record<string, RegExp>} classes */

@@ -12,18 +12,19 @@ import { counted, nodeOf, svg } from "./dom.js";
  * @property {string} style
  * @property {Box[]} children
  * @property {number} width
- * @property {number} strip The width of its subtree.
- * @property {number} x
+ * @property {number} left How far its subtree reaches to the left of its middle.
+ * @property {number} right
+ * @property {number} offset From its parent's middle to its own.
  */
 
 const HEIGHT = 24;
-const LEVEL = 46;
-const GAP = 8;
+const LEVEL = 48;
+const GAP = 6;
 const MARGIN = 6;
 /** Up to this many levels, the tokens stand in one row, and can be read as the sentence. */
 const MAX_LEVELS_IN_ROW = 7;
 /** The nodes of one drawing, roughly. */
-const BUDGET = 160;
+const BUDGET = 120;
 /** The children that are drawn of a node that is too large to draw whole. */
 const MAX_CHILDREN = 13;
 
@@ -62,24 +63,23 @@ export function draw(tree, root = 0, childrenOf = (node) => tree.children(node))
     return box(node, caption, tree.field(node), style + (isFolded ? " folded" : isShared ? " shared" : ""), children);
   };
   const top = boxOf(root, 0);
-  place(top, MARGIN);
 
   const [edges, nodes] = [svg("g", { class: "edges" }), svg("g", {})];
   /** @type {(own: Box, level: number) => number} */
   const yOf = (own, level) =>
     MARGIN + LEVEL * (levels <= MAX_LEVELS_IN_ROW && own.style.startsWith("word") ? levels - 1 : level);
-  /** @type {(own: Box, level: number) => void} */
-  const paint = (own, level) => {
+  /** @type {(own: Box, x: number, level: number) => void} */
+  const paint = (own, x, level) => {
     const y = yOf(own, level);
-    nodes.append(shape(own, y, level > 0));
+    nodes.append(shape(own, x, y, level > 0));
     for (const child of own.children) {
-      edges.append(svg("path", { d: elbow(own.x, y + HEIGHT, child.x, yOf(child, level + 1)) }));
-      paint(child, level + 1);
+      edges.append(svg("path", { d: elbow(x, y + HEIGHT, x + child.offset, yOf(child, level + 1)) }));
+      paint(child, x + child.offset, level + 1);
     }
   };
-  paint(top, 0);
+  paint(top, MARGIN + top.left, 0);
 
-  const [width, height] = [top.strip + 2 * MARGIN, (levels - 1) * LEVEL + HEIGHT + 2 * MARGIN];
+  const [width, height] = [top.left + top.right + 2 * MARGIN, (levels - 1) * LEVEL + HEIGHT + 2 * MARGIN];
   const picture = svg("svg", { class: "tree", viewBox: `0 0 ${width} ${height}` }, edges, nodes);
   picture.style.setProperty("--width", `${width}px`);
   return picture;
@@ -88,31 +88,18 @@ export function draw(tree, root = 0, childrenOf = (node) => tree.children(node))
 /** @type {(node: number, caption: string, field: string, style: string, children: Box[]) => Box} */
 function box(node, caption, field, style, children) {
   const width = Math.max(HEIGHT, Math.ceil(widthOf(caption)) + (style.startsWith("word") ? 12 : 20));
-  // A field's name stands to the right of the edge, in smaller letters.
-  const strip = Math.max(width, field ? 1.5 * widthOf(field) + GAP : 0, widthOfAll(children));
-  return { node, caption, field, style, children, width, strip, x: 0 };
-}
-
-/** @param {Box[]} boxes */
-function widthOfAll(boxes) {
-  return boxes.reduce((sum, own) => sum + own.strip + GAP, -GAP);
-}
-
-/**
- * @param {Box} own
- * @param {number} left
- */
-function place(own, left) {
-  const { children, strip, width } = own;
-  let next = left + (strip - widthOfAll(children)) / 2;
+  let end = -GAP;
   for (const child of children) {
-    place(child, next);
-    next += child.strip + GAP;
+    child.offset = end + GAP + child.left;
+    end = child.offset + child.right;
   }
   // Over the middle child, which is often the operator, or between the two middle ones.
   const middle = [children[(children.length - 1) >> 1], children[children.length >> 1]];
-  const wanted = children.length > 0 ? (middle[0].x + middle[1].x) / 2 : left + strip / 2;
-  own.x = Math.min(Math.max(wanted, left + width / 2), left + strip - width / 2);
+  const x = children.length > 0 ? (middle[0].offset + middle[1].offset) / 2 : 0;
+  for (const child of children) child.offset -= x;
+  // A field's name stands to the right of the edge, in smaller letters.
+  const [left, right] = [Math.max(width / 2, x), Math.max(width / 2, end - x, 0.8 * widthOf(field))];
+  return { node, caption, field, style, children, width, left, right, offset: 0 };
 }
 
 /** @type {(fromX: number, fromY: number, toX: number, toY: number) => string} */
@@ -121,8 +108,8 @@ function elbow(fromX, fromY, toX, toY) {
   return `M${fromX} ${fromY}v8H${toX - bend}q${bend} 0 ${bend} ${Math.abs(bend)}V${toY}`;
 }
 
-/** @type {(own: Box, y: number, hasEdge: boolean) => SVGElement} */
-function shape({ node, caption, field, style, width, x }, y, hasEdge) {
+/** @type {(own: Box, x: number, y: number, hasEdge: boolean) => SVGElement} */
+function shape({ node, caption, field, style, width }, x, y, hasEdge) {
   return svg(
     "g",
     { class: style, "data-node": node },

@@ -49,9 +49,15 @@ export class Editor {
       this.#changed([change]);
     });
     area.addEventListener("beforeinput", (event) => {
-      if (!event.inputType.startsWith("history")) return;
-      event.preventDefault();
-      this.undo(event.inputType === "historyRedo");
+      const { inputType, data } = event;
+      if (inputType.startsWith("history")) {
+        event.preventDefault();
+        this.undo(inputType === "historyRedo");
+      } else if (inputType === "insertText" && data?.includes("\n")) {
+        // Chromium would put it in a line at a time, and lay out the whole text after each.
+        event.preventDefault();
+        this.#insert(data.replace(/\r\n?/g, "\n"));
+      }
     });
     area.addEventListener("keydown", (event) => {
       const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || event.isComposing);
@@ -166,15 +172,22 @@ export class Editor {
 
   /** Starts a line that is indented like the caret's, if that one is indented at all. */
   #breakIndentedLine() {
+    const indent = /^[ \t]+/.exec(this.#text.slice(this.#lineStarts[this.#lineOf(this.caret)], this.caret));
+    if (indent) this.#insert(`\n${indent[0]}`);
+    return indent !== null;
+  }
+
+  /**
+   * Types some lines in place of the selection.
+   * @param {string} inserted
+   */
+  #insert(inserted) {
     const { selectionStart: at, selectionEnd: end } = this.#area;
-    const indent = /^[ \t]+/.exec(this.#text.slice(this.#lineStarts[this.#lineOf(at)], at));
-    if (!indent) return false;
-    const change = { at, removed: this.#text.slice(at, end), inserted: `\n${indent[0]}` };
+    const change = { at, removed: this.#text.slice(at, end), inserted };
     this.#history.record(change, true);
     this.#apply([change], "end");
     const bottom = (this.#lineOf(this.caret) + 2.5) * this.#lineHeight();
     this.#area.scrollTo(0, Math.max(this.#area.scrollTop, bottom - this.#area.clientHeight));
-    return true;
   }
 
   /**

@@ -190,7 +190,7 @@ function find() {
 /** @param {Found} found */
 function verdict({ isComplete, openConflicts }) {
   if (!isComplete) return "No ambiguity was found in the time allowed; `--timeout` allows more.";
-  if (openConflicts === 0) return "No ambiguity is left: the table has no conflict.";
+  if (openConflicts === 0) return "No ambiguity was found, and no conflict is left in the table.";
   return `No ambiguity was found. That is no proof, as the table still has ${counted(openConflicts, "conflict")}.`;
 }
 
@@ -243,7 +243,7 @@ function offerExamples() {
     grammar.recolour();
     grammar.onChange();
   });
-  menu.hidden = notations.hidden = false;
+  byId("try", HTMLElement).hidden = notations.hidden = false;
   buttonOf("save").textContent = "Download";
   open();
 }

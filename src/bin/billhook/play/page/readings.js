@@ -36,13 +36,17 @@ function section({ title, span, readings: all, hasMore, similarCount, advice }, 
     hasMore && `Only ${all.length} are drawn.`,
     similarCount > 0 && `The input has ${counted(similarCount, "more place")} like it.`,
   ];
+  const trees = all.map(({ tree }) => new Tree(tree, context.input));
+  // A list of one item is not worth drawing, if it is that in every reading.
+  const isWrapper = (/** @type {Tree} */ own) => own.kind(0).role === "hidden" && own.children(0).length === 1;
+  const root = Number(trees.every((own) => isWrapper(own) && own.kind(0).label === trees[0].kind(0).label));
   const where = button("place", () => context.goTo(span), context.place(span[0]));
   return html(
     "section",
     "ambiguity",
     html("h3", "", sentence(title), where),
     html("p", "aside", facts.filter(Boolean).join(" ")),
-    html("div", "cards", ...all.map((own, index) => card(own, index, context))),
+    html("div", "cards", ...all.map((own, index) => card(own, index, trees[index], root, context))),
     advice !== null && html("p", "advice", ...withCode(`${sentence(advice)}.`)),
   );
 }
@@ -55,11 +59,12 @@ function sentence(text) {
 /**
  * @param {Reading} reading
  * @param {number} index
+ * @param {Tree} tree
+ * @param {number} root
  * @param {Context} context
  */
-function card({ text, summary, tree: flat, fix }, index, context) {
-  const tree = new Tree(flat, context.input);
-  const picture = draw(tree);
+function card({ text, summary, fix }, index, tree, root, context) {
+  const picture = draw(tree, root);
   picture.ariaHidden = "true";
   const parts = [
     html("span", "heading", html("span", "number", String(index + 1)), html("code", "", text)),
@@ -67,7 +72,9 @@ function card({ text, summary, tree: flat, fix }, index, context) {
     html("span", "picture", picture),
     fix ? footer(fix, index) : html("span", "fix", html("span", "aside", "No line is offered for this one")),
   ];
-  const element = fix ? button("card", () => context.choose(fix), ...parts) : html("div", "card", ...parts);
+  // The second half of a double click would land on a reading of the next ambiguity.
+  const onClick = (/** @type {MouseEvent} */ { detail }) => fix && detail < 2 && context.choose(fix);
+  const element = fix ? button("card", onClick, ...parts) : html("div", "card", ...parts);
   element.style.setProperty("--width", picture.style.getPropertyValue("--width"));
   element.addEventListener("pointerover", (event) => context.point(tree, nodeOf(event)));
   element.addEventListener("pointerleave", () => context.point(tree, -1));

@@ -1,6 +1,6 @@
 // Lets the pointer or the arrow keys move the borders between the panes.
 
-const MIN_WIDTH = 240;
+const MIN_WIDTH = 280;
 const STEP = 32;
 
 /** @param {HTMLElement} panes */

@@ -114,7 +114,8 @@ export class Tree {
   }
 
   /**
-   * The lowest node at a caret. One that starts there wins over one that ends there.
+   * The lowest node at a caret; one that starts there wins over one that ends there. A node that is
+   * just one token stands for that token, as its production says more.
    * @param {number} offset
    */
   nodeAt(offset) {
@@ -123,7 +124,7 @@ export class Tree {
         const [start, end] = this.span(own);
         return start <= offset && offset <= end && start < end;
       });
-      if (child === undefined) return node;
+      if (child === undefined || (this.isToken(child) && this.end(node) === node + 2)) return node;
       node = child;
     }
   }

@@ -1,6 +1,6 @@
 //! Trees for the page: flat, in preorder, and five numbers to a node, so that a large one is quick to send.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use billhook::{AmbiguousReading, Step, Tree};
@@ -75,6 +75,12 @@ impl<'a> FlatTree<'a> {
         }
     }
 
+    /// What a drawing shows of it.
+    fn look(&self) -> Vec<(&str, [usize; 3])> {
+        let look = |&[kind, _, place @ ..]: &[usize; 5]| (self.kinds.0[kind].label, place);
+        self.nodes.iter().map(look).collect()
+    }
+
     fn to_json(&self) -> Value {
         let tokens = self.model.tokens.iter().filter(|token| !token.anonymous);
         let declared: HashMap<_, _> = tokens.map(|token| (&*token.name, &token.span)).collect();
@@ -125,11 +131,12 @@ pub fn whole(tree: &Tree, texts: &Texts) -> Value {
 /// readings would then look alike.
 pub fn readings(readings: &[AmbiguousReading], model: &Model, texts: &Texts) -> Vec<Value> {
     let draw = |shows_hidden| -> Vec<_> {
-        readings.iter().map(|own| reading(own, model, texts, shows_hidden).to_json()).collect()
+        readings.iter().map(|own| reading(own, model, texts, shows_hidden)).collect()
     };
     let plain = draw(false);
-    let are_distinct = (0..plain.len()).all(|index| !plain[..index].contains(&plain[index]));
-    if are_distinct { plain } else { draw(true) }
+    let looks: HashSet<_> = plain.iter().map(FlatTree::look).collect();
+    let drawn = if looks.len() == plain.len() { plain } else { draw(true) };
+    drawn.iter().map(FlatTree::to_json).collect()
 }
 
 fn reading<'a>(
@@ -155,8 +162,11 @@ fn reading<'a>(
         };
         let is_shown = !rule.hidden || shows_hidden || index == 0;
         if is_shown {
-            let labelled = part.production.filter(|_| rule.origin == Origin::Written);
-            let label = labelled.map_or(&*rule.name, |id| &model[id].label);
+            let label = match (&rule.origin, part.production) {
+                (Origin::Written, Some(id)) => &*model[id].label,
+                (Origin::List | Origin::OptionalList, _) if !shows_hidden => "list",
+                _ => &rule.name,
+            };
             push(if rule.hidden { Role::Hidden } else { Role::Node }, label, depth);
         }
         let below = depth + usize::from(is_shown);
