@@ -10,7 +10,7 @@ use billhook_grammar::line_ends::{
 };
 use billhook_grammar::sources::{FileId, SourceMap, Sources};
 use billhook_grammar::{
-    Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, lark, yacc,
+    Grammar as Model, GrammarError, Limits, Matcher, Problem, Token, bh, lark, other_notation, yacc,
 };
 
 use crate::imports::Imports;
@@ -307,9 +307,11 @@ impl GrammarReader {
             }
         });
         let root = (name, self.path.as_deref().unwrap_or(Path::new(name)));
-        let mut sources =
-            Sources::new(root, &with_line_feeds(without_mark(source)), &imports, &self.limits);
-        let model = lark::read(&mut sources, &options, &self.limits);
+        let own = with_line_feeds(without_mark(source));
+        let mut sources = Sources::new(root, &own, &imports, &self.limits);
+        let model = lark::read(&mut sources, &options, &self.limits).map_err(|problem| {
+            other_notation(&own, Notation::Lark, &self.limits).unwrap_or(problem)
+        });
         let (text, files) = sources.finish();
         let model = model.map_err(|problem| as_error(&problem, (name, source), (&text, &files)))?;
         Ok(self.grammar(Model { source: text.into(), files, ..model }))
@@ -410,8 +412,11 @@ impl GrammarReader {
             (whole, files) = sources.finish();
             text = whole.into();
         }
-        let mistaken =
-            |problem| gather.and_then(|_| yacc::as_yacc_or_flex(&text)).unwrap_or(problem);
+        let mistaken = |problem| {
+            gather
+                .and_then(|_| other_notation(&text, Notation::Bh, &self.limits))
+                .unwrap_or(problem)
+        };
         match gathered.and_then(|()| read(&text)).map_err(mistaken) {
             Ok(found) => Ok((found, files)),
             Err(problem) => Err(as_error(&problem, (name, source), (&text, &files))),

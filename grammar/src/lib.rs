@@ -26,6 +26,7 @@ mod limits;
 #[doc(hidden)]
 pub mod line_ends;
 mod lists;
+mod mistaken;
 mod model;
 #[doc(hidden)]
 pub mod pattern;
@@ -44,6 +45,7 @@ pub mod yacc;
 #[doc(hidden)]
 pub use deadline::Deadline;
 pub use limits::{Limit, LimitExceeded, Limits};
+pub use mistaken::other_notation;
 #[doc(hidden)]
 pub use tree_tables::{ChildKind, FieldCode, ProductionEntry, SymbolEntry, TreeTables};
 pub use tree_tables::{FieldId, LabelId};

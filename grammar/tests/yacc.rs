@@ -206,7 +206,7 @@ fn a_broken_file_gets_its_place_and_the_cause() {
         ("%% §a : a ;", "the start symbol `a` derives no sentence"),
         ("§%option noyywrap\n%%\nx return X;", "this is a scanner for flex, not a grammar"),
         ("D [0-9]\n%%\n§[a-z]+ { f(); }\n", "this is a scanner for flex, not a grammar"),
-        ("§%skip / / ;\na : \"x\"* ;", "this file is in billhook's notation, not in Yacc's"),
+        ("§%skip / / ;\na : \"x\"* ;", "this file is in billhook's notation"),
         ("§%define lr.type slr %% a : ;", "there is no `lr.type` called `slr`"),
     ] {
         let error = yacc::read(&marked.replace('§', ""), None, &Limits::default()).unwrap_err();

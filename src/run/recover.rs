@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use billhook_filters::{Filter, Preferences};
 use billhook_glr::{Input, Stuck};
-use billhook_grammar::LimitExceeded;
+use billhook_grammar::{Limit, LimitExceeded};
 use billhook_runtime::Rejection;
 use billhook_runtime::recovery::{Mistake, Recovery};
 use billhook_sppf::{Budget, Forest, Tree};
@@ -43,6 +43,8 @@ impl<'t> Recovered<'t> {
 /// What is known of an input's errors.
 #[derive(Default)]
 struct Findings {
+    /// Whether the ordinary parse came to an end.
+    is_judged: bool,
     /// Where the ordinary parse was stuck.
     stuck: Option<Stuck>,
     /// What has been done about it, if the input as it stands has no tree.
@@ -85,7 +87,12 @@ impl<'t> Run<'_, 't> {
                 Ok(recovered)
             }
             Ok(None) => self.verbatim().tree().map(|tree| Recovered { tree, errors: Vec::new() }),
-            Err(limit) => Err(self.error(limit.into()).after(self.earlier_errors(findings))),
+            Err(limit) => {
+                if limit.limit() == Limit::Memory && !findings.is_judged {
+                    self.find_first_error(&mut findings);
+                }
+                Err(self.error(limit.into()).after(self.earlier_errors(findings)))
+            }
         }
     }
 
@@ -137,8 +144,24 @@ impl<'t> Run<'_, 't> {
             .unwrap_or_else(|| Error::of_mistake(mistake, &self.parser.grammar, document))
     }
 
+    /// Looks for an error in an input whose tree does not fit into the memory.
+    fn find_first_error(&self, findings: &mut Findings) {
+        let (parser, mut recovery) = (self.parser, Recovery::default());
+        let mut find = |text: &str| {
+            recovery = Recovery::default();
+            let input = self.input(text);
+            // A further limit only leaves the error unknown.
+            let _ =
+                parser.pipeline.find_first_error(parser.engine, input, &self.budget, &mut recovery);
+            !recovery.mistakes().is_empty()
+        };
+        if self.with_last_line_ended().is_none_or(|text| find(&text)) && find(&self.text) {
+            findings.recovery = Some(recovery);
+        }
+    }
+
     /// The errors that were found before a limit was passed.
-    fn earlier_errors(&self, Findings { stuck, recovery }: Findings) -> Vec<Error> {
+    fn earlier_errors(&self, Findings { stuck, recovery, .. }: Findings) -> Vec<Error> {
         let (parser, input) = (self.parser, self.input(&self.text));
         let found = recovery.as_ref().map_or(&[][..], Recovery::mistakes);
         let first = (stuck.filter(|_| found.is_empty()))
@@ -157,6 +180,7 @@ impl<'t> Run<'_, 't> {
                 pipeline.attempt(how, self.input(text), &self.budget)?.map(Forest::into_owned)
             }
         };
+        findings.is_judged = true;
         findings.stuck = match attempt {
             Ok(forest) => return Ok(Some(forest)),
             Err(stuck) => stuck,

@@ -141,6 +141,11 @@ fn a_files_ending_gives_its_notation_and_a_wrong_one_is_named() {
     for (name, text, says) in [
         ("yacc.bh", "%token X\n%%\ns : X ;", "this file is in Yacc's notation"),
         ("own.y", "s : \"x\"+ ;", "this file is in billhook's notation"),
+        ("yacc.lark", "%token X\n%%\ns : X ;", "this file is in Yacc's notation"),
+        ("own.lark", "s : \"x\"+ ;", "this file is in billhook's notation"),
+        ("lark.y", "start: A+\nA: /a*b/\n", "this file is in Lark's notation"),
+        ("lark.bh", "s: [INT]\n%import common.INT\n", "this file is in Lark's notation"),
+        ("open.bh", "s : \"x\"\n", "expected"),
         ("scan.l", "%{\nint n;\n%}\n%%\n[0-9]+ n++;\n%%", "this is a scanner for flex"),
     ] {
         let ran = scratch.write(name, text).run(&["check", name]);

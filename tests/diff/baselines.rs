@@ -312,3 +312,17 @@ fn tokens_that_run_together_are_named_without_their_sample() {
     assert_eq!(cause("").causes().count(), 1);
     assert_eq!(cause(""), cause(r#"| "m""#));
 }
+
+#[test]
+fn a_users_text_is_no_command_placeholder_or_link() {
+    let scratch = Scratch::new();
+    scratch
+        .write("g.bh", r#"e : e "[a](1)" e -> link | "::{0}" -> n ; %priority nonassoc(link) ;"#);
+    let report = |format| scratch.run(&["check", "g.bh", "--prove", "--format", format]).out;
+    let log = json(&report("sarif"));
+    let text = log["runs"][0]["results"][0]["message"]["text"].as_str().unwrap();
+    assert!(text.starts_with(r"`::{{0}}\[a\](1)::{{0}}"), "{text}");
+    let github = report("github");
+    assert_eq!(github.lines().nth(1), Some("::stop-commands::end-of-report-0"));
+    assert!(github.ends_with("\n::end-of-report-0::\n"), "{github}");
+}

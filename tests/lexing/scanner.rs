@@ -49,3 +49,20 @@ fn a_scanner_keeps_every_reading_of_a_soft_token() {
     let recovered = parser.run("if >> ? ?").scanner(holes).recover().unwrap();
     assert_eq!(recovered.errors().len(), 1);
 }
+
+#[test]
+fn recovery_keeps_the_readings_of_soft_tokens_beside_a_scanner() {
+    let parser = parser(
+        r#"%skip / +/ ; %token NAME /[a-z]+/ ; %soft "if", ">>" ; s : (x ";")+ ;
+           x : "if" NAME "!" -> test | NAME "=" t -> set | NAME ">>" NAME -> shift ;
+           t : NAME | NAME "<" t ">" ;"#,
+    );
+    let recover = |text| parser.run(text).scanner(holes).recover().unwrap().into_parts();
+    let (sound, errors) = recover("if = ?<?<if>>; ? >> if; if ? !; if = ?<a<?>>;");
+    assert!(errors.is_empty(), "{errors:?}");
+    let (tree, errors) = recover("if = ?<?<if>> ? >> if; if ? !; if = = ?<a<?>>;");
+    let repairs = errors.iter().flat_map(|error| error.repairs()).map(ToString::to_string);
+    assert_eq!(Vec::from_iter(repairs), ["insert `;`", "remove `=`"]);
+    let mended = tree.to_string().replace(r#"(%missing ";")"#, r#"";""#);
+    assert_eq!(mended.replace(r#" (%error "=")"#, ""), sound.to_string());
+}

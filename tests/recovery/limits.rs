@@ -9,13 +9,12 @@ const JSON: &str = include_str!("../../examples/json.bh");
 #[test]
 fn a_limit_on_memory_does_not_lose_the_error() {
     let (grammar, text) = (Grammar::new(JSON).unwrap(), format!("[{}]", "1,".repeat(30_000)));
+    let plain = Parser::new(&grammar).unwrap().parse(&text).unwrap_err();
     let (mut stopped, mut finished) = (0, 0);
     for memory in (1..14).map(|halves| halves << 19) {
         let limits = Limits::default().memory(memory);
         let parser = Parser::builder(&grammar).limits(limits).build().unwrap();
-        let plain = parser.parse(&text).unwrap_err();
         let errors = match parser.run(&text).recover() {
-            _ if plain.kind() == ErrorKind::Limit => continue,
             Ok(recovered) => {
                 finished += 1;
                 recovered.into_parts().1
@@ -42,4 +41,12 @@ fn the_command_prints_the_error_and_then_the_limit() {
     let ran = scratch.run(&[&arguments[..], &["--json"]].concat());
     let record: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
     assert_eq!((&record["status"], &record["errors"][0]["column"]), (&2.into(), &4.into()));
+}
+
+#[test]
+fn an_input_that_is_only_too_large_has_no_error() {
+    let (grammar, text) = (Grammar::new(JSON).unwrap(), format!("[{}1]", "1,".repeat(30_000)));
+    let parser = Parser::builder(&grammar).limits(Limits::default().memory(1 << 19));
+    let error = parser.build().unwrap().run(&text).recover().unwrap_err();
+    assert!(error.kind() == ErrorKind::Limit && error.earlier_errors().is_empty(), "{error:?}");
 }

@@ -155,3 +155,26 @@ fn a_line_that_the_grammar_takes_is_no_marker() {
     let titles = parser(r#"%skip /\s+/ ; %token W /\w+/ ; s : (W "=======" | "(" W ")")* ;"#);
     assert_eq!(advice(&titles, "a\n=======\n(b\nc\n=======\n"), ["4: insert `)`"]);
 }
+
+#[test]
+fn only_the_first_side_of_a_conflict_may_fit() {
+    let c = parser(include_str!("../../examples/c11.bh"));
+    let conflict = "<<<<<<< a\n  return x;\n}\n=======\n  return x;\n>>>>>>> b\n";
+    let text = C.replace("  return x;\n}\n", conflict);
+    assert_eq!(advice(&c, &text).len(), 1, "{:?}", advice(&c, &text));
+}
+
+#[test]
+fn made_up_quotes_and_brackets_do_not_hide_the_lines_after_them() {
+    let python = parser(include_str!("../../examples/python.bh"));
+    let before = "f(a, b, c, d, e, g, h, i, j, k, l, m)\n(a, b,\n c, d,\n y = f(a,\n e, g) = h()\n";
+    let text = format!("{before}{}\'\'\' a \'\'\'\n{PYTHON}", "g(a, b)\n".repeat(9));
+    assert_eq!(advice(&python, &text).len(), 1, "{:?}", advice(&python, &text));
+    let prints = "print(f'{a} and {b}', {1: 2})\n".repeat(9);
+    let text = format!("if a:\n    b()\ny = f(a,\nelse:\n    c()\nd(1, 2, 3)\ne = = 1\n{prints}");
+    let errors = advice(&python, &text);
+    assert!(errors.len() == 2 && errors[1] == "7: remove `=`", "{errors:?}");
+    let body = "        a = b\n        if a:\n            c = a\n        d = c\n        return d\n";
+    let text = format!("class A:\n    x = 1\n     f(self, a, b, c=1):\n{body}");
+    assert!(advice(&python, &text).len() <= 2, "{:?}", advice(&python, &text));
+}

@@ -22,7 +22,8 @@ pub use options::{Indenter, Lexer, Options, Priority};
 pub use settings::{Indentation, Prioritised, Rule, Settings, Terminal};
 
 use crate::sources::Sources;
-use crate::{Grammar, GrammarError, Limits};
+use crate::{Grammar, GrammarError, Limits, Span};
+use syntax::Statement;
 
 /// Reads the root of `sources`. Spans point into the text that `sources` has afterwards, which the
 /// caller makes the grammar's source.
@@ -36,4 +37,16 @@ pub fn read(
     let mut terminals = terminals::Terminals::new(&definitions, limits)?;
     let rules = expand::expand(&definitions, &mut terminals, sources.text(), limits)?;
     build::build(&definitions, terminals, rules, options)
+}
+
+/// If all of `source` has Lark's syntax, something in it that `.bh` rules without semicolons would not have.
+pub(crate) fn evidence(source: &str, limits: &Limits) -> Option<Span> {
+    parse::parse(source, 0, limits).ok()?.into_iter().find_map(|statement| match statement {
+        Statement::Define(head, _) => {
+            let is_own = head.is_terminal || head.inlines_single_child || head.name == "start";
+            is_own.then_some(head.span)
+        }
+        Statement::Import(import) => Some(import.span),
+        _ => None,
+    })
 }

@@ -4,7 +4,6 @@
 mod build;
 mod directives;
 mod host_code;
-mod mistaken;
 mod reader;
 mod rules;
 mod scan;
@@ -16,8 +15,6 @@ mod syntax;
 use crate::bh::LexerFile;
 use crate::{Grammar, GrammarError, Limit, Limits, NonterminalId, Problem, Span};
 use host_code::Dialect;
-
-pub use mistaken::as_yacc_or_flex;
 
 /// Without a lexer, the token that matches every word that is no token of the file.
 pub const UNKNOWN_WORD: &str = "UNKNOWN_WORD";
@@ -93,5 +90,7 @@ pub fn read(
             Ok(_) => read_as(Some(Dialect::Any)).map_err(|_| bisons),
             Err(_) => read_as(Some(Dialect::Any)),
         })
-        .map_err(|error| mistaken::for_yacc(source, limits).unwrap_or(error))
+        .map_err(|error| {
+            crate::other_notation(source, crate::Notation::Yacc, limits).unwrap_or(error)
+        })
 }

@@ -43,6 +43,7 @@ impl Recogniser<'_> {
                 candidates.push(candidate.fitting_indentation(fits_indentation));
             }
         }
+        candidates.iter_mut().for_each(|candidate| candidate.is_of_line = true);
         Ok(candidates)
     }
 

@@ -22,6 +22,7 @@ mod weights;
 use std::sync::Arc;
 
 use billhook_filters::{Exclusions, Filter};
+use billhook_glr::cells::Cells;
 use billhook_glr::{Failure, Input, Stuck};
 use billhook_grammar::{Grammar, LimitExceeded, Notation};
 use billhook_sppf::{Budget, Cause, Forest, Marks, Tree};
@@ -137,17 +138,8 @@ impl Pipeline {
         budget: &Budget,
         recovery: &mut Recovery,
     ) -> Result<Option<Forest<'t>>, LimitExceeded> {
-        // Yacc's precedence makes syntax errors; the declarations of `.bh` exclude trees.
-        let can_excuse = self.config().declarations
-            && self.grammar().notation == Notation::Bh
-            && engine != Engine::Ll;
-        let (strict, is_lenient) = (strict_layout(engine), can_excuse && engine == Engine::Glr);
-        let forgiving = is_lenient.then(|| self.cells(Layout::Forgiving)).transpose()?;
-        let tools = (self.cells(strict)?, &**self.lexer());
-        let mut recogniser = Recogniser::new(tools, input, budget, &mut recovery.record);
-        if engine != Engine::Glr {
-            recogniser.reader.serve_one_stack();
-        }
+        let (can_excuse, strict) = (self.can_excuse(engine), strict_layout(engine));
+        let (recogniser, forgiving) = self.recogniser(engine, input, budget, recovery)?;
         let mut trail = recogniser.run(forgiving)?;
         let budget = &budget.beside(trail.bytes() + recovery.record.bytes());
         recovery.marks = std::mem::take(&mut trail.marks);
@@ -171,6 +163,43 @@ impl Pipeline {
         let (forest, excuses) = Excuses::new(forest)?;
         recovery.excuses = Some(excuses);
         Ok(Some(forest))
+    }
+
+    /// Puts on record the first syntax error of an input whose parse ran out of memory before any.
+    pub fn find_first_error(
+        &self,
+        engine: Engine,
+        input: Input,
+        budget: &Budget,
+        recovery: &mut Recovery,
+    ) -> Result<(), LimitExceeded> {
+        let (recogniser, forgiving) = self.recogniser(engine, input, budget, recovery)?;
+        recogniser.find_first_error(forgiving)
+    }
+
+    /// Yacc's precedence makes syntax errors; the declarations of `.bh` exclude trees.
+    fn can_excuse(&self, engine: Engine) -> bool {
+        self.config().declarations
+            && self.grammar().notation == Notation::Bh
+            && engine != Engine::Ll
+    }
+
+    /// One for `engine`, and the table for what only the declarations are against.
+    fn recogniser<'a>(
+        &'a self,
+        engine: Engine,
+        input: Input<'a, 'a>,
+        budget: &'a Budget,
+        recovery: &'a mut Recovery,
+    ) -> Result<(Recogniser<'a>, Option<&'a Cells>), LimitExceeded> {
+        let is_lenient = self.can_excuse(engine) && engine == Engine::Glr;
+        let forgiving = is_lenient.then(|| self.cells(Layout::Forgiving)).transpose()?;
+        let tools = (self.cells(strict_layout(engine))?, &**self.lexer());
+        let mut recogniser = Recogniser::new(tools, input, budget, &mut recovery.record);
+        if engine != Engine::Glr {
+            recogniser.reader.serve_one_stack();
+        }
+        Ok((recogniser, forgiving))
     }
 
     /// The error of an input that `engine` is stuck in, when a limit has stopped recovery before that place.

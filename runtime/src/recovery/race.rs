@@ -6,18 +6,18 @@
 use std::hash::BuildHasher;
 
 use billhook_glr::stacks::{Heads, NoFloor};
-use billhook_grammar::{LimitExceeded, TokenId};
+use billhook_grammar::{LimitExceeded, Scope, TokenId};
 use hashbrown::{DefaultHashBuilder, HashMap};
 use smallvec::smallvec;
 
 use super::edit::{Cut, Edit, MadeUp};
-use super::place::Word;
+use super::place::{Place, Word};
 use super::recognise::{ACCEPTED, Front, Fronts, Mode, Recogniser, reach, take_first};
 use super::weights::{INSERTION, Weight};
 
 /// Tokens read after an edit that show it to be sound.
 pub const CONVINCING: u32 = 8;
-/// How many repairs stay in a long race.
+/// How many repairs of tokens stay in a long race, and how many of whole lines.
 const MAX_RACERS: usize = 32;
 
 /// Some made-up tokens, and the heads after them.
@@ -29,6 +29,12 @@ pub struct Candidate {
     pub weight: Weight,
     /// Whether it leaves open just what the text's indentation shows to be open.
     pub fits_indentation: bool,
+    /// Whether it finishes a line or gives one up.
+    pub is_of_line: bool,
+    /// If it makes up a bracket in which `%indent` counts no lines: how many were open before.
+    outer_brackets: Option<usize>,
+    /// Whether it makes up a quote, after which the lexer reads code as text.
+    opens_text: bool,
     /// How many tokens it has read that the parser could not read without it, up to `CONVINCING`.
     pub gain: u32,
     /// How far it has come.
@@ -45,6 +51,13 @@ impl Candidate {
 
     pub fn merit(&self) -> i64 {
         i64::from(self.gain * INSERTION / 2) - i64::from(self.weight.0)
+    }
+
+    /// Whether it may get on only because what it has opened hides the text at `place`. Then nothing
+    /// short of the end of input shows it to be right.
+    fn hides(&self, place: Place) -> bool {
+        self.opens_text
+            || self.outer_brackets.is_some_and(|outer| place.cursor.indent.brackets() > outer)
     }
 
     /// A made-up quote can get far with one token.
@@ -86,6 +99,15 @@ impl Race {
         self.stuck.iter().min_by_key(|racer| racer.weight)
     }
 
+    /// Keeps the lightest. Repairs of lines are heavy, so they have places of their own.
+    fn thin_out(&mut self) {
+        let mut kept = [0, 0];
+        self.running.retain(|racer| {
+            kept[usize::from(racer.is_of_line)] += 1;
+            kept[usize::from(racer.is_of_line)] <= MAX_RACERS
+        });
+    }
+
     fn retire(&mut self, candidate: Candidate) {
         let best = self.stuck.first().map(Candidate::progress);
         if candidate.gain > 0 && Some(candidate.progress()) >= best {
@@ -105,10 +127,14 @@ impl Recogniser<'_> {
     ) -> Option<Candidate> {
         let edit = Edit { moment, cut: cut.clone(), inserted: inserted.clone() };
         let front = Front::new(self.place_after(&edit), heads.clone());
+        let [outer, inner] = [cut.to, front.place].map(|place| place.cursor.indent.brackets());
         let mut candidate = Candidate {
             edit,
             weight: Weight::default(),
             fits_indentation: false,
+            is_of_line: false,
+            outer_brackets: (inner > outer).then_some(outer),
+            opens_text: false,
             gain: 0,
             reach: front.reach(),
             fronts: smallvec![front],
@@ -118,6 +144,12 @@ impl Recogniser<'_> {
         if candidate.is_stuck {
             return None;
         }
+        let is_immediate = |token: TokenId| {
+            self.grammar.tokens.get(token.index()).is_some_and(|own| own.scope == Scope::Immediate)
+        };
+        candidate.opens_text = inserted.last().is_some_and(|last| !is_immediate(last.0))
+            && is_immediate(after.kind)
+            && !is_immediate(self.history[moment].word.kind);
         let before = self.previous(moment).map_or(TokenId::END, |token| token.0);
         let meant = cut.only.and_then(|word| self.reader.meant(word));
         let back = (self.history.len() - 1 - moment) as u32;
@@ -137,6 +169,9 @@ impl Recogniser<'_> {
             let word =
                 *first.get_or_insert(self.advance(&front, Mode::Trial, &mut candidate.fronts));
             if candidate.fronts.is_empty() {
+                if candidate.hides(front.place) {
+                    candidate.gain = candidate.gain.min(1);
+                }
                 (candidate.fronts, candidate.is_stuck) = (smallvec![front], true);
                 return word;
             }
@@ -163,14 +198,17 @@ impl Recogniser<'_> {
         let reserve = self.fuel / 4;
         for round in 0.. {
             let Some(last) = race.running.iter().map(Candidate::progress).min() else { break };
-            let is_alone = race.running.len() == 1
-                && race.stuck.first().is_none_or(|rival| rival.progress() < last);
+            let is_ahead = |own: &Candidate| {
+                let is_sure = !own.hides(own.fronts[0].place);
+                race.stuck.first().is_none_or(|rival| is_sure && rival.progress() < last)
+            };
+            let is_alone = matches!(&race.running[..], [only] if is_ahead(only));
             if is_alone || last.1 == ACCEPTED || self.fuel <= reserve {
                 return self.likeliest(race.running);
             }
             self.run_round(&mut race)?;
             if round >= CONVINCING {
-                race.running.truncate(MAX_RACERS);
+                race.thin_out();
             }
         }
         self.likeliest(race.stuck)

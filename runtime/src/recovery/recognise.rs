@@ -81,6 +81,8 @@ pub struct Recogniser<'a> {
     /// Steps for trials that need many for one token, as closing a long right-recursive list does.
     savings: usize,
     unchecked: usize,
+    /// The bytes of the stacks when the dead ones were last dropped.
+    live_bytes: usize,
 }
 
 impl<'a> Recogniser<'a> {
@@ -123,6 +125,7 @@ impl<'a> Recogniser<'a> {
             max_fuel,
             savings: Self::MAX_FUEL / 16,
             unchecked: 0,
+            live_bytes: 0,
         }
     }
 
@@ -131,30 +134,11 @@ impl<'a> Recogniser<'a> {
     /// A token that `forgiving` can read needs no repair: only the declarations are against it.
     pub fn run(mut self, forgiving: Option<&'a Cells>) -> Result<Trail, LimitExceeded> {
         let mut fronts: Fronts = smallvec![Front::new(Place::default(), smallvec![Head::FIRST])];
-        let mut live_bytes = 0;
         let choice = loop {
             if reach(&fronts) == ACCEPTED {
                 break fronts[0].heads[0].choice;
             }
-            self.check()?;
-            self.fuel = self.max_fuel.min(self.fuel + Self::FUEL_FOR_A_TOKEN);
-            if self.stacks.bytes() > 2 * live_bytes + Self::MIN_GARBAGE {
-                let past = self.history.iter_mut().map(|moment| &mut moment.front);
-                let heads = past.chain(&mut fronts).flat_map(|front| &mut front.heads);
-                self.stacks.keep_only(heads.collect());
-                live_bytes = self.stacks.bytes();
-            }
-            let (front, logged) = (take_first(&mut fronts), self.trail.end());
-            let word = self.advance(&front, Mode::Exact(self.cells), &mut fronts);
-            if let Some(forgiving) = forgiving.filter(|_| fronts.is_empty()) {
-                self.advance(&front, Mode::Exact(forgiving), &mut fronts);
-            }
-            if self.history.len() > LOOK_BACK {
-                self.history.pop_front();
-            }
-            self.history.push_back(Moment { front, word, logged });
-            if !fronts.is_empty() {
-                self.record.note_token(!self.reader.is_layout(word));
+            if self.read_on(&mut fronts, forgiving)? {
                 continue;
             }
             self.reader.check()?;
@@ -171,6 +155,49 @@ impl<'a> Recogniser<'a> {
         self.reader.check()?;
         self.trail.finish(&self.stacks.choices.list(choice));
         Ok(self.trail)
+    }
+
+    /// Puts the first error on record, if there is one. It keeps no tokens, so it needs little memory.
+    pub fn find_first_error(mut self, forgiving: Option<&'a Cells>) -> Result<(), LimitExceeded> {
+        let mut fronts: Fronts = smallvec![Front::new(Place::default(), smallvec![Head::FIRST])];
+        while reach(&fronts) != ACCEPTED {
+            if !self.read_on(&mut fronts, forgiving)? {
+                self.reader.check()?;
+                return self.note_error();
+            }
+            self.trail.truncate(0);
+            fronts.iter_mut().for_each(|front| front.sources.clear());
+        }
+        Ok(())
+    }
+
+    /// Reads one token for good, and says whether any stack is left.
+    fn read_on(
+        &mut self,
+        fronts: &mut Fronts,
+        forgiving: Option<&'a Cells>,
+    ) -> Result<bool, LimitExceeded> {
+        self.check()?;
+        self.fuel = self.max_fuel.min(self.fuel + Self::FUEL_FOR_A_TOKEN);
+        if self.stacks.bytes() > 2 * self.live_bytes + Self::MIN_GARBAGE {
+            let past = self.history.iter_mut().map(|moment| &mut moment.front);
+            let heads = past.chain(fronts.iter_mut()).flat_map(|front| &mut front.heads);
+            self.stacks.keep_only(heads.collect());
+            self.live_bytes = self.stacks.bytes();
+        }
+        let (front, logged) = (take_first(fronts), self.trail.end());
+        let word = self.advance(&front, Mode::Exact(self.cells), fronts);
+        if let Some(forgiving) = forgiving.filter(|_| fronts.is_empty()) {
+            self.advance(&front, Mode::Exact(forgiving), fronts);
+        }
+        if self.history.len() > LOOK_BACK {
+            self.history.pop_front();
+        }
+        self.history.push_back(Moment { front, word, logged });
+        if !fronts.is_empty() {
+            self.record.note_token(!self.reader.is_layout(word));
+        }
+        Ok(!fronts.is_empty())
     }
 
     /// The moment at which it is stuck.
@@ -245,17 +272,24 @@ impl<'a> Recogniser<'a> {
 
     /// Adds to `fronts` what the next token makes of `front`, and gives that token's best reading.
     ///
-    /// A trial passes over conflict markers, which say nothing of the repair that it tries.
+    /// A trial passes over conflict markers, which say nothing of the repair that it tries. It goes on
+    /// both with the second side of a conflict and without it.
     pub fn advance(&mut self, front: &Front, mode: Mode, fronts: &mut Fronts) -> Word {
-        let (is_exact, mut place) = (matches!(mode, Mode::Exact(_)), front.place);
-        while !is_exact
+        let mut place = front.place;
+        while matches!(mode, Mode::Trial)
             && self.reader.markers.has_conflict
             && let next = self.reader.visible(place)
             && let Some(marker) = self.reader.markers.around(next.start)
         {
-            let to = self.reader.cuts_past(place, &marker)[0].to;
-            place = if to.reach() > place.reach() { to } else { break };
+            let cuts = self.reader.cuts_past(place, &marker);
+            if let Some(past_side) = cuts.get(1).filter(|_| !self.reader.markers.opens(&marker))
+                && past_side.to.reach() > place.reach()
+            {
+                fronts.push(Front::new(past_side.to, front.heads.clone()));
+            }
+            place = if cuts[0].to.reach() > place.reach() { cuts[0].to } else { break };
         }
+        let is_exact = matches!(mode, Mode::Exact(_));
         let (cells, heads) = (self.cells, front.heads.clone());
         let mut state = LrState { cells, stacks: &mut self.stacks, floor: NoFloor, heads };
         let words = self.reader.words(place, &mut |tokens| state.can_take(tokens));

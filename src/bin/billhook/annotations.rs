@@ -65,8 +65,8 @@ fn path(place: &Place) -> String {
     name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
-/// A line for each error and warning.
-pub fn github(annotations: &[Annotation]) -> String {
+/// A line for each error and warning, and then `report`, in which no text is taken for a command.
+pub fn github(annotations: &[Annotation], report: &str) -> String {
     let property = |text: &str| percent_encoded(text, |c| "\r\n:,".contains(c));
     let mut out = String::new();
     for own in annotations.iter().filter(|own| own.level != Level::Note) {
@@ -81,7 +81,12 @@ pub fn github(annotations: &[Annotation]) -> String {
         let (level, at) = (own.level.name(), at.unwrap_or_default());
         let _ = writeln!(out, "::{level} {at}title=billhook {title}::{text}");
     }
-    out
+    if !report.lines().any(|line| line.trim_start().starts_with("::") || line.contains("##[")) {
+        return out + report;
+    }
+    let words = (0..).map(|number| format!("end-of-report-{number}"));
+    let word = words.into_iter().find(|word| !report.contains(word)).unwrap_or_default();
+    format!("{out}::stop-commands::{word}\n{report}::{word}::\n")
 }
 
 /// One log of one run.
@@ -92,7 +97,7 @@ pub fn sarif(annotations: &[Annotation], is_complete: bool) -> String {
     let driver = json!({
         "name": "billhook",
         "version": env!("CARGO_PKG_VERSION"),
-        "rules": kinds.iter().map(|kind| json!({"id": kind})).collect::<Value>(),
+        "rules": kinds.into_iter().map(rule).collect::<Value>(),
     });
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
@@ -105,6 +110,26 @@ pub fn sarif(annotations: &[Annotation], is_complete: bool) -> String {
         }],
     });
     format!("{log:#}\n")
+}
+
+/// GitHub asks for all three texts.
+fn rule(kind: &str) -> Value {
+    let name = kind.replace('_', " ");
+    json!({
+        "id": kind,
+        "shortDescription": {"text": format!("Grammar: {name}")},
+        "fullDescription": {"text": format!("billhook found a fault of the kind `{kind}`.")},
+        "help": {"text": "Mend the grammar or, if this is meant, save the baseline again with `--save`."},
+    })
+}
+
+/// `text` as a message, in which single braces are placeholders and `[a](b)` is a link.
+fn plain_message(text: &str) -> String {
+    let text = text.replace('{', "{{").replace('}', "}}");
+    match text.contains("](") {
+        true => text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]"),
+        false => text,
+    }
 }
 
 fn result(annotation: &Annotation) -> Value {
@@ -120,8 +145,7 @@ fn result(annotation: &Annotation) -> Value {
         })
     };
     let mut locations = annotation.places.iter().enumerate().map(location);
-    // Square brackets would make a link.
-    let text = annotation.message.replace('[', "\\[").replace(']', "\\]");
+    let text = plain_message(&format!("{}\n{}", annotation.message, annotation.cause));
     let mut result = json!({
         "ruleId": annotation.kind,
         "level": annotation.level.name(),

@@ -80,7 +80,7 @@ impl Arguments {
                 format!("{}\n", to_json(&report, &grammar.document(), is_whole, has_baseline))
             }
             ReportFormat::Text => for_people(is_whole),
-            ReportFormat::Github => annotations::github(&annotated()) + &for_people(is_whole),
+            ReportFormat::Github => annotations::github(&annotated(), &for_people(is_whole)),
             ReportFormat::Sarif => annotations::sarif(&annotated(), report.is_complete()),
         };
         progress::stage("looking for fixes");

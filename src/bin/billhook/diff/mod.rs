@@ -165,7 +165,7 @@ impl Arguments {
         let printed = match self.format {
             _ if self.json => format!("{}\n", Value::from(findings::json(report, has_baseline))),
             ReportFormat::Text => text(),
-            ReportFormat::Github => annotations::github(&annotated()) + &text(),
+            ReportFormat::Github => annotations::github(&annotated(), &text()),
             ReportFormat::Sarif => annotations::sarif(&annotated(), report.is_conclusive()),
         };
         streams.out.write_all(printed.as_bytes())?;

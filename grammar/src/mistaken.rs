@@ -1,6 +1,6 @@
 //! Tells a file that is in another notation from one that is only broken. It is asked after an error.
 
-use crate::{GrammarError, Limits, Problem, Span, bh};
+use crate::{GrammarError, Limits, Notation, Problem, Span, bh, lark};
 
 /// Each line with its place.
 fn lines(source: &str) -> impl Iterator<Item = (Span, &str)> + Clone {
@@ -45,29 +45,32 @@ fn as_flex(source: &str) -> Option<GrammarError> {
     ))
 }
 
-/// The error for a file that could not be read as Yacc, if it is something else.
-pub(super) fn for_yacc(source: &str, limits: &Limits) -> Option<GrammarError> {
-    as_flex(source).or_else(|| {
-        let own = ["%skip", "%priority", "%import", "%fragment", "%contextual", "%indent"];
-        let has_sections = separator(source).is_some();
-        let mut lines = lines(source).filter(|_| !has_sections);
-        let is_own = |line: &str| own.contains(&first_word(line)) && line.contains(';');
-        let evidence =
-            lines.find(|(_, line)| is_own(line)).map(|(span, _)| span).or_else(|| {
-                // With a missing `%%`, rules over names alone can be read in both notations.
-                let grammar = bh::read(source, limits).ok()?;
-                let has_text = |token: &&crate::Token| token.matcher != crate::Matcher::External;
-                grammar.tokens.iter().find(has_text).map(|token| token.span.clone())
-            })?;
-        let problem = Problem::at(evidence, "this file is in billhook's notation, not in Yacc's");
-        Some(problem.help("give it the ending `.bh`, or use `--notation bh`"))
+/// Where a file shows itself to be in billhook's notation.
+fn bh_evidence(source: &str, limits: &Limits) -> Option<Span> {
+    let own = ["%skip", "%priority", "%import", "%fragment", "%contextual", "%indent"];
+    let has_sections = separator(source).is_some();
+    let mut lines = lines(source).filter(|_| !has_sections);
+    let is_own = |line: &str| own.contains(&first_word(line)) && line.contains(';');
+    lines.find(|(_, line)| is_own(line)).map(|(span, _)| span).or_else(|| {
+        // With a missing `%%`, rules over names alone can be read as Yacc's too.
+        let grammar = bh::read(source, limits).ok()?;
+        let has_text = |token: &&crate::Token| token.matcher != crate::Matcher::External;
+        grammar.tokens.iter().find(has_text).map(|token| token.span.clone())
     })
 }
 
-/// The error for a file that could not be read in another notation, if it is for Yacc or flex.
-pub fn as_yacc_or_flex(source: &str) -> Option<GrammarError> {
-    as_flex(source).or_else(|| {
-        let problem = Problem::at(separator(source)?, "this file is in Yacc's notation");
-        Some(problem.help("give it the ending `.y`, or use `--notation yacc`"))
-    })
+/// The error for a file that could not be read in the notation `tried`, if it is in another.
+pub fn other_notation(source: &str, tried: Notation, limits: &Limits) -> Option<GrammarError> {
+    let as_notation = |notation| {
+        let (evidence, owner, ending, flag) = match notation {
+            Notation::Yacc => (separator(source)?, "Yacc", "y", "yacc"),
+            Notation::Lark => (lark::evidence(source, limits)?, "Lark", "lark", "lark"),
+            Notation::Bh => (bh_evidence(source, limits)?, "billhook", "bh", "bh"),
+        };
+        let problem = Problem::at(evidence, format!("this file is in {owner}'s notation"));
+        Some(problem.help(format!("give it the ending `.{ending}`, or use `--notation {flag}`")))
+    };
+    let is_lark = tried == Notation::Lark && lark::evidence(source, limits).is_some();
+    let others = [Notation::Yacc, Notation::Lark, Notation::Bh].into_iter();
+    as_flex(source).or_else(|| others.filter(|&own| own != tried && !is_lark).find_map(as_notation))
 }
