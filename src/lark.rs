@@ -19,13 +19,12 @@ mod interactive;
 
 use std::ops::Range;
 
-use billhook_grammar::{Move, Symbol, TokenId};
-use billhook_runtime::Rejection;
+use billhook_grammar::{Move, TokenId};
 
 pub use billhook_grammar::lark::{Indenter, Lexer, Options, Priority, Rule, Terminal};
 pub use interactive::{Interactive, Token};
 
-use crate::{Error, ForestNode, Grammar, Parser, Reading, Tree};
+use crate::{Error, Forest, ForestNode, Grammar, Reading, Run, Tree};
 
 /// The terminals of a Lark grammar, by number. Number 0 is the end of input. Other grammars have none.
 pub fn terminals(grammar: &Grammar) -> &[Terminal] {
@@ -106,26 +105,16 @@ impl Stuck {
     }
 }
 
-/// [`Error::expected`] as the numbers of terminals, without the end of input.
-pub fn expected_terminals(grammar: &Grammar, error: &Error) -> Vec<usize> {
-    let model = grammar.model();
-    let is_expected =
-        |id: &TokenId| error.expected().contains(&model.symbol_text(Symbol::Token(*id)));
-    model.token_ids().skip(1).filter(is_expected).map(TokenId::index).collect()
-}
-
-/// Where GLR gets stuck in `text`, if it does.
-pub fn expected(parser: &Parser, text: &str) -> Option<Stuck> {
-    let pipeline = parser.pipeline();
-    let Rejection::Syntax(error) =
-        pipeline.rejection(text.into(), &pipeline.budget(), None).ok()??
-    else {
-        return None;
-    };
+/// Like [`Run::forest`], but for a syntax error it only says where the parser is stuck, which is quicker
+/// than a message.
+///
+/// # Errors
+/// If the run fails for any other reason.
+pub fn forest<'t>(run: Run<'_, 't>) -> Result<Result<Forest<'t>, Stuck>, Error> {
     let number = |token: TokenId| (token != TokenId::END).then_some(token.index());
-    Some(Stuck {
+    Ok(run.forest_or_syntax_error()?.map_err(|error| Stuck {
         offset: (error.stuck.token != Some(TokenId::END)).then_some(error.stuck.span.start),
         terminal: error.stuck.token.and_then(number),
         expected: error.expected.into_iter().filter_map(number).collect(),
-    })
+    }))
 }

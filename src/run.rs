@@ -142,6 +142,17 @@ impl<'p, 't> Run<'p, 't> {
         self.filtered().map_err(|rejection| self.error(rejection))
     }
 
+    pub(crate) fn forest_or_syntax_error(
+        mut self,
+    ) -> Result<Result<Forest<'t>, SyntaxError>, Error> {
+        self.prepare()?;
+        match self.filtered() {
+            Ok(forest) => Ok(Ok(forest)),
+            Err(Rejection::Syntax(found)) => Ok(Err(found)),
+            Err(rejection) => Err(self.error(rejection)),
+        }
+    }
+
     /// The one tree, as a `T`. See [`Parser::deserialize`].
     ///
     /// # Errors

@@ -24,12 +24,13 @@ fn a_derivation_has_filtered_tokens_and_placeholders() {
 #[test]
 fn a_failed_parse_says_what_was_expected() {
     let parser = parser(LIST, Options::default(), Engine::Glr).unwrap();
-    let stuck = lark::expected(&parser, "[a  b").unwrap();
+    let stuck_in = |text| lark::forest(parser.run(text)).unwrap().err();
+    let stuck = stuck_in("[a  b").unwrap();
     let names: Vec<_> =
         stuck.expected().iter().map(|&own| lark::terminals(parser.grammar())[own].name()).collect();
     assert_eq!((stuck.offset(), names), (Some(4), vec!["COMMA"]));
-    assert_eq!(lark::expected(&parser, "[a ").unwrap().offset(), None);
-    assert!(lark::expected(&parser, "[]").is_none());
+    assert_eq!(stuck_in("[a ").unwrap().offset(), None);
+    assert!(stuck_in("[]").is_none());
 }
 
 #[test]

@@ -50,6 +50,12 @@ fn write_set(f: &mut Formatter<'_>, set: &CharSet) -> fmt::Result {
     if set.ranges().is_empty() {
         return f.write_str(r"[^\s\S]");
     }
+    // Each `\b` has four of these.
+    if set.ranges().len() > FEW_RANGES
+        && let Some((name, _)) = python::named_sets().iter().find(|own| own.1 == *set)
+    {
+        return write!(f, "[{name}]");
+    }
     let is_negated = set.contains(char::MAX) && set.contains('\0');
     let mut rest = if is_negated { set.complement() } else { set.clone() };
     if rest.ranges().is_empty() {

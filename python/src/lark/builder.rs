@@ -5,12 +5,12 @@
 //! still widen its positions.
 
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyString};
+use pyo3::types::{PyDict, PyList, PyString};
 
 use super::LarkGrammar;
 use super::lexemes::Lexeme;
 use super::moves::{Move, SIGNAL_INTERVAL};
-use super::objects::{CollectorPause, Factory, Object, Position, Side, position};
+use super::objects::{CollectorPause, Factory, Numbers, Object, Position, Side};
 
 /// `billhook.lark._tables.Shape`: what to make of rules and tokens.
 #[derive(FromPyObject)]
@@ -58,8 +58,9 @@ pub struct Builder<'a, 'py> {
     last_rule: usize,
     values: Vec<Value<'py>>,
     frames: Vec<Frame>,
-    /// For each side, the position that was last asked for, since nested trees often share it.
-    recent: [Option<(u32, Position<'py>)>; 2],
+    numbers: Numbers<'py>,
+    /// The extents and the attributes of the last `Meta`. Nested trees share most of them.
+    last_meta: Option<([Extent; 2], Bound<'py, PyDict>)>,
 }
 
 fn function<'py>(all: &Option<Bound<'py, PyList>>, index: usize) -> PyResult<Option<Object<'py>>> {
@@ -73,26 +74,30 @@ impl<'a, 'py> Builder<'a, 'py> {
         shape: Shape<'py>,
         tokens: Tokens<'a, 'py>,
     ) -> PyResult<Self> {
-        let (factory, values, frames) = (Factory::get(py)?, Vec::new(), Vec::new());
-        let (shifted, last_rule, recent) = (0, 0, [None, None]);
         Ok(Builder {
             py,
             grammar,
-            factory,
+            factory: Factory::get(py)?,
             shape,
             tokens,
-            shifted,
-            last_rule,
-            values,
-            frames,
-            recent,
+            shifted: 0,
+            last_rule: 0,
+            values: Vec::with_capacity(32),
+            frames: Vec::with_capacity(32),
+            numbers: Numbers::new(py),
+            last_meta: None,
         })
+    }
+
+    /// Pauses the collector, unless a transformer runs, which may make any amount of garbage.
+    pub fn pause_collector(&self) -> Option<CollectorPause<'py>> {
+        let Shape { rules, terminals, .. } = &self.shape;
+        (rules.is_none() && terminals.is_none()).then(|| CollectorPause::new(self.py))
     }
 
     /// The value of a whole parse.
     pub fn replay(mut self, moves: &[Move]) -> PyResult<Object<'py>> {
-        let Shape { rules, terminals, .. } = &self.shape;
-        let _pause = (rules.is_none() && terminals.is_none()).then(|| CollectorPause::new(self.py));
+        let _pause = self.pause_collector();
         for some in moves.chunks(SIGNAL_INTERVAL) {
             self.py.check_signals()?;
             for step in some {
@@ -125,7 +130,17 @@ impl<'a, 'py> Builder<'a, 'py> {
         Ok(())
     }
 
+    #[inline]
     pub fn reduce(&mut self, number: usize) -> PyResult<()> {
+        self.last_rule = number;
+        if self.grammar.passes_on[number] && !self.shape.is_raw {
+            Ok(())
+        } else {
+            self.apply(number)
+        }
+    }
+
+    fn apply(&mut self, number: usize) -> PyResult<()> {
         let Shape { has_placeholders, has_positions, is_raw, .. } = self.shape;
         let rule = self.grammar.rule(number);
         let base = self.frames.len() - rule.kept().len();
@@ -162,7 +177,6 @@ impl<'a, 'py> Builder<'a, 'py> {
         }
         self.frames.truncate(base);
         self.frames.push(Frame { first, extent });
-        self.last_rule = number;
         Ok(())
     }
 
@@ -207,38 +221,44 @@ impl<'a, 'py> Builder<'a, 'py> {
         }
     }
 
-    fn token(&self, index: u32) -> PyResult<Object<'py>> {
+    fn token(&mut self, index: u32) -> PyResult<Object<'py>> {
         match &self.tokens {
             Tokens::Given(tokens) => Ok(tokens[index as usize].clone()),
             Tokens::Lexed(text, lexemes) => {
                 let lexeme = &lexemes[index as usize];
                 let kind: &Py<PyString> = &self.grammar.types[lexeme.terminal as usize].0;
-                self.factory.token(kind.bind(self.py), text, lexeme)
+                self.factory.token(kind.bind(self.py), text, lexeme, &mut self.numbers)
             }
         }
     }
 
     fn meta(&mut self, extents: [Extent; 2]) -> PyResult<Object<'py>> {
-        let (factory, meta) = (self.factory, self.factory.meta(self.py)?);
+        let (known, attributes) = match self.last_meta.take() {
+            Some(last) => last,
+            None => ([[u32::MAX; 2]; 2], self.factory.meta_attributes(self.py)?),
+        };
         for side in [Side::Start, Side::End] {
-            for (extent, is_container) in extents.iter().zip([false, true]) {
-                let position = self.position(extent[side as usize], side)?;
-                factory.set_position(&meta, (side, is_container), position)?;
+            let [own, container] = extents.map(|extent| extent[side as usize]);
+            if known.map(|extent| extent[side as usize]) == [own, container] {
+                continue;
             }
+            let mut position = self.position(own, side)?;
+            self.factory.set_position(&attributes, (side, false), &position)?;
+            if container != own {
+                position = self.position(container, side)?;
+            }
+            self.factory.set_position(&attributes, (side, true), &position)?;
         }
-        Ok(meta)
+        self.factory.meta(&self.last_meta.insert((extents, attributes)).1)
     }
 
-    fn position(&mut self, token: u32, side: Side) -> PyResult<&Position<'py>> {
-        let recent = &mut self.recent[side as usize];
-        let position = match (recent.take_if(|(index, _)| *index == token), &self.tokens) {
-            (Some((_, known)), _) => known,
-            (None, Tokens::Given(all)) => self.factory.position_of(&all[token as usize], side)?,
-            (None, Tokens::Lexed(_, all)) => {
+    fn position(&mut self, token: u32, side: Side) -> PyResult<Position<'py>> {
+        match &self.tokens {
+            Tokens::Given(all) => self.factory.position_of(&all[token as usize], side),
+            Tokens::Lexed(_, all) => {
                 let Lexeme { start, end, .. } = all[token as usize];
-                position(self.py, [start, end][side as usize])?
+                Ok(self.numbers.position([start, end][side as usize]))
             }
-        };
-        Ok(&recent.insert((token, position)).1)
+        }
     }
 }

@@ -3,16 +3,15 @@
 use std::collections::HashMap;
 
 use billhook::lark::{self, Event};
-use billhook::{Error, ErrorKind, Forest, Parser, Run, Tree};
+use billhook::{Error, Forest, Parser, Run};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
 use super::lexemes::Counter;
 use super::moves::{Move, Moves};
 use super::{ERRORS, LarkGrammar};
-use crate::errors::Source;
-use crate::offsets::Offsets;
-use crate::{call, worker};
+use crate::offsets::{Offsets, characters};
+use crate::{call, errors, worker};
 
 #[derive(FromPyObject)]
 pub enum Input {
@@ -21,37 +20,24 @@ pub enum Input {
     Types(Vec<String>),
 }
 
-/// Where the parse is stuck, as a character or a token, unless at the end, and the terminals it expects.
-type Stuck = (Option<usize>, Vec<usize>);
-
-enum Failure {
-    Stuck(Stuck),
-    Other(Error),
-}
-
-fn stuck_among_tokens(parser: &Parser, count: usize, error: &Error) -> Stuck {
-    let index = error.span().map(|span| span.start).filter(|&index| index < count);
-    (index, lark::expected_terminals(parser.grammar(), error))
-}
-
-/// Runs a parse that `finish` completes. A syntax error is raised as `_errors.Stuck`.
+/// Runs a parse that `finish` completes. A syntax error is raised as `_errors.Stuck`, with the index of a
+/// character or a token.
 pub fn parse<T: Send + 'static>(
     (parser, grammar): (&Parser, &Bound<'_, LarkGrammar>),
     input: Input,
-    finish: fn(Run<'_, '_>) -> Result<T, Error>,
+    finish: fn(Forest<'_>) -> Result<T, Error>,
 ) -> PyResult<T> {
     let (py, parser) = (grammar.py(), parser.clone());
+    let complete = move |run: Run<'_, '_>, text: &str| match lark::forest(run)? {
+        Ok(forest) => finish(forest).map(Ok),
+        Err(stuck) => {
+            let index = stuck.offset().map(|offset| characters(&text.as_bytes()[..offset]));
+            Ok(Err((index, stuck.expected().to_vec())))
+        }
+    };
     let outcome = match input {
         Input::Text(text) => worker::parse(py, text.len(), None, move |stop| {
-            finish(stop.apply(parser.run(&text))).map_err(|error| {
-                let is_syntax = error.kind() == ErrorKind::Syntax;
-                let Some(stuck) = is_syntax.then(|| lark::expected(&parser, &text)).flatten()
-                else {
-                    return Failure::Other(error);
-                };
-                let index = stuck.offset().map(|offset| Offsets::default().index(&text, offset));
-                Failure::Stuck((index, stuck.expected().to_vec()))
-            })
+            complete(stop.apply(parser.run(&text)), &text)
         })?,
         Input::Types(types) => {
             let (known, blank) = (&grammar.get().numbers, " ".repeat(types.len()));
@@ -59,27 +45,22 @@ pub fn parse<T: Send + 'static>(
             let types = Vec::from_iter(types);
             worker::parse(py, types.len(), None, move |stop| {
                 let tokens = types.iter().zip(0..).map(|(name, at)| (name.as_deref(), at..at + 1));
-                let run = stop.apply(parser.run(&blank).tokens(tokens));
-                finish(run).map_err(|error| match error.kind() {
-                    ErrorKind::Syntax => {
-                        Failure::Stuck(stuck_among_tokens(&parser, blank.len(), &error))
-                    }
-                    _ => Failure::Other(error),
-                })
+                complete(stop.apply(parser.run(&blank).tokens(tokens)), &blank)
             })?
         }
     };
-    match outcome {
+    match outcome.map_err(|error| errors::placeless(py, error))? {
         Ok(value) => Ok(value),
-        Err(Failure::Other(error)) => Err(Source::new("").raise(py, &error)),
-        Err(Failure::Stuck((index, expected))) => {
+        Err((index, expected)) => {
             let stuck = call(py, ERRORS, "Stuck", (index, grammar.get().names(py, expected)))?;
             Err(PyErr::from_value(stuck))
         }
     }
 }
 
-pub fn moves(tree: &Tree<'_>) -> Moves {
+/// The moves of the one tree that was picked.
+pub fn moves(forest: Forest<'_>) -> Result<Moves, Error> {
+    let tree = forest.into_first_tree().expect("a parse that succeeds has a tree")?;
     let (mut counter, mut lexemes) = (Counter::new(tree.text()), Vec::new());
     let step = |event| match event {
         Event::Reduce { rule } => Move::Reduce(rule as u32),
@@ -88,8 +69,8 @@ pub fn moves(tree: &Tree<'_>) -> Moves {
             Move::Shift(terminal as u32)
         }
     };
-    let moves = lark::derivation(tree).into_iter().map(step).collect();
-    Moves { moves, lexemes }
+    let moves = lark::derivation(&tree).into_iter().map(step).collect();
+    Ok(Moves { moves, lexemes })
 }
 
 /// A node of a forest, for `billhook.lark._explicit`.

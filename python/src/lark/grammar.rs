@@ -45,6 +45,8 @@ pub struct LarkGrammar {
     /// By terminal: its name, and whether Lark's lexer looks for line breaks in it.
     pub types: Vec<(Py<PyString>, bool)>,
     pub numbers: HashMap<String, usize>,
+    /// By rule, whether its value is just that of its one symbol. Most reductions are of such rules.
+    pub passes_on: Vec<bool>,
     /// By rule, `Tree.data`.
     labels: Vec<PyOnceLock<Py<PyAny>>>,
 }
@@ -54,6 +56,11 @@ fn may_break_lines(terminal: &Terminal) -> bool {
     let regexp = terminal.regexp().unwrap_or_default();
     ["\n", "\\n", "\\s", "[^"].iter().any(|sign| regexp.contains(sign))
         || regexp.contains("(?s") && regexp.contains('.')
+}
+
+fn passes_on(rule: &Rule) -> bool {
+    (rule.kept(), rule.placeholders()) == (&[true], &[0, 0])
+        && (rule.is_spliced() || rule.inlines_single_child() && !rule.spliced()[0])
 }
 
 impl LarkGrammar {
@@ -111,6 +118,7 @@ impl LarkGrammar {
         Ok(LarkGrammar {
             types: terminals.clone().map(kind).collect(),
             numbers: terminals.map(|own| own.name().to_owned()).zip(0..).skip(1).collect(),
+            passes_on: lark::rules(&grammar).iter().map(passes_on).collect(),
             labels: lark::rules(&grammar).iter().map(|_| PyOnceLock::new()).collect(),
             grammar,
         })

@@ -19,13 +19,18 @@ pub enum Move {
     Reduce(u32),
 }
 
-#[derive(Default)]
 pub struct Moves {
     pub moves: Vec<Move>,
     pub lexemes: Vec<Lexeme>,
 }
 
 impl Moves {
+    /// With enough room for most short texts.
+    fn for_text(text: &str) -> Moves {
+        let tokens = text.len().min(1 << 12) / 2;
+        Moves { moves: Vec::with_capacity(4 * tokens), lexemes: Vec::with_capacity(tokens) }
+    }
+
     /// What the LALR parser does with `text`, or `None` if it fails for any reason.
     pub fn of_lalr(
         parser: &Parser,
@@ -36,7 +41,7 @@ impl Moves {
         let mut signal = Ok(());
         let mut record = || {
             let (mut run, mut counter) = (Interactive::new(parser, text).ok()?, Counter::new(text));
-            let (mut moves, mut last, mut count) = (Moves::default(), None, 0);
+            let (mut moves, mut last, mut count) = (Moves::for_text(text), None, 0);
             while let Some(token) = run.next_token().ok()? {
                 let lexeme = counter.lexed(text, &token, grammar.types[token.terminal()].1);
                 count += 1;

@@ -2,12 +2,13 @@
 //!
 //! This is most of the time of a parse. The objects are just what those constructors would give.
 
+use std::ffi::CStr;
 use std::ptr;
 
+use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyList, PyString, PyTuple, PyType};
-use pyo3::{IntoPyObjectExt, ffi};
+use pyo3::types::{PyDict, PyInt, PyList, PyString, PyTuple, PyType};
 
 use super::lexemes::{Lexeme, Place};
 
@@ -32,8 +33,7 @@ struct Class {
 }
 
 impl Class {
-    fn new(class: Object<'_>, base: Bound<'_, PyType>) -> PyResult<Self> {
-        let class = class.cast_into::<PyType>()?;
+    fn new(class: Bound<'_, PyType>, base: Bound<'_, PyType>) -> PyResult<Self> {
         assert!(class.is_subclass(&base)?, "{class} is not the class that Lark 1.3 has");
         // SAFETY: `base` is a type, and this slot holds a `newfunc` or null.
         let new: Option<ffi::newfunc> =
@@ -50,29 +50,58 @@ impl Class {
     }
 }
 
-/// One of a class's `__slots__`, which can be set with no search for its name.
-struct Slot {
-    descriptor: Py<PyAny>,
-    set: ffi::descrsetfunc,
-}
+/// Where one of a class's `__slots__` lies in an instance.
+#[derive(Clone, Copy)]
+struct Slot(usize);
 
 impl Slot {
-    fn new(class: &Object<'_>, name: &str) -> PyResult<Self> {
-        let descriptor = class.getattr(name)?;
-        let kind = descriptor.get_type();
-        // SAFETY: `kind` is a type, and this slot holds a `descrsetfunc` or null.
-        let set: Option<ffi::descrsetfunc> = unsafe {
-            std::mem::transmute(ffi::PyType_GetSlot(kind.as_type_ptr(), ffi::Py_tp_descr_set))
-        };
-        Ok(Slot { descriptor: descriptor.unbind(), set: set.expect("Lark's Token has slots") })
+    fn new(class: &Bound<'_, PyType>, name: &str) -> Self {
+        // SAFETY: this slot of a type is null, or a list of members that ends at one with no name.
+        unsafe {
+            let first = ffi::PyType_GetSlot(class.as_type_ptr(), ffi::Py_tp_members);
+            let mut member: *const ffi::PyMemberDef = first.cast();
+            while let Some(own) = member.as_ref().filter(|own| !own.name.is_null()) {
+                let is_named = CStr::from_ptr(own.name).to_bytes() == name.as_bytes();
+                if is_named && own.type_code == ffi::Py_T_OBJECT_EX {
+                    return Slot(own.offset as usize);
+                }
+                member = member.add(1);
+            }
+        }
+        panic!("{class} has no slot {name}, as Lark 1.3's has")
     }
 
-    fn set(&self, object: &Object<'_>, value: &Object<'_>) -> PyResult<()> {
-        // SAFETY: the function is that of the descriptor's type, and it checks the object's class.
-        match unsafe { (self.set)(self.descriptor.as_ptr(), object.as_ptr(), value.as_ptr()) } {
-            0 => Ok(()),
-            _ => Err(PyErr::fetch(object.py())),
+    /// # Safety
+    /// `object` is of the slot's class, nothing else refers to it, and the slot is empty.
+    unsafe fn fill(self, object: &Object<'_>, value: Object<'_>) {
+        // SAFETY: the offset is that of a pointer that the object owns.
+        unsafe { *object.as_ptr().byte_add(self.0).cast() = value.into_ptr() }
+    }
+}
+
+/// The integers that were made last. Neighbours share their lines and their ends.
+pub struct Numbers<'py>(Python<'py>, [Option<(u32, Object<'py>)>; 32]);
+
+impl<'py> Numbers<'py> {
+    pub fn new(py: Python<'py>) -> Self {
+        Numbers(py, Default::default())
+    }
+
+    #[inline]
+    fn get(&mut self, number: u32) -> Object<'py> {
+        // Python keeps these itself.
+        if number <= 256 {
+            return PyInt::new(self.0, number).into_any();
         }
+        match &mut self.1[number as usize % 32] {
+            Some((known, object)) if *known == number => object.clone(),
+            entry => entry.insert((number, PyInt::new(self.0, number).into_any())).1.clone(),
+        }
+    }
+
+    #[inline]
+    pub fn position(&mut self, Place { line, column, index }: Place) -> Position<'py> {
+        [self.get(line), self.get(column), self.get(index)]
     }
 }
 
@@ -81,43 +110,45 @@ type Names = [Py<PyString>; 3];
 pub struct Factory {
     token: Class,
     tree: Class,
-    meta: Class,
+    meta: Py<PyType>,
+    /// The attributes of a `Meta` that is not empty. Its copies share their keys.
+    meta_attributes: Py<PyDict>,
     type_slot: Slot,
     value_slot: Slot,
-    position_slots: [Vec<Slot>; 2],
+    position_slots: [[Slot; 3]; 2],
     tree_names: Names,
-    empty_name: Py<PyString>,
     position_names: [Names; 2],
     container_names: [Names; 2],
-}
-
-pub fn position(py: Python<'_>, place: Place) -> PyResult<Position<'_>> {
-    let Place { line, column, index } = place;
-    Ok([line.into_bound_py_any(py)?, column.into_bound_py_any(py)?, index.into_bound_py_any(py)?])
 }
 
 impl Factory {
     pub fn get(py: Python<'_>) -> PyResult<&'static Factory> {
         static FACTORY: PyOnceLock<Factory> = PyOnceLock::new();
         FACTORY.get_or_try_init(py, || {
-            let (token, trees) =
-                (py.import("lark.lexer")?.getattr("Token")?, py.import("lark.tree")?);
-            let name = |name: &str| PyString::intern(py, name).unbind();
-            let slots = |names: [&str; 3]| -> PyResult<Vec<Slot>> {
-                names.iter().map(|name| Slot::new(&token, name)).collect()
+            let class = |module, name| -> PyResult<Bound<'_, PyType>> {
+                Ok(py.import(module)?.getattr(name)?.cast_into()?)
             };
+            let (token, meta) = (class("lark.lexer", "Token")?, class("lark.tree", "Meta")?);
+            let name = |name: &str| PyString::intern(py, name).unbind();
+            let position_names = POSITIONS.map(|side| side.map(name));
+            let container_names =
+                POSITIONS.map(|side| side.map(|own| name(&format!("container_{own}"))));
+            let sample = meta.call0()?;
+            sample.setattr("empty", false)?;
+            for (own, container) in position_names.iter().zip(&container_names) {
+                own.iter().chain(container).try_for_each(|name| sample.setattr(name, 0))?;
+            }
             Ok(Factory {
-                type_slot: Slot::new(&token, "type")?,
-                value_slot: Slot::new(&token, "value")?,
-                position_slots: [slots(POSITIONS[0])?, slots(POSITIONS[1])?],
+                type_slot: Slot::new(&token, "type"),
+                value_slot: Slot::new(&token, "value"),
+                position_slots: POSITIONS.map(|side| side.map(|name| Slot::new(&token, name))),
                 token: Class::new(token, py.get_type::<PyString>())?,
-                tree: Class::new(trees.getattr("Tree")?, py.get_type::<PyAny>())?,
-                meta: Class::new(trees.getattr("Meta")?, py.get_type::<PyAny>())?,
+                tree: Class::new(class("lark.tree", "Tree")?, py.get_type::<PyAny>())?,
+                meta: meta.unbind(),
+                meta_attributes: sample.getattr("__dict__")?.cast_into::<PyDict>()?.unbind(),
                 tree_names: ["data", "children", "_meta"].map(name),
-                empty_name: name("empty"),
-                position_names: POSITIONS.map(|side| side.map(name)),
-                container_names: POSITIONS
-                    .map(|side| side.map(|own| name(&format!("container_{own}")))),
+                position_names,
+                container_names,
             })
         })
     }
@@ -131,16 +162,23 @@ impl Factory {
         kind: &Bound<'py, PyString>,
         text: &str,
         lexeme: &Lexeme,
+        numbers: &mut Numbers<'py>,
     ) -> PyResult<Object<'py>> {
         let py = kind.py();
         let value = PyString::new(py, lexeme.text(text));
         let token = self.token.instance(&PyTuple::new(py, [&value])?)?;
-        self.type_slot.set(&token, kind)?;
-        self.value_slot.set(&token, &value)?;
-        for (slots, place) in self.position_slots.iter().zip([lexeme.start, lexeme.end]) {
-            for (slot, number) in slots.iter().zip(&position(py, place)?) {
-                slot.set(&token, number)?;
+        // SAFETY: the token is new, and each slot is filled once. A class of Python's own making
+        // supports the collector, and frees an instance that it does not track.
+        unsafe {
+            self.type_slot.fill(&token, kind.clone().into_any());
+            self.value_slot.fill(&token, value.into_any());
+            for (slots, place) in self.position_slots.iter().zip([lexeme.start, lexeme.end]) {
+                for (slot, number) in slots.iter().zip(numbers.position(place)) {
+                    slot.fill(&token, number);
+                }
             }
+            // It holds only strings and numbers, so the collector need never go over it.
+            ffi::PyObject_GC_UnTrack(token.as_ptr().cast());
         }
         Ok(token)
     }
@@ -164,21 +202,36 @@ impl Factory {
         Ok(tree)
     }
 
-    /// A `Meta` that is not empty, and has no positions yet.
-    pub fn meta<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
-        let meta = self.meta.instance(&PyTuple::empty(py))?;
-        meta.setattr(&self.empty_name, PyBool::new(py, false))?;
-        Ok(meta)
+    /// The attributes for [`Factory::meta`], with no positions yet.
+    pub fn meta_attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.meta_attributes.bind(py).copy()
     }
 
     pub fn set_position(
         &self,
-        meta: &Object<'_>,
+        attributes: &Bound<'_, PyDict>,
         (side, is_container): (Side, bool),
         position: &Position<'_>,
     ) -> PyResult<()> {
         let names = if is_container { &self.container_names } else { &self.position_names };
-        names[side as usize].iter().zip(position).try_for_each(|(name, it)| meta.setattr(name, it))
+        let mut pairs = names[side as usize].iter().zip(position);
+        pairs.try_for_each(|(name, number)| attributes.set_item(name, number))
+    }
+
+    /// A `Meta` with a copy of these attributes. That is quicker than setting all thirteen, and the
+    /// collector does not look into a dictionary of numbers.
+    pub fn meta<'py>(&self, attributes: &Bound<'py, PyDict>) -> PyResult<Object<'py>> {
+        let (py, own) = (attributes.py(), attributes.copy()?);
+        // SAFETY: `Meta` derives from `object` alone, so a blank instance is valid. Both calls set an
+        // error if they fail, and the first gives a new reference.
+        unsafe {
+            let made = ffi::PyType_GenericAlloc(self.meta.as_ptr().cast(), 0);
+            let meta = Bound::from_owned_ptr_or_err(py, made)?;
+            match ffi::PyObject_GenericSetDict(made, own.as_ptr(), ptr::null_mut()) {
+                0 => Ok(meta),
+                _ => Err(PyErr::fetch(py)),
+            }
+        }
     }
 }
 

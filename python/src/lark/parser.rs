@@ -80,7 +80,7 @@ impl LarkParser {
     ) -> PyResult<Object<'py>> {
         let text = if let Input::Text(text) = &input { Some(text.clone_ref(py)) } else { None };
         let own = (&self.parser, self.grammar.bind(py));
-        let parsed = earley::parse(own, input, |run| Ok(earley::moves(&run.tree()?)))?;
+        let parsed = earley::parse(own, input, earley::moves)?;
         let tokens = match &text {
             Some(text) => Tokens::Lexed(text, &parsed.lexemes),
             None => Tokens::Given(tokens),
@@ -90,6 +90,6 @@ impl LarkParser {
 
     fn forest(&self, py: Python<'_>, input: Input) -> PyResult<Vec<Entry>> {
         let own = (&self.parser, self.grammar.bind(py));
-        earley::parse(own, input, |run| Ok(earley::entries(&run.forest()?)))
+        earley::parse(own, input, |forest| Ok(earley::entries(&forest)))
     }
 }

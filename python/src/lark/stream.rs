@@ -11,7 +11,7 @@ use pyo3::{IntoPyObjectExt, intern};
 
 use super::builder::{Builder, Shape, Tokens};
 use super::lexemes::{Counter, Place};
-use super::objects::{Factory, Object};
+use super::objects::{Factory, Numbers, Object};
 use super::{ERRORS, LarkGrammar};
 use crate::call;
 use crate::errors::Source;
@@ -112,7 +112,7 @@ impl Stream {
             if is_dropped && callback.is_none() {
                 continue;
             }
-            let mut token = factory.token(kind.bind(py), text, &lexeme)?;
+            let mut token = factory.token(kind.bind(py), text, &lexeme, &mut Numbers::new(py))?;
             if let Some(callback) = callback {
                 token = callback.call1((token,))?;
                 if is_dropped {
@@ -141,6 +141,7 @@ impl Stream {
         let builder =
             shape.map(|own| Builder::new(py, grammar.get(), own, Tokens::Given(Vec::new())));
         let (mut builder, mut last, mut rules) = (builder.transpose()?, None, Vec::new());
+        let _pause = builder.as_ref().map(Builder::pause_collector);
         for token in tokens.try_iter()? {
             let token = last.insert(token?);
             let kind = token.getattr(intern!(py, "type"))?;
