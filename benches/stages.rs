@@ -1,7 +1,7 @@
 //! Each stage of a parse by itself: `cargo bench`.
 
 use billhook::filter::{Declared, Filter};
-use billhook::{Engine, Grammar, Limits, Node, Parser, Step, TableKind};
+use billhook::{Engine, Grammar, Limits, Parser, Step, TableKind};
 use billhook_lexer::Lexer;
 use divan::Bencher;
 use divan::counter::{BytesCount, ItemsCount};
@@ -110,66 +110,17 @@ fn walk_tree(bencher: Bencher) {
         .bench(|| tree.root().walk().count());
 }
 
-/// Many small JSON objects. Compare each time with that of `parse_as_one_array`.
-#[divan::bench_group(sample_count = 10)]
-mod objects {
-    use super::*;
-
-    /// 200,000 objects of 44 bytes.
-    fn objects() -> Vec<String> {
-        let object = |id| format!(r#"{{"id": {id}, "name": "ab", "tags": [1, 2]}}"#);
-        (100_000..300_000).map(object).collect()
-    }
-
-    fn array() -> (Parser, String) {
-        (
-            Parser::new(&grammar(include_str!("../examples/json.bh"))).unwrap(),
-            format!("[{}]", objects().join(",")),
-        )
-    }
-
-    #[divan::bench]
-    fn parse_as_one_array(bencher: Bencher) {
-        let (parser, text) = array();
-        bencher.bench(|| parser.parse(&text).unwrap());
-    }
-
-    #[divan::bench]
-    fn parse_one_by_one(bencher: Bencher) {
-        let (parser, objects) = (array().0, objects());
-        bencher.bench(|| objects.iter().for_each(|text| divan::black_box_drop(parser.parse(text))));
-    }
-
-    #[divan::bench]
-    fn walk(bencher: Bencher) {
-        let (parser, text) = array();
-        let tree = parser.parse(&text).unwrap();
-        let length = |step| if let Step::Token(token) = step { token.span().len() } else { 1 };
-        bencher.bench(|| tree.root().walk().map(length).sum::<usize>());
-    }
-
-    #[divan::bench]
-    fn recurse_over_children(bencher: Bencher) {
-        fn size(node: Node) -> usize {
-            1 + node.children().map(size).sum::<usize>()
-        }
-        let (parser, text) = array();
-        let tree = parser.parse(&text).unwrap();
-        bencher.bench(|| size(tree.root()));
-    }
-
-    /// The argument is how many objects there are. The time includes making the index of parents.
-    #[divan::bench(args = [23_000, 230_000])]
-    fn ask_for_every_parent(bencher: Bencher, count: usize) {
-        let (parser, objects) = (array().0, objects());
-        let objects: Vec<_> = objects.iter().map(String::as_str).cycle().take(count).collect();
-        let text = format!("[{}]", objects.join(","));
-        let parent = |step: Step| match step {
-            Step::Enter(node) | Step::Token(node) => node.parent().map(|parent| parent.id()),
-            Step::Leave(_) => None,
-        };
-        bencher
-            .with_inputs(|| parser.parse(&text).unwrap())
-            .bench_refs(|tree| tree.root().walk().filter_map(parent).max());
-    }
+/// The argument is how many JSON objects there are. The time includes making the index of parents.
+#[divan::bench(args = [23_000, 230_000], sample_count = 10)]
+fn ask_for_every_parent(bencher: Bencher, count: usize) {
+    let parser = Parser::new(&grammar(include_str!("../examples/json.bh"))).unwrap();
+    let text =
+        format!("[{}]", vec![r#"{"id": 100000, "name": "ab", "tags": [1, 2]}"#; count].join(","));
+    let parent = |step: Step| match step {
+        Step::Enter(node) | Step::Token(node) => node.parent().map(|parent| parent.id()),
+        Step::Leave(_) => None,
+    };
+    bencher
+        .with_inputs(|| parser.parse(&text).unwrap())
+        .bench_refs(|tree| tree.root().walk().filter_map(parent).max());
 }

@@ -99,7 +99,7 @@ impl TextReader {
             // A vector left to itself would double once more just below the limit.
             room = room.min(most + 1 - bytes.len());
             let read = bytes.try_reserve_exact(room).map_err(io::Error::from).and_then(|()| {
-                billhook_sppf::memory::advise(&mut bytes);
+                billhook_sppf::memory::prepare(&mut bytes);
                 stream.by_ref().take(room as u64).read_to_end(&mut bytes)
             });
             let is_done = read.map_err(|error| unreadable(name, &error))? < room;

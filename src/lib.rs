@@ -119,8 +119,8 @@ pub use billhook_grammar::Notation;
 pub use billhook_grammar::{FieldId, LabelId, Limit, LimitExceeded, Limits};
 pub use billhook_runtime::{Ambiguity, AmbiguityReport, AmbiguousReading, Engine, Fix};
 pub use billhook_sppf::{
-    Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, NodeId, Reading,
-    Readings, Rivals, Skipped, Step, Tree, Trees, Walk, set_huge_pages,
+    Children, Count, Cursor, Forest, ForestNode, LineColumn, Lines, Node, NodeId, Outermost,
+    Reading, Readings, Rivals, Skipped, Step, Tree, Trees, Walk, set_huge_pages,
 };
 pub use compose::{GrammarBuilder, Level, Matcher, Part};
 pub use convert::Conversion;

@@ -225,7 +225,9 @@ impl<'p, 't> Run<'p, 't> {
         for filter in self.filters.drain(..) {
             forest = filter(forest)?;
         }
-        if is_general && !self.parser.picks && self.parser.pipeline.config().declarations {
+        let prefers =
+            is_general && !self.parser.picks && self.parser.pipeline.config().declarations;
+        if prefers && !forest.store().readings.is_empty() {
             forest = self.parser.pipeline.preferred(forest, self.given.is_none())?;
         }
         match forest.root_id() {
@@ -274,7 +276,8 @@ impl<'p, 't> Run<'p, 't> {
         let (pipeline, input, budget) = (&self.parser.pipeline, self.input(text), &self.budget);
         let layout = pipeline.glr_layout(self.parser.post_hoc);
         let prefers = self.filters.is_empty();
-        let (forest, stats) = match pipeline.general(layout, input, budget, usize::MAX, prefers) {
+        let (mut forest, stats) = match pipeline.general(layout, input, budget, usize::MAX, prefers)
+        {
             Ok(parsed) => parsed,
             Err(Failure::Syntax(stuck)) => {
                 let pruned = (layout == Layout::Pruned).then(|| Failure::Syntax(stuck.clone()));
@@ -287,11 +290,9 @@ impl<'p, 't> Run<'p, 't> {
             }
             Err(failure) => return Err(other(failure)),
         };
-        let forest = if pipeline.config().declarations {
-            Exclusions.apply(forest, &mut ())?
-        } else {
-            forest
-        };
+        if pipeline.config().declarations && Exclusions::may_change(&forest) {
+            forest = Exclusions.apply(forest, &mut ())?;
+        }
         if let Err(cause) = forest.root_id() {
             // Post-hoc and pruned parses may blame different places; the pruned one speaks for both.
             let pruned =

@@ -1,7 +1,7 @@
 //! What each label of `c11.bh` means to the filter. Labels are looked up once, so that the filter reads
 //! a table and compares no strings.
 
-use billhook::{FieldId, Grammar, Reading};
+use billhook::{FieldId, Grammar, LabelId, Reading};
 
 /// What a reading does to names and scopes.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,6 +69,10 @@ impl Roles {
     }
 
     pub fn of(&self, reading: &Reading) -> Role {
-        self.by_label.get(reading.label_id().index()).copied().unwrap_or(Role::Other)
+        self.of_label(reading.label_id())
+    }
+
+    pub fn of_label(&self, label: LabelId) -> Role {
+        self.by_label.get(label.index()).copied().unwrap_or(Role::Other)
     }
 }

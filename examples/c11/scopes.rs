@@ -3,8 +3,10 @@
 //! A declaration paints a range of the text. Nothing is pushed or popped, so a walk can leave a reading
 //! half done, and go back to try another.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::Range;
+
+use hashbrown::HashMap;
 
 /// For each name that is a type somewhere, the bytes at which it becomes one or stops being one.
 #[derive(Default)]

@@ -4,10 +4,9 @@
 //! the first identifier that it takes for the wrong kind of thing. Up to there the reading agrees with
 //! the right one, so a wrong reading never gets to declare anything: `a * b;` does not declare `b`.
 
-use std::collections::{HashMap, HashSet};
-
 use billhook::filter::Filter;
 use billhook::{Forest, ForestNode, Grammar, LimitExceeded, Reading, Readings};
+use hashbrown::{HashMap, HashSet};
 
 use crate::roles::{Role, Roles};
 use crate::scopes::Scopes;
@@ -33,7 +32,7 @@ impl Typedefs {
 impl Filter for Typedefs {
     fn apply<'t>(&self, forest: Forest<'t>, _: &mut ()) -> Result<Forest<'t>, LimitExceeded> {
         let wrong = forest.root().map(|root| wrong_nodes(root, &self.0)).unwrap_or_default();
-        forest.exclude("typedef names", |reading| wrong.contains(&reading.node().id()))
+        forest.exclude_nodes("typedef names", wrong)
     }
 }
 
@@ -64,12 +63,14 @@ enum Declares {
     BracketedParameter,
 }
 
-/// A node that is being walked.
-struct Frame<'a> {
+/// A node that is being walked. `S` searches below one of its children.
+struct Frame<'a, S> {
     context: Context,
     reading: Reading<'a>,
     /// How many of the reading's children have been entered.
     entered: usize,
+    /// The nodes that matter at or below the latest of them, and their context.
+    below: (S, Context),
     /// For an ambiguous node, the other readings.
     others: Option<Box<Readings<'a>>>,
     /// Whether an earlier reading was right.
@@ -81,11 +82,11 @@ struct Walk<'a> {
     scopes: Scopes<'a>,
     /// Where the declarations start that say `typedef`.
     typedefs: HashSet<usize>,
-    wrong: HashSet<u64>,
+    wrong: Vec<u64>,
 }
 
 /// The nodes that take an identifier for what it is not. Every wrong tree has one.
-fn wrong_nodes(root: ForestNode, roles: &Roles) -> HashSet<u64> {
+fn wrong_nodes(root: ForestNode, roles: &Roles) -> Vec<u64> {
     let mut walk = Walk::default();
     for name in BUILT_IN {
         walk.scopes.declare(name, 0..usize::MAX, true);
@@ -98,36 +99,47 @@ fn wrong_nodes(root: ForestNode, roles: &Roles) -> HashSet<u64> {
         declarator_end: 0,
         declares: Declares::Nothing,
     };
+    let matters = |label| roles.of_label(label) != Role::Other;
     // Rival readings share nodes. Without a memory of them the walk would take exponential time.
     let mut verdicts: HashMap<u64, bool> = HashMap::new();
     let mut ambiguous_ancestors = 0;
-    let mut path: Vec<Frame> = Vec::new();
+    let mut path: Vec<Frame<_>> = Vec::new();
     let mut next = Some((root, file));
     // Whether the reading on top of the path is right so far.
     let mut holds = true;
     loop {
         if let Some((node, context)) = next.take() {
-            let mut readings = node.readings();
-            if let Some(&verdict) = verdicts.get(&node.id()) {
+            let (mut readings, is_ambiguous) = (node.readings(), node.is_ambiguous());
+            let role = node.label_id().map_or(Role::Other, |label| roles.of_label(label));
+            if !is_ambiguous && matches!(role, Role::TypeUse | Role::ValueUse) {
+                holds = walk.check_use(node, role);
+            } else if let Some(&verdict) = verdicts.get(&node.id()) {
                 holds = verdict;
             } else if let Some(reading) = readings.next() {
                 holds = walk.visit(&reading, roles.of(&reading), context);
-                let others = node.is_ambiguous().then(|| Box::new(readings));
-                ambiguous_ancestors += usize::from(others.is_some());
-                path.push(Frame { context, reading, entered: 0, others, is_right: false });
+                ambiguous_ancestors += usize::from(is_ambiguous);
+                let others = is_ambiguous.then(|| Box::new(readings));
+                let below = (None, context);
+                path.push(Frame { context, reading, entered: 0, below, others, is_right: false });
             }
         }
         let Some(frame) = path.last_mut() else { return walk.wrong };
+        if holds && let Some(node) = frame.below.0.as_mut().and_then(Iterator::next) {
+            next = Some((node, frame.below.1));
+            continue;
+        }
         if holds && let Some(&child) = frame.reading.children().get(frame.entered) {
             frame.entered += 1;
-            next = (!child.is_token())
-                .then(|| (child, context_of(child, &frame.reading, frame.context, roles)));
+            if !child.is_token() {
+                let context = context_of(child, &frame.reading, frame.context, roles);
+                frame.below = (Some(child.outermost(matters)), context);
+            }
             continue;
         }
         frame.is_right |= holds;
         if let Some(reading) = frame.others.as_mut().and_then(Iterator::next) {
             holds = walk.visit(&reading, roles.of(&reading), frame.context);
-            (frame.reading, frame.entered) = (reading, 0);
+            (frame.reading, frame.entered, frame.below.0) = (reading, 0, None);
             continue;
         }
         holds = frame.is_right;
@@ -137,7 +149,7 @@ fn wrong_nodes(root: ForestNode, roles: &Roles) -> HashSet<u64> {
         } else if !verdicts.is_empty() {
             verdicts = HashMap::new();
         }
-        path.pop();
+        path.truncate(path.len() - 1);
     }
 }
 
@@ -147,8 +159,7 @@ impl<'a> Walk<'a> {
         let node = reading.node();
         let is_type = || self.scopes.is_type(node.text(), node.span().start);
         let is_right = match role {
-            Role::TypeUse => is_type(),
-            Role::ValueUse => !is_type(),
+            Role::TypeUse | Role::ValueUse => return self.check_use(node, role),
             // In `int f(int (T))`, a `T` that can be a type is one (6.7.6.3).
             Role::Name if context.declares == Declares::BracketedParameter && is_type() => false,
             Role::Name if context.declares != Declares::Nothing => {
@@ -166,9 +177,15 @@ impl<'a> Walk<'a> {
             }
             _ => true,
         };
-        if !is_right {
-            self.wrong.insert(node.id());
-        }
+        self.wrong.extend((!is_right).then(|| node.id()));
+        is_right
+    }
+
+    /// Whether an identifier is what its role takes it for.
+    fn check_use(&mut self, node: ForestNode, role: Role) -> bool {
+        let is_type = self.scopes.is_type(node.text(), node.span().start);
+        let is_right = is_type == (role == Role::TypeUse);
+        self.wrong.extend((!is_right).then(|| node.id()));
         is_right
     }
 

@@ -16,7 +16,7 @@ pub struct Priorities;
 impl<C: ?Sized> Filter<C> for Priorities {
     fn apply<'t>(&self, mut forest: Forest<'t>, _: &mut C) -> Result<Forest<'t>, LimitExceeded> {
         // Listing the bans costs more than parsing a small input.
-        if forest.settled().is_some_and(|settled| settled.bans.iter().flatten().all(|&own| own)) {
+        if forest.settled().is_some_and(|settled| settled.has_all_bans) {
             return Ok(forest);
         }
         let mut bans = forest.grammar().bans();

@@ -30,6 +30,7 @@ impl<'a> Source<'a> {
     const MIN_REACH: usize = 32;
 
     /// The tokens of `input`.
+    #[inline(always)]
     pub fn new(lexer: &'a Lexer, input: Input<'a, 'a>, budget: &Budget) -> Self {
         Source {
             scanner: Scanner::within(lexer, input.text, budget),
@@ -104,8 +105,9 @@ impl<'a> Source<'a> {
         if before > Self::MAX_ENDS && tokens.list[before - Self::MAX_ENDS].id() == TokenId::END {
             return tokens.push(invalid, text.len()..text.len());
         }
-        if tokens.list.capacity() - before < Scanner::BATCH * 2 {
-            let more = self.room(before, from);
+        if tokens.list.capacity() - before < (Scanner::BATCH * 2).min(text.len() - from + 2) {
+            // A short text gets room for all that it could hold, so that the list never moves.
+            let more = self.room(before, from).max((Scanner::BATCH * 2).min(text.len() - from + 2));
             memory::reserve_ahead(&mut tokens.list, more, self.memory_limit);
         }
         while let Some(readings) = self.input.given_after(self.cursor) {
@@ -123,6 +125,7 @@ impl<'a> Source<'a> {
         self.indents.drain(..self.indents.len().saturating_sub(unread));
         let until = from.saturating_add(self.reach);
         self.scanner.fill(tokens, &mut self.cursor, until, &mut self.indents);
+        memory::map_ahead(&mut tokens.list, before);
         self.reach = self.reach.saturating_mul(2);
     }
 

@@ -42,6 +42,18 @@ impl FieldCode {
         if self == Self::UNNAMED { inherited } else { self }
     }
 
+    /// The integer.
+    #[inline]
+    pub fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    /// The code that [`FieldCode::to_bits`] was asked of.
+    #[inline]
+    pub fn from_bits(bits: u32) -> FieldCode {
+        FieldCode(bits)
+    }
+
     /// Its name's id, if it has a name.
     #[inline]
     pub fn id(self) -> Option<FieldId> {

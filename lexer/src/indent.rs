@@ -21,11 +21,10 @@ impl IndentState {
     /// The state after a token that has this role.
     #[inline]
     pub fn after(self, role: Option<LayoutRole>) -> IndentState {
-        let brackets = match role {
-            Some(LayoutRole::OpeningBracket) => self.brackets + 1,
-            Some(LayoutRole::ClosingBracket) => self.brackets.saturating_sub(1),
-            _ => self.brackets,
-        };
+        // Brackets come in no pattern, so a branch would often be mispredicted.
+        let count = |wanted| u32::from(role == Some(wanted));
+        let brackets = (self.brackets + count(LayoutRole::OpeningBracket))
+            .saturating_sub(count(LayoutRole::ClosingBracket));
         IndentState { brackets, is_line_open: true, ..self }
     }
 
@@ -59,6 +58,9 @@ struct Depth {
 
 impl Depth {
     fn of(line: &[u8]) -> Depth {
+        if line.iter().fold(true, |all, &byte| all & (byte == b' ')) {
+            return Depth { wide: line.len(), narrow: line.len() };
+        }
         let mut depth = Depth::default();
         for byte in line {
             depth = match byte {
@@ -192,6 +194,15 @@ impl Indenter {
 /// Where the last line that begins in these bytes of `text` begins.
 #[inline]
 pub(crate) fn last_line_start(text: &str, start: usize, end: usize) -> Option<usize> {
-    let at = text.as_bytes()[start..end].iter().rposition(|byte| matches!(byte, b'\n' | b'\r'))?;
+    let (bytes, end) = (text.as_bytes(), before_spaces(text.as_bytes(), start, end));
+    let at = bytes[start..end].iter().rposition(|byte| matches!(byte, b'\n' | b'\r'))?;
     Some(start + at + 1)
+}
+
+/// Goes back from `end` over some spaces, but not past `start`. Depths vary, so it takes no branch.
+#[inline]
+fn before_spaces(bytes: &[u8], start: usize, end: usize) -> usize {
+    let Some(&last) = bytes[..end].last_chunk::<16>() else { return end };
+    let others = u128::from_le_bytes(last) ^ u128::from_le_bytes([b' '; 16]);
+    start.max(end - others.leading_zeros() as usize / 8)
 }

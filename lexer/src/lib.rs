@@ -10,6 +10,7 @@ mod closure;
 mod dfa;
 mod folded;
 mod indent;
+mod lanes;
 mod lark;
 mod lexer;
 mod matcher;

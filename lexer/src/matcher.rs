@@ -1,16 +1,17 @@
 //! Runs one set of tokens over one text.
 //!
-//! The quick way takes the same steps for every byte, so no branch depends on where tokens end: those
-//! branches are most of a classic lexer's time. Whatever needs backing up, or a second opinion, leads
+//! The quick way takes the same step for every byte of a block, and then picks out those that end tokens.
+//! So no branch depends on where a token ends, which is most of a classic lexer's time.
+//! Whatever needs backing up, or a second opinion, leads
 //! to the dead state, and that one token is then read the careful way.
 
 use billhook_grammar::{LimitExceeded, TokenId};
-use billhook_sppf::{Budget, Tokens, layout::RawToken};
+use billhook_sppf::{Budget, Tokens};
 use smallvec::SmallVec;
 
 use crate::careful::CarefulReader;
-use crate::dfa::DEAD;
 use crate::folded::Edge;
+use crate::lanes::{self, BLOCK, Lanes};
 use crate::meter::Meter;
 use crate::special::{Finisher, Outcome};
 use crate::token_set::TokenSet;
@@ -18,13 +19,11 @@ use crate::token_set::TokenSet;
 #[cfg(test)]
 mod tests;
 
-/// Bytes that the quick way takes between two looks at its state.
-const CHUNK: usize = 32;
 /// About how many tokens the quick way adds at a time: few enough to stay in the cache.
-pub(crate) const BATCH: usize = 256 - CHUNK;
+pub(crate) const BATCH: usize = 256;
 
 /// Bytes of one long token between two looks at the deadline.
-const WINDOW: usize = 1 << 18;
+const STRETCH: usize = 1 << 18;
 
 /// A set of tokens at work on one text.
 pub(crate) struct SetMatcher<'a> {
@@ -36,6 +35,7 @@ pub(crate) struct SetMatcher<'a> {
     /// How far the quick way has followed a long token. It remembers nothing else, so it leaves long
     /// tokens before this offset to the careful way.
     followed: usize,
+    lanes: Option<Box<Lanes>>,
 }
 
 /// Why no token matches at a place.
@@ -53,6 +53,7 @@ pub enum Fault {
 pub(crate) type Matches = SmallVec<[(TokenId, usize); 4]>;
 
 impl<'a> SetMatcher<'a> {
+    #[inline(always)]
     pub fn new(set: &'a TokenSet, text: &'a str, budget: Budget) -> Self {
         SetMatcher {
             set,
@@ -61,6 +62,7 @@ impl<'a> SetMatcher<'a> {
             careful: CarefulReader::new(&set.dfa, text),
             finisher: Finisher::default(),
             followed: 0,
+            lanes: None,
         }
     }
 
@@ -76,7 +78,7 @@ impl<'a> SetMatcher<'a> {
     }
 
     /// Adds tokens until there are `full` or one needs care, and returns where the next one starts.
-    /// It begins no new chunk at or after the byte `until`.
+    /// It begins no new block at or after the byte `until`.
     pub fn quickly(
         &mut self,
         tokens: &mut Tokens,
@@ -84,68 +86,76 @@ impl<'a> SetMatcher<'a> {
         full: usize,
         until: usize,
     ) -> usize {
-        let TokenSet { dfa, folded, .. } = self.set;
-        let bytes = self.text.as_bytes();
-        let mut batch = [RawToken::default(); 256];
-        let (text, columns, edges) = (self.text, &folded.columns, &folded.edges[..]);
-        let first_row = |at| folded.row(dfa.start(&dfa.starts, text, at));
-        let (mut count, mut row, mut start, mut at) = (0u8, first_row(from), from as u32, from);
-        let until = until.min(bytes.len());
-        while at < until && row != DEAD && usize::from(count) < BATCH {
-            let chunk_start = at as u32;
-            let mut step = |byte: u8| {
-                let edge = edges[usize::from(columns[usize::from(byte)])..][row as usize];
-                batch[usize::from(count)] =
-                    RawToken { start, len: (at as u32 - start) as u16, kind: edge.kind };
-                count = count.wrapping_add(edge.emits);
-                start = std::hint::select_unpredictable(edge.ends != 0, at as u32, start);
-                row = edge.next;
-                at += 1;
+        let (TokenSet { dfa, folded, .. }, text) = (self.set, self.text);
+        let (bytes, stepper) = (text.as_bytes(), folded.stepper());
+        let first_edge = |at| folded.at(dfa.start(&dfa.starts, text, at));
+        let mut own = [Edge::default(); BLOCK];
+        let (mut edge, mut start, mut at) = (first_edge(from), from, from);
+        while at < until.min(bytes.len()) && (tokens.list.len() < full || start == from) {
+            let is_held = self.lanes.as_ref().is_some_and(|lanes| lanes.holds(at));
+            let (block, base, len) = if is_held || bytes.len().min(until - at) >= lanes::WINDOW {
+                let lanes = self.lanes.get_or_insert_with(Lanes::new);
+                if !is_held {
+                    lanes.fill(stepper, bytes, at, edge, folded.at(dfa.starts[0]));
+                }
+                let (block, base) = lanes.block(stepper, bytes, at, edge);
+                (block, base, BLOCK)
+            } else {
+                for (step, &byte) in own.iter_mut().zip(&bytes[at..]) {
+                    edge = stepper.step(edge, byte);
+                    *step = edge;
+                }
+                (&own, at, BLOCK.min(bytes.len() - at))
             };
-            match bytes[chunk_start as usize..].first_chunk::<CHUNK>() {
-                Some(chunk) => chunk.iter().for_each(|&byte| step(byte)),
-                None => bytes[chunk_start as usize..].iter().for_each(|&byte| step(byte)),
-            }
-            if start < chunk_start && row != DEAD {
-                tokens.list.extend_from_slice(&batch[..usize::from(std::mem::take(&mut count))]);
-                let Some((edge, end)) = self.finish_long(row, at) else { break };
-                if edge.emits != 0 {
-                    tokens.push(TokenId(edge.kind.into()), start as usize..end);
+            let ends = lanes::ends(block, self.set.vector)
+                & u64::MAX << (at - base)
+                & u64::MAX >> (BLOCK - len);
+            let is_long = ends == 0 && start < base;
+            tokens.list.reserve(len);
+            let has_died =
+                lanes::add_tokens(stepper, (block, base), ends, &mut start, &mut tokens.list);
+            (edge, at) = (block[len - 1], base + len);
+            if has_died {
+                break;
+            } else if is_long || at == bytes.len() {
+                let Some((last, end)) = self.finish_token(edge, at) else { break };
+                if last.emits() {
+                    tokens.push(stepper.kind(last), start..end);
                 }
-                (row, start, at) = (first_row(end), end as u32, end);
-                if tokens.list.len() >= full {
-                    break;
-                }
+                (edge, start, at) = (first_edge(end), end, end);
             }
         }
-        tokens.list.extend_from_slice(&batch[..usize::from(count)]);
         self.meter.spend(at - from);
-        start as usize
+        start
     }
 
-    /// Goes on with a token that has filled a whole chunk, and returns its end, unless it needs care.
-    fn finish_long(&mut self, mut row: u32, from: usize) -> Option<(Edge, usize)> {
+    /// Goes on with a token that has filled a whole block or is the last, and returns the step that ends
+    /// it and its end, unless it needs care.
+    fn finish_token(&mut self, mut edge: Edge, from: usize) -> Option<(Edge, usize)> {
         let TokenSet { folded, runs, .. } = self.set;
-        let (text, mut at) = (self.text.as_bytes(), from);
+        let (text, stepper, mut at) = (self.text.as_bytes(), folded.stepper(), from);
         if from < self.followed {
             return None;
         }
-        let mut window = &text[..text.len().min(at + WINDOW)];
-        while row != DEAD {
-            at += runs.length(folded.state(row), &window[at..]);
-            let Some(&byte) = window.get(at) else {
-                if at == text.len() || self.meter.check().is_err() {
-                    break;
+        let mut stretch = &text[..text.len().min(at + STRETCH)];
+        loop {
+            at += runs.length(folded.state(edge), &stretch[at..]);
+            edge = match stretch.get(at) {
+                Some(&byte) => stepper.step(edge, byte),
+                None if at == text.len() => folded.last_step(edge),
+                None if self.meter.check().is_err() => break,
+                None => {
+                    stretch = &text[..text.len().min(at + STRETCH)];
+                    continue;
                 }
-                window = &text[..text.len().min(at + WINDOW)];
-                continue;
             };
-            let edge = folded.edge(row, byte);
-            if edge.ends != 0 {
+            if edge.ends() && !stepper.has_died(edge) {
                 self.followed = at;
                 return Some((edge, at));
+            } else if edge.ends() || at == text.len() {
+                break;
             }
-            (row, at) = (edge.next, at + 1);
+            at += 1;
         }
         self.followed = at;
         self.meter.spend(at - from);

@@ -1,6 +1,6 @@
 //! Skips a run of ASCII bytes that keep the DFA in one state: spaces, comments, the body of a string.
 
-use crate::folded::{Edge, Folded};
+use crate::folded::Folded;
 
 /// For each low nibble, a bit for each high nibble that makes a member.
 type AsciiSet = [u8; 16];
@@ -17,10 +17,9 @@ pub(crate) struct Runs {
 impl Runs {
     pub fn new(folded: &Folded, state_count: usize, vector: bool) -> Runs {
         let set = |number: usize| {
-            let row = folded.row(number as u32);
-            let stays = Edge { next: row, ..Edge::default() };
+            let (stepper, here) = (folded.stepper(), folded.at(number as u32));
             let mut set = AsciiSet::default();
-            for byte in (0..128).filter(|&byte| folded.edge(row, byte) == stays) {
+            for byte in (0..128).filter(|&byte| stepper.step(here, byte) == here) {
                 set[usize::from(byte & 15)] |= 1 << (byte >> 4);
             }
             set
@@ -32,8 +31,8 @@ impl Runs {
 
     /// How many bytes at the start of `bytes` keep the DFA in the state with this number.
     #[inline]
-    pub fn length(&self, state: usize, bytes: &[u8]) -> usize {
-        let set = &self.sets[state];
+    pub fn length(&self, state: u32, bytes: &[u8]) -> usize {
+        let set = &self.sets[state as usize];
         if *set == AsciiSet::default() {
             return 0;
         }

@@ -24,6 +24,8 @@ pub(crate) struct TokenSet {
     pub patterns: Vec<Pattern>,
     pub folded: Folded,
     pub runs: Runs,
+    /// Whether it may use vector instructions.
+    pub vector: bool,
     first_bytes: [bool; 256],
     token_count: usize,
 }
@@ -48,7 +50,7 @@ impl TokenSet {
         let folded = Folded::new(&dfa, &patterns, quick_states);
         let runs = Runs::new(&folded, quick_states, vector);
         let (first_bytes, token_count) = (first_bytes(&dfa), grammar.tokens.len());
-        Ok(TokenSet { dfa, patterns, folded, runs, first_bytes, token_count })
+        Ok(TokenSet { dfa, patterns, folded, runs, vector, first_bytes, token_count })
     }
 
     /// False if no token of the set can start with `byte`.

@@ -14,7 +14,7 @@ pub mod memory;
 mod tokens;
 mod tree;
 
-pub use forest::{Count, Forest, ForestNode, Reading, Readings, Rivals, Trees};
+pub use forest::{Count, Forest, ForestNode, Outermost, Reading, Readings, Rivals, Trees};
 pub use lines::{LineColumn, Lines};
 pub use memory::set_huge_pages;
 pub use tree::{Children, Cursor, Node, NodeId, Skipped, Step, Tree, Walk};

@@ -4,6 +4,7 @@ mod allocations;
 mod budgets;
 mod built;
 mod comments;
+mod forests;
 mod interface;
 mod layout;
 mod lexer;

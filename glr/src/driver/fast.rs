@@ -4,17 +4,14 @@
 //! reductions overwrite, so that a wrong guess at a token can be taken back. Only a grammar with guards
 //! or contextual tokens pays for that.
 
-use billhook_grammar::ProductionId;
 use billhook_sppf::layout::PlainNode;
-use billhook_sppf::{Budget, Tokens, memory};
+use billhook_sppf::memory::{self, Appender};
+use billhook_sppf::{Budget, Tokens};
 
 use super::Driver;
 use super::flat::{Entry, Flat};
 use crate::cells::{Cells, RowAction};
 use crate::{Failure, Source};
-
-/// The inner loop writes its nodes here, where it needs no test for room that could allocate.
-type Batch = [PlainNode; 256];
 
 /// Why the inner loop stopped.
 #[derive(PartialEq, Eq)]
@@ -23,15 +20,6 @@ enum Stop {
     Pause,
     /// The next step is not for it.
     Fork,
-}
-
-#[derive(Debug)]
-pub(super) struct Scratch(Batch);
-
-impl Default for Scratch {
-    fn default() -> Self {
-        Scratch([PlainNode { production: ProductionId(0), start: 0, descendants: 0 }; 256])
-    }
 }
 
 impl Driver<'_> {
@@ -47,20 +35,15 @@ impl Driver<'_> {
             if self.is_careful {
                 self.flat.make_room_to_undo();
             }
-            let (stop, made) = run(
-                self.cells,
-                (&self.source, &self.tokens),
-                &mut self.position,
-                &mut self.flat,
-                nodes as u32,
-                &mut self.batch.0,
-            );
             let plain = &mut self.store.plain;
-            if plain.capacity() - nodes <= made {
-                let guess = made + self.source.room(nodes, self.tokens.end_before(self.position));
+            if plain.capacity() == nodes {
+                let guess = self.source.room(nodes, self.tokens.end_before(position));
                 memory::reserve_ahead(plain, guess, self.budget.memory());
+                plain.reserve(1);
             }
-            plain.extend_from_slice(&self.batch.0[..made]);
+            let input = (&self.source, &self.tokens);
+            let stop = run(self.cells, input, &mut self.position, &mut self.flat, plain);
+            memory::map_ahead(plain, nodes);
             let goes_on = stop == Stop::Pause || self.probe().map(|step| self.take(step)).is_some();
             let (shifts, reductions) =
                 ((self.position - position) as usize, self.store.plain.len() - nodes);
@@ -101,18 +84,17 @@ impl Driver<'_> {
     }
 }
 
-/// Returns why it stopped and how many nodes it put in `batch`. The first of them gets the index `first`.
+/// Adds to `nodes` only what they have room for.
 #[inline(never)]
 fn run<const IS_CAREFUL: bool>(
     cells: &Cells,
     (source, all_tokens): (&Source, &Tokens),
     next: &mut u32,
     flat: &mut Flat,
-    first: u32,
-    batch: &mut Batch,
-) -> (Stop, usize) {
+    nodes: &mut Vec<PlainNode>,
+) -> Stop {
     let (table, columns, stack) = (cells.all(), cells.columns(), &mut flat.room[..]);
-    let (mut position, mut height, mut made) = (*next as usize, flat.height, 0);
+    let (mut position, mut height, mut nodes) = (*next as usize, flat.height, Appender::new(nodes));
     let (tokens, overwritten) = (&all_tokens.list[..], &mut flat.overwritten[..]);
     let (mut row, mut undoable) = (stack[height - 1].row, flat.undoable);
     let stop = 'tokens: loop {
@@ -134,8 +116,10 @@ fn run<const IS_CAREFUL: bool>(
             else {
                 break 'tokens Stop::Fork;
             };
-            let Some(node) = batch.get_mut(made) else { break 'tokens Stop::Pause };
-            let index = first + made as u32;
+            if nodes.is_full() {
+                break 'tokens Stop::Pause;
+            }
+            let index = nodes.next_index() as u32;
             if IS_CAREFUL {
                 let (Some(record), Some(entry)) =
                     (overwritten.get_mut(undoable), stack.get(height - len))
@@ -159,14 +143,15 @@ fn run<const IS_CAREFUL: bool>(
             let [below, entry] = &mut stack[height - 2..height] else { unreachable!() };
             row = table[below.row as usize + columns[production.index()] as usize].row();
             entry.row = row;
-            *node = PlainNode { production, start: entry.start, descendants: index - entry.first };
-            made += 1;
+            let descendants = index - entry.first;
+            nodes.put(PlainNode { production, start: entry.start, descendants }, true);
             undoable += usize::from(IS_CAREFUL);
         };
         let Some(entry) = stack.get_mut(height) else { break Stop::Pause };
-        *entry = Entry { row, start: position as u32, first: first + made as u32 };
+        *entry = Entry { row, start: position as u32, first: nodes.next_index() as u32 };
         (height, position, undoable) = (height + 1, position + 1, 0);
     };
     (*next, flat.height, flat.undoable) = (position as u32, height, undoable);
-    (stop, made)
+    nodes.finish();
+    stop
 }

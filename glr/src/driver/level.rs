@@ -9,8 +9,9 @@
 //! for just those empty reductions that the table allows before this token, as `%empty %prec` needs.
 
 use billhook_grammar::{Gap, ProductionId, TokenId};
+use billhook_sppf::Budget;
 use billhook_sppf::layout::{Child, NodeId, PackedNode, RawReading};
-use billhook_sppf::{Budget, memory};
+use billhook_sppf::memory::{self, Appender};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -209,9 +210,12 @@ impl Driver<'_> {
             let earlier = std::mem::replace(&mut self.current(vertex).waiting, entry);
             self.level.waiting.push((walk, earlier));
         }
+        if walk.left == 1 {
+            return self.complete_along(walk, next);
+        }
         let mut shared = (Child::NONE, walk);
         while let Some(&edge) = self.graph.edges.get(next as usize) {
-            if walk.left > 1 && walk.rest != Child::NONE && edge.label.token().is_some() {
+            if walk.rest != Child::NONE && edge.label.token().is_some() {
                 if shared.0 != edge.label {
                     shared = (edge.label, self.pass_token(walk, edge));
                 }
@@ -221,6 +225,34 @@ impl Driver<'_> {
             }
             self.work += 1;
             next = edge.earlier;
+        }
+    }
+
+    /// Ends a walk along the edge `next` and all earlier ones. This is the cubic part: nearly always
+    /// the node exists, and was the last to be made at its vertex.
+    fn complete_along(&mut self, Walk { production, rest, .. }: Walk, mut next: u32) {
+        let key = u64::from(self.cells.columns()[production.index()]);
+        loop {
+            let Frontier { made, readings, stamp, .. } = &mut self.level;
+            let (edges, vertices, before) =
+                (&self.graph.edges[..], &self.graph.vertices[..], readings.len());
+            let (made, stamp, mut readings) = (&made[..], *stamp, Appender::new(readings));
+            while let Some(edge) = edges.get(next as usize)
+                && let vertex = &vertices[edge.below as usize]
+                && let Some(latest) = made.get(vertex.made as usize)
+                && vertex.stamp == stamp
+                && latest.key == key
+                && !readings.is_full()
+            {
+                readings
+                    .put((latest.node, RawReading { production, first: edge.label, rest }), true);
+                next = edge.earlier;
+            }
+            self.work += readings.next_index() - before;
+            readings.finish();
+            let Some(&edge) = edges.get(next as usize) else { return };
+            self.complete(RawReading { production, first: edge.label, rest }, edge.below);
+            (next, self.work) = (edge.earlier, self.work + 1);
         }
     }
 
@@ -307,7 +339,7 @@ impl Driver<'_> {
     /// Moves the level's readings into the forest, those of each node together and in the order in which
     /// they were found. The first was found before the node existed, so it cannot lead round a cycle.
     fn file_readings(&mut self, first_node: usize) {
-        let (nodes, readings) = (&mut self.store.nodes, &mut self.store.readings);
+        let (nodes, readings) = (&mut self.store.nodes[..], &mut self.store.readings);
         let found = &mut self.level.readings;
         let Some(&(_, filler)) = found.first() else { return };
         found.iter().for_each(|(node, _)| nodes[node.index()].count += 1);
@@ -319,10 +351,12 @@ impl Driver<'_> {
         }
         memory::reserve(readings, found.len());
         readings.resize(next as usize, filler);
-        for (node, reading) in found.drain(..) {
+        let readings = &mut readings[..];
+        for &(node, reading) in found.iter() {
             let node = &mut nodes[node.index()];
             readings[(node.first + node.count) as usize] = reading;
             node.count += 1;
         }
+        found.clear();
     }
 }

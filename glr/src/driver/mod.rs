@@ -19,6 +19,8 @@ mod level;
 mod probe;
 mod rejoin;
 
+use std::mem::take;
+
 use billhook_grammar::{Grammar, Limit, LimitExceeded, ProductionId};
 use billhook_sppf::layout::{NodeId, PackedNode, Store};
 use billhook_sppf::{Budget, Forest, Tokens};
@@ -91,7 +93,6 @@ struct Driver<'a> {
     /// The index of the next token.
     position: u32,
     flat: Flat,
-    batch: fast::Scratch,
     probe: probe::Scratch,
     /// Room to try tokens on the stacks.
     trials: Stacks,
@@ -118,9 +119,10 @@ pub fn parse<'t>(
     let root = driver.run()?;
     driver.check()?;
     driver.stats.bytes = driver.bytes();
-    let Driver { tokens, store, stats, lattice, .. } = driver;
     let table = cells.table();
-    let settled = table.settled().filter(|_| !lattice.is_inexact).cloned();
+    let settled = table.settled().filter(|_| !driver.lattice.is_inexact).cloned();
+    let (tokens, store, stats) =
+        (take(&mut driver.tokens), take(&mut driver.store), take(&mut driver.stats));
     Ok((
         Forest::new(
             table.grammar().clone(),
@@ -151,7 +153,7 @@ pub fn expected(
         Err(Failure::Syntax(stuck)) => stuck,
         Err(failure) => return Err(failure),
     };
-    let arrivals = std::mem::take(&mut driver.arrivals);
+    let arrivals = take(&mut driver.arrivals);
     if arrivals.is_empty() {
         driver.undo_reductions();
     }
@@ -160,6 +162,7 @@ pub fn expected(
 }
 
 impl<'a> Driver<'a> {
+    #[inline(always)]
     fn new(cells: &'a Cells, source: Source<'a>, budget: &'a Budget, options: Options) -> Self {
         Driver {
             cells,
@@ -173,7 +176,6 @@ impl<'a> Driver<'a> {
             store: Store::default(),
             position: 0,
             flat: Flat::new(),
-            batch: fast::Scratch::default(),
             probe: probe::Scratch::default(),
             graph: Graph::new(),
             level: Frontier::default(),
@@ -219,7 +221,7 @@ impl<'a> Driver<'a> {
         let mut is_in_doubt = !self.lattice.has_branched && self.needs_lexer();
         loop {
             if is_in_doubt {
-                let arrivals = std::mem::take(&mut self.arrivals);
+                let arrivals = take(&mut self.arrivals);
                 self.reread(&arrivals);
                 self.arrivals = arrivals;
             }
@@ -280,7 +282,7 @@ impl<'a> Driver<'a> {
     /// where guards have seen the first or the last token in several ways.
     fn root(&mut self) -> NodeId {
         let mut roots = Vec::new();
-        for head in std::mem::take(&mut self.level.accepting) {
+        for head in take(&mut self.level.accepting) {
             let mut next = self.first_edge(head);
             while let Some(edge) = self.graph.edges.get(next as usize) {
                 roots.extend(edge.label.node());

@@ -226,7 +226,8 @@ impl Table {
                 let both =
                     |edge: usize| one.bans[edge].iter().zip(&other.bans[edge]).map(|(a, b)| a & b);
                 let bans = [0, 1].map(|edge| both(edge).collect());
-                Arc::new(Settled { bans, nofollow: one.nofollow && other.nofollow })
+                let has_all_bans = one.has_all_bans && other.has_all_bans;
+                Arc::new(Settled { bans, has_all_bans, nofollow: one.nofollow && other.nofollow })
             });
         let sets = Sets::union(&by_gap, self.automaton());
         Table { sets, dropped, settled, by_gap, ..Table::bare(self.base.clone()) }

@@ -17,8 +17,8 @@ pub(super) fn prune(base: &Base, table: &mut Table) -> Settled {
     let protected = used_by_rejects(grammar);
     // For the left edge, the item stands before the child; for the right edge, after it.
     let mut bans: [Vec<EdgeBans>; 2] = [0, 1].map(|_| vec![Vec::new(); grammar.productions.len()]);
-    let mut settled =
-        Settled { bans: [0, 1].map(|_| vec![true; grammar.productions.len()]), nofollow: true };
+    let all = [0, 1].map(|_| vec![true; grammar.productions.len()]);
+    let mut settled = Settled { bans: all, has_all_bans: true, nofollow: true };
     for Ban { parent, child, edge, banned, contest } in grammar.bans() {
         // An empty node has no edges, so a ban says nothing certain about a production that can be empty.
         if protected[banned.index()] || grammar.nullable(&grammar[banned].rhs) {
@@ -39,6 +39,7 @@ pub(super) fn prune(base: &Base, table: &mut Table) -> Settled {
         drop_advances(base, table, left, &mut settled.bans[Edge::Left as usize]);
         unsettle_bans_behind_empty_children(grammar, left, &mut settled.bans[Edge::Left as usize]);
     }
+    settled.has_all_bans = settled.bans.iter().flatten().all(|&is_enforced| is_enforced);
     settled
 }
 

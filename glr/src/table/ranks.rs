@@ -26,7 +26,7 @@ impl Ranks {
             && declared.forbidden.is_empty()
             && declared.rejected.is_empty()
             && settled.nofollow
-            && settled.bans.iter().flatten().all(|&is_enforced| is_enforced)
+            && settled.has_all_bans
             && !grammar.tokens.iter().any(|token| token.soft)
             && !grammar.facts.cyclic.contains(&true);
         is_final.then(|| {

@@ -1,4 +1,4 @@
-//! What matching costs, in steps.
+//! That the quick way agrees with the careful one, and what matching costs in steps.
 
 use std::time::Instant;
 
@@ -30,6 +30,48 @@ fn assert_linear(what: &str, steps: impl Fn(usize) -> usize) {
     assert!(small >= 2_000 && middle < 11 * small, "{what}: {small} steps, then {middle}");
     let large = steps(200_000);
     assert!(large < 11 * middle, "{what}: {middle} steps, then {large}");
+}
+
+/// Quotes and comments mislead a lane that starts inside them, and the parser may go back at any time.
+#[test]
+fn the_quick_way_finds_the_careful_way_s_tokens_from_any_offset() {
+    let grammar = r#"%skip /[ \n]+/ | /#.*/ ; %token W /[a-zé]+\b/ ; %token K "ab" ; %token P /[.']/ | "..." ;
+        %token S /"[^"]*"/ | /'[^'\n]*'/ ; s : %empty ;"#;
+    let pieces =
+        ["ab", "é", "c", " ", " ", "\n", "#", ".", "..", "'", "\"", "?", &"long ".repeat(30)];
+    let grammar = bh::read(grammar, &Limits::default()).unwrap();
+    let mut seed = 1u64;
+    let mut below = |count: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (seed >> 33) as usize % count
+    };
+    let mut compared = 0;
+    for round in 0..60 {
+        let set = TokenSet::new(&grammar, |_| true, &Limits::default(), round % 2 == 0).unwrap();
+        let used: Vec<_> = (0..8).map(|_| pieces[below(pieces.len())]).collect();
+        let text: String = (0..below(4000)).map(|_| used[below(8)]).collect();
+        let [mut quick, mut careful] =
+            [(); 2].map(|()| SetMatcher::new(&set, &text, Budget::default()));
+        let mut at = 0;
+        while at < text.len() {
+            let (mut tokens, from) = (Tokens::default(), at);
+            let until = if below(4) == 0 { at + below(100) } else { usize::MAX };
+            let reached = quick.quickly(&mut tokens, from, below(300), until);
+            let mut expected = Tokens::default();
+            while at < reached {
+                let (token, end) = careful.matches(at).unwrap()[0];
+                if !grammar[token].skip {
+                    expected.push(token, at..end);
+                }
+                at = end;
+            }
+            assert_eq!((reached, &tokens.list), (at, &expected.list), "{text:?} from {from}");
+            compared += tokens.list.len();
+            at = if below(5) == 0 { from.saturating_sub(below(3)) } else { at + 1 + below(3) };
+            at = (at..).find(|&own| own >= text.len() || text.is_char_boundary(own)).unwrap();
+        }
+    }
+    assert!(compared > 20_000, "{compared}");
 }
 
 #[test]
@@ -90,7 +132,7 @@ fn a_look_at_one_character_stays_on_the_quick_way() {
         let text = r#"ab "c\"d" efg "#.repeat(20);
         let mut matcher = SetMatcher::new(&set, &text, Budget::default());
         let reached = matcher.quickly(&mut Tokens::default(), 0, usize::MAX, usize::MAX);
-        assert_eq!(reached, text.len() - 1, "{word}");
+        assert_eq!(reached, text.len(), "{word}");
     }
 }
 

@@ -2,6 +2,7 @@
 
 use billhook_grammar::{LayoutRole, TokenId};
 use billhook_sppf::Tokens;
+use billhook_sppf::layout::RawToken;
 
 use super::{Cursor, Scanner, Skipped};
 use crate::IndentState;
@@ -38,7 +39,7 @@ impl Scanner<'_> {
 
     fn fill_plainly(&mut self, tokens: &mut Tokens, mut from: usize, until: usize) {
         let first = tokens.list.len();
-        let full = first + Self::BATCH / 2;
+        let full = first + Self::BATCH;
         loop {
             from = self.main.quickly(tokens, from, full, until);
             if tokens.list.len() >= full || (tokens.list.len() > first && until < self.text.len()) {
@@ -68,8 +69,14 @@ impl Scanner<'_> {
     ) {
         let mut batch = std::mem::take(&mut self.unindented);
         batch.clear();
-        batch.extend(tokens.list.drain(first..));
-        'batch: for &token in &batch {
+        batch.extend_from_slice(&tokens.list[first..]);
+        tokens.list.truncate(first);
+        let mut rest = &batch[..];
+        'batch: loop {
+            if skipped.line.is_none() {
+                rest = self.pass_line(rest, tokens, skipped, states);
+            }
+            let Some(&token) = rest.split_off_first() else { break };
             let (kind, span) = (token.id(), tokens.span_of(token));
             self.skip(skipped, span.start, false);
             let own = self.lexer.kinds.get(kind.index());
@@ -103,5 +110,41 @@ impl Scanner<'_> {
             *skipped = Skipped::at(self.reading(skipped.from, (kind, span)).next);
         }
         self.unindented = batch;
+    }
+
+    /// Passes on the usual tokens, which have no line break before them, and returns the rest.
+    #[inline(never)]
+    fn pass_line<'b>(
+        &self,
+        batch: &'b [RawToken],
+        tokens: &mut Tokens,
+        skipped: &mut Skipped,
+        states: &mut Vec<IndentState>,
+    ) -> &'b [RawToken] {
+        let (text, mut indent, mut end) = (self.text.as_bytes(), skipped.from.indent, skipped.end);
+        let line_end = end
+            + memchr::memchr2(
+                b'\n',
+                b'\r',
+                &text[end..batch.last().map_or(end, |last| last.start as usize)],
+            )
+            .unwrap_or(text.len());
+        let mut passed = 0;
+        for token in batch {
+            let Some(own) = self.lexer.kinds.get(token.id().index()) else { break };
+            let is_special =
+                own.skip | (token.id() == TokenId::END) | (token.len == RawToken::LONG);
+            if is_special | (token.start as usize > line_end) {
+                break;
+            }
+            states.push(indent);
+            indent = indent.after(own.role);
+            (end, passed) = (token.start as usize + usize::from(token.len), passed + 1);
+        }
+        if passed > 0 {
+            tokens.list.extend_from_slice(&batch[..passed]);
+            *skipped = Skipped::at(Cursor { offset: end, indent, ..skipped.from });
+        }
+        &batch[passed..]
     }
 }

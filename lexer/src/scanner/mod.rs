@@ -102,6 +102,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Prepares to scan `text`.
+    #[inline(always)]
     pub fn within(lexer: &'a Lexer, text: &'a str, budget: &Budget) -> Self {
         let matcher = |set| SetMatcher::new(set, text, budget.clone());
         Scanner {

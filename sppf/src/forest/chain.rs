@@ -33,8 +33,9 @@ pub(super) struct Chains<'a> {
 }
 
 impl<'a> Chains<'a> {
+    #[inline]
     pub fn new(store: &'a Store, readings: &'a [RawReading]) -> Self {
-        Chains { store, path: smallvec::smallvec![readings] }
+        Chains { store, path: SmallVec::from_buf_and_len([readings; 4], 1) }
     }
 }
 

@@ -5,6 +5,7 @@ mod count;
 mod excerpt;
 mod list;
 mod narrow;
+mod outermost;
 mod refine;
 mod traverse;
 mod verdicts;
@@ -25,6 +26,7 @@ pub use chain::{Chain, Derivation};
 pub use count::Count;
 pub use list::Trees;
 pub use narrow::Rivals;
+pub use outermost::Outermost;
 pub use refine::{Exclusion, Refiner, Site};
 pub use traverse::Size;
 pub use view::{ForestNode, Reading, Readings};
@@ -55,6 +57,8 @@ pub struct Forest<'t> {
 pub struct Settled {
     /// By [`Edge`](billhook_grammar::Edge) and production: it never stands where priorities ban it.
     pub bans: [Vec<bool>; 2],
+    /// All of `bans` are true.
+    pub has_all_bans: bool,
     /// No tree breaks a `%nofollow`.
     pub nofollow: bool,
 }

@@ -1,11 +1,13 @@
 //! Removes readings that are wrong wherever their node stands. That needs no splitting, so it is done
 //! in place, from the leaves up. What depends on a node's parents is for `refine`.
 
+use std::ops::Range;
+
 use billhook_grammar::LimitExceeded;
 use hashbrown::HashMap;
 
 use super::traverse::{Postorder, drop_endless_readings};
-use super::verdicts::Verdicts;
+use super::verdicts::{Verdicts, WrongNodes};
 use super::{Blame, Cause, Chain, Forest, ForestNode, Reading, Removal};
 use crate::Budget;
 use crate::layout::{Child, NodeId, RawReading};
@@ -60,6 +62,31 @@ impl Forest<'_> {
             forest.narrow_rivals(id, &blame, |rivals| rivals.retain(|reading| !wrong(reading)))
         })?;
         Ok(self)
+    }
+
+    /// Removes every tree that has a node with one of these [ids](ForestNode::id). Those of tokens do not
+    /// count. Unlike [`Forest::exclude`], it does not go through the parts that have only one tree.
+    ///
+    /// # Errors
+    /// If the limit on memory or the deadline of the parse is passed.
+    pub fn exclude_nodes(
+        mut self,
+        name: &str,
+        ids: impl IntoIterator<Item = u64>,
+    ) -> Result<Self, LimitExceeded> {
+        let (blame, wrong) = (Blame::Filter(name.into()), WrongNodes::new(&self, ids));
+        self.narrow_all(|forest, id| {
+            Ok(wrong.first_span(forest, id).map(|span| forest.remove_node(id, &blame, span)))
+        })?;
+        Ok(self)
+    }
+
+    /// Takes all trees from a node, for a fault at `span`.
+    pub(super) fn remove_node(&mut self, id: NodeId, blame: &Blame, span: Range<usize>) -> Cause {
+        // With a reading of its own, the node shows in the list of removals.
+        self.unpack_node(id);
+        self.replace_readings(id, &[], |_| blame.clone());
+        Cause { blame: Some(blame.clone()), span }
     }
 
     /// Lets `choose` drop some of the readings of each node that has several.
@@ -211,7 +238,9 @@ impl Forest<'_> {
         for index in range.clone() {
             let reading = self.store.readings[index];
             let mut children = [reading.first, reading.rest].into_iter().filter_map(Child::node);
-            let Some(lost) = children.find_map(|child| dead.get(&child)) else {
+            let cause_of =
+                |child: NodeId| (self.store[child].count == 0).then(|| dead.get(&child))?;
+            let Some(lost) = children.find_map(cause_of) else {
                 self.store.readings[range.start + kept] = reading;
                 kept += 1;
                 continue;

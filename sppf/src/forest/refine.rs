@@ -9,8 +9,8 @@ use hashbrown::HashMap;
 
 use super::traverse::drop_endless_readings;
 use super::{Blame, Cause, Forest};
-use crate::Budget;
 use crate::layout::{Child, NodeId, PackedNode, RawReading, Store};
+use crate::{Budget, memory};
 
 /// A filter that decides by what stands above a reading.
 pub trait Refiner {
@@ -70,7 +70,7 @@ impl Outcome {
     const UNEXPLAINED: Outcome = Outcome(Self::FAILED);
     const FAILED: u32 = 1 << 31;
     const FIRM: u32 = 1 << 30;
-    /// The low_bits bits index `causes`. Otherwise they are a declaration plus one.
+    /// The low bits index `causes`. Otherwise they are a declaration plus one.
     const HAS_CAUSE: u32 = 1 << 29;
 
     fn excluded(Exclusion { declaration, firm }: Exclusion) -> Outcome {
@@ -140,7 +140,7 @@ impl Forest<'_> {
             .map(|(index, _)| index)
             .collect();
         let mut pass = Pass {
-            latest: vec![NO_MEMO; self.store.nodes.len()],
+            latest: memory::filled(NO_MEMO, self.store.nodes.len()),
             forest: self,
             refiner,
             watched,
@@ -225,6 +225,7 @@ impl<R: Refiner> Pass<'_, '_, R> {
     fn enter(&mut self, id: NodeId, context: R::Context) -> Option<Outcome> {
         let node = self.forest.store[id];
         let memo = self.memos.len() as u32;
+        memory::reserve(&mut self.memos, 1);
         let earlier = std::mem::replace(&mut self.latest[id.index()], memo);
         if let Some(index) = node.plain() {
             let first = index - self.forest.store.plain[index as usize].descendants;
@@ -267,7 +268,12 @@ impl<R: Refiner> Pass<'_, '_, R> {
                 {
                     let Some(id) = child.node() else { continue };
                     match self.outcome(id, context) {
-                        None => return self.frames.insert(self.frames.len() - 1, frame),
+                        None => {
+                            // The child's frame stays on top.
+                            let top = self.frames.len() - 1;
+                            let child = std::mem::replace(&mut self.frames[top], frame);
+                            return self.frames.push(child);
+                        }
                         Some(outcome) if outcome.is_failure() => {
                             failure = Some(outcome);
                             break;

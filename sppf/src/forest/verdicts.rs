@@ -1,4 +1,4 @@
-//! Judges plain subtrees for [`Forest::exclude`].
+//! Judges plain subtrees for [`Forest::exclude`] and [`Forest::exclude_nodes`].
 //!
 //! A plain subtree is one tree, so one wrong reading removes all of it. It is never unpacked, and each
 //! of its nodes is judged once, however many packed nodes stand for it or for a subtree around it.
@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 
 use super::{Blame, Cause, Forest, Reading};
 use crate::Budget;
-use crate::layout::{Child, NodeId};
+use crate::layout::{Child, NodeId, PlainChild, children_reversed};
 
 pub(super) struct Verdicts {
     judged: Vec<bool>,
@@ -36,11 +36,8 @@ impl Verdicts {
         blame: &Blame,
         wrong: impl FnMut(&Reading<'_>) -> bool,
     ) -> Result<Option<Cause>, LimitExceeded> {
-        let Some(span) = self.first_wrong_span(forest, id, wrong)? else { return Ok(None) };
-        // With a reading of its own, the node shows in the list of removals.
-        forest.unpack_node(id);
-        forest.replace_readings(id, &[], |_| blame.clone());
-        Ok(Some(Cause { blame: Some(blame.clone()), span }))
+        let span = self.first_wrong_span(forest, id, wrong)?;
+        Ok(span.map(|span| forest.remove_node(id, blame, span)))
     }
 
     fn first_wrong_span(
@@ -81,5 +78,50 @@ impl Verdicts {
         if let Some(span) = below.or_else(|| wrong(reading).then(|| reading.node().span())) {
             self.wrong_spans.extend(reading.node().plain().map(|(index, _)| (index, span)));
         }
+    }
+}
+
+/// The nodes that [`Forest::exclude_nodes`] is given.
+pub(super) struct WrongNodes {
+    /// By packed node.
+    packed: Vec<bool>,
+    /// In order.
+    plain: Vec<u32>,
+}
+
+impl WrongNodes {
+    pub fn new(forest: &Forest, ids: impl IntoIterator<Item = u64>) -> Self {
+        let (mut packed, mut plain) = (vec![false; forest.store.nodes.len()], Vec::new());
+        for id in ids {
+            match (id % 3, u32::try_from(id / 3)) {
+                (0, Ok(index)) if (index as usize) < packed.len() => packed[index as usize] = true,
+                (1, Ok(index)) => plain.push(index),
+                _ => {}
+            }
+        }
+        plain.sort_unstable();
+        WrongNodes { packed, plain }
+    }
+
+    /// The bytes of a packed node if it is wrong, or of the first wrong one that it stands for.
+    pub fn first_span(&self, forest: &Forest, id: NodeId) -> Option<Range<usize>> {
+        let (Forest { grammar, store, tokens, .. }, node) = (forest, forest.store[id]);
+        let Some(mut index) = node.plain() else {
+            let is_wrong = self.packed.get(id.index()) == Some(&true);
+            return is_wrong.then(|| tokens.between(grammar, node.start, node.end));
+        };
+        let first_below = |index: u32| index - store.plain[index as usize].descendants;
+        let earlier = self.plain.partition_point(|&own| own < first_below(index));
+        let (wrong, mut end) = (*self.plain.get(earlier).filter(|&&own| own <= index)?, node.end);
+        while index != wrong {
+            let mut children = children_reversed(grammar, &store.plain, index, end);
+            (index, end) = children.find_map(|(_, child)| match child {
+                PlainChild::Node { index, end } if first_below(index) <= wrong => {
+                    Some((index, end))
+                }
+                _ => None,
+            })?;
+        }
+        Some(tokens.between(grammar, store.plain[index as usize].start, end))
     }
 }

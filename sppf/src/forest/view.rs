@@ -15,13 +15,13 @@ use crate::layout::{Child, NodeId, PlainChild, children_reversed};
 /// Unlike in a tree, lists and hidden rules are nodes here: they can be ambiguous too.
 #[derive(Clone, Copy)]
 pub struct ForestNode<'a> {
-    forest: &'a Forest<'a>,
-    storage: Storage,
+    pub(super) forest: &'a Forest<'a>,
+    pub(super) storage: Storage,
 }
 
 /// How a node is stored.
 #[derive(Clone, Copy)]
-enum Storage {
+pub(super) enum Storage {
     Packed(NodeId),
     Plain(PlainChild),
 }
@@ -122,6 +122,7 @@ impl<'a> ForestNode<'a> {
     }
 
     /// The ways to read it: each a production with a node for each of its symbols.
+    #[inline]
     pub fn readings(&self) -> Readings<'a> {
         let store = &self.forest.store;
         let packed = self.packed().map_or(&[][..], |id| store.readings_of(id));
@@ -129,6 +130,7 @@ impl<'a> ForestNode<'a> {
     }
 
     /// The plain node that it is or stands for, and the position where that ends.
+    #[inline]
     pub(super) fn plain(&self) -> Option<(u32, u32)> {
         let store = &self.forest.store;
         match self.storage {
@@ -193,21 +195,27 @@ pub struct Readings<'a> {
 impl<'a> Iterator for Readings<'a> {
     type Item = Reading<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Reading<'a>> {
         let Some((index, end)) = self.plain.take() else {
-            return self.chains.next().map(|chain| self.node.reading(&chain));
+            return self.next_packed();
         };
-        let forest = self.node.forest;
-        let children = children_reversed(&forest.grammar, &forest.store.plain, index, end);
-        let mut children: SmallVec<_> = children
-            .map(|(_, child)| ForestNode { forest, storage: Storage::Plain(child) })
-            .collect();
-        children.reverse();
-        Some(Reading {
-            node: self.node,
-            production: forest.store.plain[index as usize].production,
-            children,
-        })
+        let (node, Forest { grammar, store, .. }) = (self.node, self.node.forest);
+        let production = store.plain[index as usize].production;
+        let mut children = match grammar[production].rhs.len() {
+            len @ ..=4 => SmallVec::from_buf_and_len([node; 4], len),
+            len => SmallVec::from_elem(node, len),
+        };
+        for (number, child) in children_reversed(grammar, &store.plain, index, end) {
+            children[number].storage = Storage::Plain(child);
+        }
+        Some(Reading { node, production, children })
+    }
+}
+
+impl<'a> Readings<'a> {
+    fn next_packed(&mut self) -> Option<Reading<'a>> {
+        self.chains.next().map(|chain| self.node.reading(&chain))
     }
 }
 

@@ -118,7 +118,7 @@ impl<'a> Children<'a> {
     /// Goes into a hidden node or, if it is a list, into the link of its first item.
     fn enter(&mut self, list: Subtree, inherited: FieldCode, tables: &TreeTables) {
         let (frame, nodes) = (&self.frame, &self.parent.tree().nodes[..]);
-        if frame.node.index == self.parent.handle().index {
+        if frame.node.index == self.parent.handle().index() {
             self.parent_symbol = frame.symbol;
         } else if frame.links_left > 0 || tables.symbol(frame.symbol).kind != ChildKind::End {
             if self.outer[1].symbol != 0 {

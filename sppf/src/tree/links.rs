@@ -2,7 +2,7 @@
 
 use billhook_grammar::FieldCode;
 
-use super::node::Handle;
+use super::handle::Handle;
 use super::{Node, Step, Tree};
 use crate::memory;
 
@@ -43,18 +43,18 @@ impl Links {
         let (mut parent, mut previous) = (none, none);
         for step in tree.root().walk() {
             let (Step::Enter(node) | Step::Token(node) | Step::Leave(node)) = step;
-            let (id, Handle { index, end, anchor, field }) = (node.id(), node.handle());
+            let (id, handle) = (node.id(), node.handle());
             if let Step::Leave(_) = step {
                 (parent, previous) = (links[id.0 as usize].parent, id);
                 continue;
             }
-            links[id.0 as usize] = Link { parent, previous, next: none, field };
+            links[id.0 as usize] = Link { parent, previous, next: none, field: handle.field() };
             if previous != none {
                 links[previous.0 as usize].next = id;
             }
             previous = id;
             if let Step::Enter(_) = step {
-                extents[index as usize] = (end, anchor);
+                extents[handle.index() as usize] = (handle.end(), handle.anchor());
                 (parent, previous) = (id, none);
             }
         }
@@ -78,7 +78,7 @@ impl Tree<'_> {
             return Some(Node::token(self, id.0, field));
         };
         let (end, anchor) = extents[index as usize];
-        Some(Node::new(self, Handle { index, end, anchor, field }))
+        Some(Node::new(self, Handle::node(index, end, anchor, field)))
     }
 
     /// The smallest node whose span holds the byte `offset`: a token or, between two tokens, the lowest
@@ -101,7 +101,7 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn id(&self) -> NodeId {
         let first = if self.is_token() { 0 } else { self.tree().tokens.list.len() as u32 };
-        NodeId(first + self.handle().index)
+        NodeId(first + self.handle().index())
     }
 
     /// The node that has it among its children, unless it is the root.

@@ -4,6 +4,7 @@ mod builder;
 mod children;
 mod cursor;
 mod fold;
+mod handle;
 mod links;
 mod marks;
 mod moves;

@@ -7,6 +7,7 @@ use billhook_grammar::{
 };
 use smallvec::SmallVec;
 
+use super::handle::Handle;
 use super::{Children, Tree, Walk};
 use crate::LineColumn;
 
@@ -17,22 +18,6 @@ pub struct Node<'a> {
     handle: Handle,
 }
 
-/// A [`Node`] without its tree.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Handle {
-    /// The index of the plain node, or of the token.
-    pub index: u32,
-    /// The position where it ends, or [`Handle::TOKEN`].
-    pub end: u32,
-    /// The offset where it sits if it is empty.
-    pub anchor: u32,
-    pub field: FieldCode,
-}
-
-impl Handle {
-    const TOKEN: u32 = u32::MAX;
-}
-
 impl<'a> Node<'a> {
     #[inline]
     pub(super) fn new(tree: &'a Tree<'a>, handle: Handle) -> Self {
@@ -41,32 +26,39 @@ impl<'a> Node<'a> {
 
     pub(super) fn root(tree: &'a Tree<'a>) -> Self {
         let (index, end) = (tree.nodes.len() as u32 - 1, tree.tokens.list.len() as u32 - 1);
-        Node::new(tree, Handle { index, end, anchor: 0, field: FieldCode::UNNAMED }).inlined()
+        Node::new(tree, Handle::node(index, end, 0, FieldCode::UNNAMED)).inlined()
     }
 
     /// What stands in a tree for it: itself, unless it gives way to its one child.
+    #[inline(always)]
+    pub(super) fn inlined(self) -> Self {
+        Node::new(self.tree, Node::inline(self.tree, self.handle))
+    }
+
+    /// Calls that stay out of line take a node in parts, or the caller could not keep it in registers.
     #[inline(never)]
-    pub(super) fn inlined(mut self) -> Self {
-        while self
+    fn inline(tree: &Tree, handle: Handle) -> Handle {
+        let mut node = Node::new(tree, handle);
+        while node
             .production()
-            .is_some_and(|own| self.tables().production(own).inlines_single_child)
+            .is_some_and(|own| node.tables().production(own).inlines_single_child)
         {
-            let (mut only, mut count) = (self, 0);
-            self.visit_children_reversed::<false>(|child, _| {
+            let (mut only, mut count) = (node, 0);
+            node.visit_children_reversed::<false>(|child, _| {
                 (only, count) = (child, count + 1);
                 count == 1
             });
             if count != 1 {
                 break;
             }
-            self = only;
+            node = only;
         }
-        self
+        node.handle
     }
 
     #[inline]
     pub(super) fn token(tree: &'a Tree<'a>, index: u32, field: FieldCode) -> Self {
-        Node::new(tree, Handle { index, end: Handle::TOKEN, anchor: 0, field })
+        Node::new(tree, Handle::token(index, field))
     }
 
     /// Its child that is the plain node `index`.
@@ -80,15 +72,16 @@ impl<'a> Node<'a> {
     ) -> Self {
         let may_be_empty = positions.is_empty()
             || tables.has_layout() && self.tree.tokens.list[positions.start as usize].len == 0;
-        let anchor = if may_be_empty { self.anchor_at(positions.start) } else { 0 };
-        Node::new(self.tree, Handle { index, end: positions.end, anchor, field })
+        let anchor =
+            if may_be_empty { Node::anchor_at(self.tree, self.handle, positions.start) } else { 0 };
+        Node::new(self.tree, Handle::node(index, positions.end, anchor, field))
     }
 
     /// The offset of an empty child at `position`.
     #[inline(never)]
-    fn anchor_at(self, position: u32) -> u32 {
-        let span = self.span();
-        self.tree.tokens.end_before(position).max(span.start).min(span.end) as u32
+    fn anchor_at(tree: &Tree, parent: Handle, position: u32) -> u32 {
+        let span = Node::new(tree, parent).span();
+        tree.tokens.end_before(position).max(span.start).min(span.end) as u32
     }
 
     /// The label of its production or, for a token, its name or its literal as declared.
@@ -102,7 +95,7 @@ impl<'a> Node<'a> {
     pub fn label_id(&self) -> LabelId {
         match self.production() {
             Some(production) => self.tables().production(production).label,
-            None => self.tables().token_label(self.tree.tokens.kind(self.handle.index)),
+            None => self.tables().token_label(self.tree.tokens.kind(self.handle.index())),
         }
     }
 
@@ -115,7 +108,7 @@ impl<'a> Node<'a> {
     /// Whether it is a token.
     #[inline]
     pub fn is_token(&self) -> bool {
-        self.handle.end == Handle::TOKEN
+        self.handle.is_token()
     }
 
     /// Whether it is a token that the grammar writes as a literal, with no name.
@@ -132,7 +125,7 @@ impl<'a> Node<'a> {
     /// Its field as an integer, to compare with what `Grammar::field_id` gave.
     #[inline]
     pub fn field_id(&self) -> Option<FieldId> {
-        self.handle.field.id()
+        self.handle.field().id()
     }
 
     /// Its byte offsets, from its first token to its last.
@@ -140,7 +133,7 @@ impl<'a> Node<'a> {
     /// An empty node sits at the end of the token before it, moved into its parent's span if need be.
     #[inline]
     pub fn span(&self) -> Range<usize> {
-        let Handle { index, end, anchor, .. } = self.handle;
+        let (index, end, anchor) = (self.handle.index(), self.handle.end(), self.handle.anchor());
         let Tree { grammar, tokens, nodes, .. } = self.tree;
         if self.is_token() {
             return tokens.span(index);
@@ -221,11 +214,11 @@ impl<'a> Node<'a> {
     /// The index of its plain node and the position where that ends, unless it is a token.
     #[inline]
     pub(super) fn plain(&self) -> Option<(u32, u32)> {
-        (!self.is_token()).then_some((self.handle.index, self.handle.end))
+        (!self.is_token()).then_some((self.handle.index(), self.handle.end()))
     }
 
     pub(super) fn token_index(&self) -> Option<u32> {
-        self.is_token().then_some(self.handle.index)
+        self.is_token().then_some(self.handle.index())
     }
 
     #[inline]
@@ -237,7 +230,7 @@ impl<'a> Node<'a> {
     fn definition(&self) -> Result<&'a Production, &'a Token> {
         let Tree { grammar, tokens, .. } = self.tree;
         let production = self.production().map(|production| &grammar[production]);
-        production.ok_or_else(|| &grammar[tokens.kind(self.handle.index)])
+        production.ok_or_else(|| &grammar[tokens.kind(self.handle.index())])
     }
 
     /// Calls `each` with the visible children, last first.

@@ -1,6 +1,6 @@
 //! Visits a tree in the order of the text, without recursion.
 
-use super::node::Handle;
+use super::handle::Handle;
 use super::{Node, Tree};
 
 /// What a [`Walk`] meets.

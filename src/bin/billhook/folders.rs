@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use billhook::message::Message;
 use billhook::{Error, ErrorKind};
-use ignore::WalkBuilder;
 use ignore::overrides::{Override, OverrideBuilder};
+use ignore::{DirEntry, WalkBuilder};
 
 /// For clap: `text`, if it is a glob.
 pub fn glob(text: &str) -> Result<String, String> {
@@ -34,16 +34,20 @@ pub fn files(folder: &Path, globs: &[String]) -> Vec<Result<PathBuf, Error>> {
         // A .gitignore counts outside a repository too, but one above a repository is not its own.
         .require_git(is_in_repository)
         .git_global(false)
-        .sort_by_file_name(Ord::cmp)
+        // Siblings differ only in their names, and whole paths are quicker to compare.
+        .sort_by_file_path(|one, other| one.as_os_str().cmp(other.as_os_str()))
         // As the walk's own overrides, globs would bring ignored files back.
         .filter_entry(move |entry| {
             let is_folder = entry.file_type().is_some_and(|kind| kind.is_dir());
             !globs.matched(entry.path(), is_folder).is_ignore()
         })
         .build();
-    let paths = walk.map(|entry| entry.map(ignore::DirEntry::into_path).map_err(unreadable));
+    let is_file = |entry: &DirEntry| {
+        entry.file_type().is_some_and(|kind| kind.is_file()) || entry.path().is_file()
+    };
+    let entries = walk.filter(|entry| entry.as_ref().map_or(true, is_file));
     let mut files: Vec<_> =
-        paths.filter(|path| path.as_ref().map_or(true, |path| path.is_file())).collect();
+        entries.map(|entry| entry.map(DirEntry::into_path).map_err(unreadable)).collect();
     if files.is_empty() {
         let help = "hidden and ignored files are left out, and those that no --glob matches";
         files
