@@ -3,20 +3,23 @@
 
 Needs cargo, gcc, bison, flex and GNU time. The peers and the inputs go to $PEERS_CACHE.
 A time is the least user+sys of the whole process over interleaved runs; memory is the peak resident size.
+Huge pages are off for everyone, except in the columns that say otherwise.
 """
 import argparse
+import ctypes
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
 
+import languages
 import plot
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 CACHE = Path(os.environ.get("PEERS_CACHE") or Path(os.environ.get("TMPDIR") or "/tmp") / "peers-cache")
 BILLHOOK = Path(os.environ.get("CARGO_TARGET_DIR") or ROOT / "target") / "release" / "billhook"
+LANGUAGES = ["lua", "python", "javascript", "c"]
 WHOLE_FOREST = ["--all", "--limit", "1"]
 
 
@@ -34,6 +37,20 @@ def billhook(grammar, path, *flags):
 
 def peer(name, path):
     return [CACHE / "bin" / name, path]
+
+
+def huge_pages(allowed):
+    """For this process and those that it starts from now on."""
+    pr_set_thp_disable = 41
+    if sys.platform == "linux" and ctypes.CDLL(None).prctl(pr_set_thp_disable, int(not allowed), 0, 0, 0):
+        sys.exit("this kernel cannot turn huge pages off for a process")
+
+
+def with_huge_pages(runs, *commands):
+    huge_pages(True)
+    measured = measure(runs, *commands)
+    huge_pages(False)
+    return measured
 
 
 def run(command):
@@ -67,28 +84,32 @@ def table(*headings):
 
 
 def deterministic(runs, real_json):
-    table("input", "billhook", "Bison LALR", "LALRPOP", "tree-sitter", "time against the faster", "memory")
+    table("input", "billhook", "Bison LALR", "LALRPOP", "tree-sitter", "time against the faster", "memory", "time with huge pages")
     inputs = [(f"`{name}`, 10 MB", name, generated(name, 10**7)) for name in ("json", "expr")]
     for title, name, path in inputs + [(f"`{path.name}`", "json", path) for path in real_json]:
         peers = [peer(f"{tool}-{name}", path) for tool in ("bison-lalr", "lalrpop")]
         ours, *theirs = measure(runs, billhook(name, path), *peers)
         ratios = [f"{ours[i] / min(other[i] for other in theirs):.2f}×" for i in (0, 1)]
+        own, *others = with_huge_pages(runs, billhook(name, path), *peers)
+        ratios.append(f"{own[0] / min(others)[0]:.2f}×")
         row(title, *map(figure, [ours, *theirs, *measure(3, peer(f"treesitter-{name}", path))]), *ratios)
 
 
 def forests(runs):
-    table("input", "billhook", "rustemo", "times faster", "share of its memory")
+    table("input", "billhook", "rustemo", "times faster", "share of its memory", "times faster with huge pages")
     for title, name, size, flags, rival in [
         ("`chain`, 200 operands", "chain", 200, WHOLE_FOREST, "chain"),
         ("`sss`, 50 letters", "sss", 50, WHOLE_FOREST, "sss"),
         ("`expr`, 500 kB, `--post-hoc`", "expr", 500_000, ["--post-hoc"], "expramb"),
     ]:
         path = generated(name, size)
-        ours, theirs = measure(runs, billhook(name, path, *flags), peer(f"rustemo-{rival}", path))
-        row(title, figure(ours), figure(theirs), f"{theirs[0] / ours[0]:.0f}", f"1/{theirs[1] / ours[1]:.0f}")
+        both = billhook(name, path, *flags), peer(f"rustemo-{rival}", path)
+        (ours, theirs), (own, other) = measure(runs, *both), with_huge_pages(runs, *both)
+        ratios = f"{theirs[0] / ours[0]:.0f}", f"1/{theirs[1] / ours[1]:.0f}", f"{other[0] / own[0]:.0f}"
+        row(title, figure(ours), figure(theirs), *ratios)
 
 
-def pairs(runs, yacc_files):
+def pairs(runs, yacc_files, sets):
     table("this", "takes", "against", "which takes", "time", "memory")
     forks, sized = generated("forks", 10**7), lambda name, size, *flags: billhook(name, generated(name, size), *flags)
     cases = [(f"`{name}`, 100 MB", sized(name, 10**8), "10 MB", sized(name, 10**7)) for name in ("json", "expr")]
@@ -98,6 +119,11 @@ def pairs(runs, yacc_files):
         ("the same, 10 MB", billhook("forks", forks), "1 MB", sized("forks", 10**6)),
         ("an ambiguity in each statement", billhook("preferred", forks), "no forks", billhook("no-forks", forks)),
     ]
+    for language in sorted(sets.keys() & {"python", "javascript"}):
+        some = languages.files_of(sets[language])[::5]
+        one, ten = (languages.joined(some, times, CACHE / "inputs" / f"{language}-x{times}") for times in (1, 10))
+        small, large = (languages.billhook(BILLHOOK, ROOT / "examples", language, [path]) for path in (one, ten))
+        cases.append((f"`{language}.bh`, {ten.stat().st_size / 1e6:.0f} MB", large, "a tenth", small))
     for path in yacc_files:
         bison = ["bison", "-o", CACHE / "table.c", path]
         cases.append((f"`table {path.name} --json`", [BILLHOOK, "table", path, "--json"], "Bison", bison))
@@ -106,39 +132,35 @@ def pairs(runs, yacc_files):
         row(title, figure(one), other_title, figure(two), *(f"{one[i] / two[i]:.2f}×" for i in (0, 1)))
 
 
-def joined_lua(files):
-    """One file with each of them as a function, since luac 5.4.4 crashes when it is given several."""
-    path = CACHE / "inputs" / "joined.lua"
-    bodies = (re.sub(rb"\A#.*", b"", file.read_bytes()) for file in files)
-    path.write_bytes(b"".join(b"f = function(...)\n" + body + b"\nend\n" for body in bodies))
-    return path
+def whole_languages(runs, sets):
+    table("input", "billhook", "MB/s", "rival", "which takes", "times faster", "with huge pages")
+    for language, path in sets.items():
+        files = languages.files_of(path)
+        size = sum(file.stat().st_size for file in files) / 1e6
+        command = languages.billhook(BILLHOOK, ROOT / "examples", language, files)
+        rivals = languages.rivals(CACHE, language, files, lambda own: run(own)[0])
+        least = []
+        for allowed in (True, False):
+            huge_pages(allowed)
+            rounds = [[run(command)[0], *(rival() for rival in rivals.values())] for _ in range(runs)]
+            least.append([min(own) for own in zip(*rounds)])
+        (huge, *huge_others), (ours, *others) = least
+        first = [f"`{language}`, {len(files):,} file{'s' * (len(files) > 1)}, {size:.1f} MB", f"{ours:,.0f} ms", f"{size / ours * 1e3:.0f}"]
+        for name, theirs, other in zip(rivals, others, huge_others):
+            row(*first, name, f"{theirs:,.0f} ms", f"{theirs / ours:.1f}", f"{other / huge:.1f}")
+            first = ["", "", ""]
 
 
-def languages(runs, lua_folder, c_files):
-    table("input", "parser", "takes", "MB/s", "time against billhook's")
-    groups = []
-    if lua_folder:
-        files = sorted(path for path in lua_folder.iterdir() if path.is_file())
-        groups.append((f"{len(files):,} Lua files", joined_lua(files), {
-            "billhook": [BILLHOOK, "parse", ROOT / "examples" / "lua.bh", "--format", "none"],
-            "`luac5.4 -p`": ["luac5.4", "-p"],
-            "tree-sitter": [CACHE / "bin" / "treesitter-lua"],
-        }))
-    for path in c_files:
-        groups.append((f"`{path.name}`", path, {
-            "billhook": [BILLHOOK.parent / "examples" / "c11"],
-            "`gcc -fsyntax-only`": ["gcc", "-fsyntax-only", "-w"],
-        }))
-    for title, path, parsers in groups:
-        size = path.stat().st_size / 1e6
-        times = measure(runs, *([*command, path] for command in parsers.values()))
-        for name, own in zip(parsers, times):
-            row(f"{title}, {size:.1f} MB", name, figure(own), f"{size / own[0] * 1e3:.1f}", f"{own[0] / times[0][0]:.1f}×")
+def small_objects():
+    table("200,000 JSON objects of 44 bytes", "takes", "against the first")
+    printed = subprocess.check_output(["cargo", "bench", "-q", "--locked", "--bench", "objects"], cwd=ROOT, text=True)
+    for name, ms, ratio in (line.split("\t") for line in printed.splitlines()):
+        row(name, f"{ms} ms", f"{ratio}×")
 
 
 def start_up():
     table("one line with", "takes")
-    for grammar, line in [("calc.bh", "1 + 2 * 3"), ("lua.bh", "print(1 + 2)")]:
+    for grammar, line in [("calc.bh", "1 + 2 * 3"), *((f"{name}.bh", "print(1 + 2)") for name in ("lua", "python", "javascript"))]:
         (measured,) = measure(21, [BILLHOOK, "parse", ROOT / "examples" / grammar, "-e", line])
         row(f"`examples/{grammar}`", figure(measured))
 
@@ -164,19 +186,24 @@ def main():
     cli.add_argument("--runs", type=int, default=21, help="runs of each quick command; slow ones get a quarter")
     cli.add_argument("--json", type=Path, action="append", default=[], help="a JSON file of your own to time too")
     cli.add_argument("--yacc", type=Path, action="append", default=[], help="a Yacc file to build the table of")
-    cli.add_argument("--lua", type=Path, help="a folder of Lua files to time; it needs luac5.4")
-    cli.add_argument("--c", type=Path, action="append", default=[], help="a preprocessed C file to time")
+    for language in LANGUAGES:
+        cli.add_argument(f"--{language}", type=Path, help="a file in this language to time, or a folder of them")
     cli.add_argument("--plot", type=Path, help="write the plot of growth to this SVG file")
     cli.add_argument("--no-build", action="store_true", help="use the binaries that are there")
     args = cli.parse_args()
+    sets = {language: path for language in LANGUAGES if (path := getattr(args, language))}
+    if sets:
+        languages.install(CACHE)
     if not args.no_build:
         subprocess.check_call([HERE / "build.sh"], stdout=sys.stderr)
         subprocess.check_call(["cargo", "build", "--release", "--locked", "--bins", "--example", "c11"], cwd=ROOT)
+    huge_pages(False)
     deterministic(args.runs, args.json)
     forests(args.runs // 4 + 1)
-    pairs(args.runs // 4 + 1, args.yacc)
-    if args.lua or args.c:
-        languages(args.runs // 4 + 1, args.lua, args.c)
+    pairs(args.runs // 4 + 1, args.yacc, sets)
+    if sets:
+        whole_languages(args.runs // 4 + 1, sets)
+    small_objects()
     start_up()
     if args.plot:
         growth(args.plot)

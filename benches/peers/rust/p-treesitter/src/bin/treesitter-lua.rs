@@ -1,3 +1,0 @@
-fn main() {
-    p_treesitter::run(tree_sitter_lua::LANGUAGE);
-}
