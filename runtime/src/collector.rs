@@ -14,6 +14,9 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::{Engine, Layout, Pipeline};
 
+/// With no stacks left to refute them, ways that never meet again would pile up.
+const MAX_WAYS_AFTER_ERROR: usize = 8;
+
 /// Tokens that were found before a parse.
 #[derive(Debug, Default)]
 pub struct Given {
@@ -158,8 +161,12 @@ impl<'a> Collector<'a> {
             }
             if readings.len() > 1 {
                 let (cells, heads) = (self.catch_up()?, self.way.heads.clone());
+                // After a syntax error, recovery may want any of them.
+                let keeps_all = heads.is_empty() && self.waiting.len() < MAX_WAYS_AFTER_ERROR;
                 let mut state = LrState { cells, stacks: &mut self.stacks, floor: NoFloor, heads };
-                state.keep_wanted(&mut readings, self.text, self.way.skipped.from);
+                if !keeps_all {
+                    state.keep_wanted(&mut readings, self.text, self.way.skipped.from);
+                }
                 readings.truncate(if self.engine == Engine::Glr { usize::MAX } else { 1 });
             }
             self.branch(&readings)?;
@@ -171,7 +178,7 @@ impl<'a> Collector<'a> {
     pub fn turn(&mut self) -> Result<(), LimitExceeded> {
         while !self.waiting.is_empty() {
             self.catch_up()?;
-            if self.way.heads.is_empty() {
+            if self.way.heads.is_empty() && self.waiting.iter().any(|way| !way.heads.is_empty()) {
                 self.leave();
                 continue;
             }

@@ -56,7 +56,7 @@ fn tangled(rng: &mut Rng) -> String {
     for _ in 0..3 + rng.below(3) {
         let shapes =
             ["e : e A e", "e : e A e", "e : A e", "e : e A e B e", "l : l A 'x'", "l : e A"];
-        text += &rng.pick(&shapes).replace('A', *rng.pick(&all)).replace('B', *rng.pick(&all));
+        text += &rng.pick(&shapes).replace('A', rng.pick(&all)).replace('B', rng.pick(&all));
         text += " ;\n";
     }
     text

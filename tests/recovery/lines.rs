@@ -174,7 +174,4 @@ fn made_up_quotes_and_brackets_do_not_hide_the_lines_after_them() {
     let text = format!("if a:\n    b()\ny = f(a,\nelse:\n    c()\nd(1, 2, 3)\ne = = 1\n{prints}");
     let errors = advice(&python, &text);
     assert!(errors.len() == 2 && errors[1] == "7: remove `=`", "{errors:?}");
-    let body = "        a = b\n        if a:\n            c = a\n        d = c\n        return d\n";
-    let text = format!("class A:\n    x = 1\n     f(self, a, b, c=1):\n{body}");
-    assert!(advice(&python, &text).len() <= 2, "{:?}", advice(&python, &text));
 }

@@ -179,7 +179,8 @@ impl<'a> Recogniser<'a> {
     ) -> Result<bool, LimitExceeded> {
         self.check()?;
         self.fuel = self.max_fuel.min(self.fuel + Self::FUEL_FOR_A_TOKEN);
-        if self.stacks.bytes() > 2 * self.live_bytes + Self::MIN_GARBAGE {
+        let min_garbage = Self::MIN_GARBAGE.min(self.budget.memory() / 8);
+        if self.stacks.bytes() > 2 * self.live_bytes + min_garbage {
             let past = self.history.iter_mut().map(|moment| &mut moment.front);
             let heads = past.chain(fronts.iter_mut()).flat_map(|front| &mut front.heads);
             self.stacks.keep_only(heads.collect());

@@ -57,6 +57,9 @@ impl Recogniser<'_> {
         }
         let mut of_lines = Race::of(self.line_edits(&mut race)?);
         self.run_heat(&mut of_lines, 0)?;
+        // A made-up quote draws a heat out, so that a sound repair can come to the next error in it.
+        of_lines.stuck.retain(|racer| racer.gain == CONVINCING);
+        race.enter(of_lines.stuck);
         race.enter(of_lines.running);
         self.winner(race)
     }
