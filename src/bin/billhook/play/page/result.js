@@ -198,7 +198,7 @@ export class Result {
 
   /** @param {View} view */
   #pick(view) {
-    this.#wantsReadings = view === "readings";
+    this.#wantsReadings = view === "readings" || !this.#isAmbiguous;
     if (view !== "readings") this.#picked = view;
     this.#render();
   }
