@@ -98,3 +98,11 @@ fn every_command_reads_a_lark_file() {
     assert!(recovered.status == 1 && recovered.out.contains("\"e\""), "{recovered:?}");
     assert!(scratch.run(&["parse", "g.lark", "-e", "a"]).err.contains("--import-path"));
 }
+
+#[test]
+fn an_indenters_newline_is_spelled_with_a_line_break() {
+    let scratch = Scratch::new();
+    scratch.write("g.lark", "start: \"a\" _NL\n_NL: /#|\\n/\n%declare _IN _OUT");
+    let ran = scratch.run(&["gen", "g.lark", "--indent", "_NL,_IN,_OUT", "--json", "--count", "5"]);
+    assert!(ran.out.starts_with(r#""a\n""#) && !ran.out.contains('#'), "{ran:?}");
+}

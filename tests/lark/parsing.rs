@@ -129,3 +129,10 @@ fn depth_overflows_no_stack() {
         );
     });
 }
+
+#[test]
+fn a_string_that_a_pattern_stands_in_for_is_not_read_where_the_pattern_fails() {
+    let source = "start: /b$/ A | \"b\"\nA: /[ab]/\n%ignore \" \"";
+    assert_eq!(lalr(source, "b"), "(start)");
+    assert!(lalr(source, "b ").starts_with("unexpected"));
+}

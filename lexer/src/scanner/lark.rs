@@ -204,7 +204,9 @@ impl<'a> Scanner<'a> {
             let (matches, text) = (self.lark_matches(at), self.text);
             let lark = self.lark();
             let found = match (&mut has_action, &matches[..]) {
-                (Some(has_action), _) => lark.choose(&matches, has_action),
+                // What only the lexer of all terminals finds is an error, even if the parser could take it.
+                (Some(has_action), _) => (lark.choose(&matches, has_action))
+                    .filter(|own| own.is_expected || !has_action(own.kind)),
                 _ if !lark.is_certain(&matches, |token| lexer.kinds[token.index()].skip) => {
                     let end = matches[0].1;
                     lark.undecided = (at, matches);

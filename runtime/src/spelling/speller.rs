@@ -77,7 +77,9 @@ impl<'l> Speller<'l> {
             let witness =
                 witnesses.get_or_insert_with(|| self.lexer.witnesses())[token.index()].take();
             let word = witness.and_then(|bytes| String::from_utf8(bytes).ok());
-            found.extend(word.and_then(|word| Some((self.rank(token, &word)?, word))));
+            // An indenter's newline may need the one member of a class that is not readable.
+            let mut words = word.into_iter().chain(["\n".to_owned()]);
+            found.extend(words.find_map(|word| Some((self.rank(token, &word)?, word))));
         }
         found.sort_by_key(|(rank, word)| (*rank, word.contains(['\n', '\r']), word.len()));
         found.into_iter().take(TEXTS_KEPT).map(|(_, word)| word).collect()
@@ -86,6 +88,11 @@ impl<'l> Speller<'l> {
     /// Which reading of `word` the token is, if any: 0 unless a soft token comes before it. A pattern
     /// that looks around may need something next to it, and then ranks last.
     fn rank(&self, token: TokenId, word: &str) -> Option<usize> {
+        // Lark's indenter crashes on a newline token with no line break, such as a comment alone.
+        let indentation = self.grammar.lark.as_ref().and_then(|lark| lark.indentation);
+        if indentation.is_some_and(|own| own.tokens[0] == token) && !word.contains('\n') {
+            return None;
+        }
         let within = |before: &str, after: &str| {
             let text = [before, word, after].concat();
             let wanted = (token, before.len()..before.len() + word.len());
