@@ -26,7 +26,7 @@ pub struct Baseline {
 impl Baseline {
     /// Reads one cause a line. Empty lines, and those that begin with `#`, are skipped.
     pub fn new(text: &str) -> Baseline {
-        let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
+        let lines = text.trim_start_matches('\u{feff}').split(['\n', '\r']).map(str::trim);
         lines.filter(|line| !line.is_empty() && !line.starts_with('#')).collect()
     }
 

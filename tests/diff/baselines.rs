@@ -92,6 +92,7 @@ fn a_cause_outlasts_seeds_threads_and_other_rules() {
         .replace("%%\n", "%%\nnew : NEW { } NEW ; exp : '{' new '}' ;\n");
     assert_eq!(baseline(&edited, 1, 3), first);
     assert_eq!(Baseline::new(&first.to_string().replace('\n', "\r\n")), first);
+    assert_eq!(Baseline::new(&first.to_string().replace('\n', "\r")), first);
 }
 
 #[test]
