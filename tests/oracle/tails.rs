@@ -133,3 +133,14 @@ fn a_row_of_optional_parts_goes_to_the_nearest() {
     println!("{ambiguous} ambiguous");
     assert!(ambiguous > 30, "{ambiguous}");
 }
+
+#[test]
+fn an_alternative_of_optional_parts_may_have_a_priority() {
+    let source = r#"s : s? s? s? -> parts | "a" ; %priority right(parts) ;"#;
+    let grammar = billhook::Grammar::new(source).unwrap();
+    let count = |post_hoc| {
+        let parser = billhook::Parser::builder(&grammar).post_hoc(post_hoc).build().unwrap();
+        parser.forest("aa").unwrap().count().to_string()
+    };
+    assert_eq!(count(false), count(true));
+}

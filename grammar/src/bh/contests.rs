@@ -31,6 +31,8 @@ pub(super) fn resolve(grammar: &mut Grammar) -> Result<(), GrammarError> {
     contests.retain(|contest| !is_through_option(contest, grammar));
     flatten(&mut contests, grammar);
     add_optional_parts(&mut contests, grammar);
+    // An empty expansion has no edge to be banned from.
+    contests.retain(|contest| !grammar[contest.first].rhs.is_empty());
     if copy_lists(&contests, grammar) {
         grammar.finish()?;
     }
