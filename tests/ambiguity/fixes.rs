@@ -254,3 +254,11 @@ fn every_fix_keeps_its_promise_on_random_grammars() {
     assert!(ambiguous > 100 && with_two > 12);
     assert!(unfixed.is_empty(), "{}", unfixed.join("\n\n"));
 }
+
+#[test]
+fn fixes_are_tried_on_a_cycle_with_nodes_that_have_lost_all_readings() {
+    let grammar =
+        "s : s s e? e -> p | %empty -> a | %empty -> b | %empty -> c ; e : %empty -> none ;
+                   %forbid none ; %priority left(p) ;";
+    assert!(parser(grammar).parse("").unwrap_err().ambiguity().is_some());
+}

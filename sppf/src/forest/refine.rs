@@ -212,8 +212,9 @@ impl<R: Refiner> Pass<'_, '_, R> {
             if memo.context == context {
                 if memo.outcome == Outcome::IN_PROGRESS {
                     self.met_cycle = true;
-                    memo.outcome =
-                        Outcome(self.out.add(PackedNode { count: 0, ..self.forest.store[id] }).0);
+                    memo.outcome = Outcome(
+                        self.out.add(PackedNode { first: 0, count: 0, ..self.forest.store[id] }).0,
+                    );
                 }
                 return Some(memo.outcome);
             }
