@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import re
 import subprocess
 import sys
 import time
@@ -77,6 +78,7 @@ def rivals(
 
 
 def joined(files: Sequence[Path], times: int, path: Path) -> Path:
-    """One file with all of them, so many times over."""
-    path.write_bytes(b"".join(file.read_bytes() + b"\n" for file in files) * times)
+    """One file with all of them, so many times over. A `#!` line could only come first."""
+    texts = (re.sub(rb"\A#!.*", b"", file.read_bytes()) for file in files)
+    path.write_bytes(b"".join(text + b"\n" for text in texts) * times)
     return path
