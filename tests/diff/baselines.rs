@@ -56,7 +56,8 @@ fn tangled(rng: &mut Rng) -> String {
     for _ in 0..3 + rng.below(3) {
         let shapes =
             ["e : e A e", "e : e A e", "e : A e", "e : e A e B e", "l : l A 'x'", "l : e A"];
-        text += &rng.pick(&shapes).replace('A', rng.pick(&all)).replace('B', rng.pick(&all));
+        let [shape, a, b]: [&str; 3] = [*rng.pick(&shapes), *rng.pick(&all), *rng.pick(&all)];
+        text += &shape.replace('A', a).replace('B', b);
         text += " ;\n";
     }
     text
