@@ -120,7 +120,7 @@ def pairs(runs, yacc_files, sets):
         ("an ambiguity in each statement", billhook("preferred", forks), "no forks", billhook("no-forks", forks)),
     ]
     for language in sorted(sets.keys() & {"python", "javascript"}):
-        some = languages.files_of(sets[language])[::5]
+        some = sets[language][::5]
         one, ten = (languages.joined(some, times, CACHE / "inputs" / f"{language}-x{times}") for times in (1, 10))
         small, large = (languages.billhook(BILLHOOK, ROOT / "examples", language, [path]) for path in (one, ten))
         cases.append((f"`{language}.bh`, {ten.stat().st_size / 1e6:.0f} MB", large, "a tenth", small))
@@ -134,8 +134,7 @@ def pairs(runs, yacc_files, sets):
 
 def whole_languages(runs, sets):
     table("input", "billhook", "MB/s", "rival", "which takes", "times faster", "with huge pages")
-    for language, path in sets.items():
-        files = languages.files_of(path)
+    for language, files in sets.items():
         size = sum(file.stat().st_size for file in files) / 1e6
         command = languages.billhook(BILLHOOK, ROOT / "examples", language, files)
         rivals = languages.rivals(CACHE, language, files, lambda own: run(own)[0])
@@ -187,11 +186,11 @@ def main():
     cli.add_argument("--json", type=Path, action="append", default=[], help="a JSON file of your own to time too")
     cli.add_argument("--yacc", type=Path, action="append", default=[], help="a Yacc file to build the table of")
     for language in LANGUAGES:
-        cli.add_argument(f"--{language}", type=Path, help="a file in this language to time, or a folder of them")
+        cli.add_argument(f"--{language}", type=Path, action="append", help="a file in this language to time, or a folder of them")
     cli.add_argument("--plot", type=Path, help="write the plot of growth to this SVG file")
     cli.add_argument("--no-build", action="store_true", help="use the binaries that are there")
     args = cli.parse_args()
-    sets = {language: path for language in LANGUAGES if (path := getattr(args, language))}
+    sets = {language: languages.files_of(paths) for language in LANGUAGES if (paths := getattr(args, language))}
     if sets:
         languages.install(CACHE)
     if not args.no_build:

@@ -31,8 +31,9 @@ def install(cache: Path) -> None:
         subprocess.check_call(["npm", "install", "--silent", "--prefix", str(cache), ACORN])
 
 
-def files_of(path: Path) -> list[Path]:
-    return sorted(own for own in path.iterdir() if own.is_file()) if path.is_dir() else [path]
+def files_of(paths: Sequence[Path]) -> list[Path]:
+    groups = (sorted(own for own in path.iterdir() if own.is_file()) if path.is_dir() else [path] for path in paths)
+    return [file for group in groups for file in group]
 
 
 def billhook(binary: Path, examples: Path, language: str, files: Sequence[Path]) -> Command:
