@@ -105,9 +105,10 @@ impl<'a> Source<'a> {
         if before > Self::MAX_ENDS && tokens.list[before - Self::MAX_ENDS].id() == TokenId::END {
             return tokens.push(invalid, text.len()..text.len());
         }
-        if tokens.list.capacity() - before < (Scanner::BATCH * 2).min(text.len() - from + 2) {
-            // A short text gets room for all that it could hold, so that the list never moves.
-            let more = self.room(before, from).max((Scanner::BATCH * 2).min(text.len() - from + 2));
+        // A short text gets room for all that it could hold, so that the list never moves.
+        let needed = (Scanner::BATCH * 2).min(text.len() - from + 2);
+        if tokens.list.capacity() - before < needed {
+            let more = self.room(before, from).max(needed);
             memory::reserve_ahead(&mut tokens.list, more, self.memory_limit);
         }
         while let Some(readings) = self.input.given_after(self.cursor) {
