@@ -42,7 +42,8 @@ impl<'a> Source<'a> {
             _ => "Error",
         };
         let exception = call(py, MODULE, class, (error.report().trim_end(),))?;
-        let data = exception.getattr("__dict__")?.cast_into::<PyDict>()?;
+        let data =
+            exception.getattr(pyo3::intern!(exception.py(), "__dict__"))?.cast_into::<PyDict>()?;
         data.set_item("message", error.message())?;
         data.set_item("helps", Vec::from_iter(error.helps()))?;
         if let Some((span, place)) = error.span().zip(error.line_column()) {

@@ -27,6 +27,8 @@ fn call<'py>(
     name: &str,
     arguments: impl PyCallArgs<'py>,
 ) -> PyResult<Bound<'py, PyAny>> {
+    // Python's cache of attributes would hold on to each fresh copy of a name.
+    let [module, name] = [module, name].map(|own| pyo3::types::PyString::intern(py, own));
     py.import(module)?.getattr(name)?.call1(arguments)
 }
 
